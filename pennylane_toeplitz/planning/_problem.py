@@ -59,6 +59,11 @@ class Problem(ABC):
         raise NotImplementedError
 
     @property
+    def assumptions(self) -> tuple[str, ...]:
+        """What any bound for this problem assumes, as about an input that was only sampled."""
+        return ()
+
+    @property
     def is_state(self) -> bool:
         """Whether the target is one column, made from all wires at 0."""
         return False

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from ..circuits._encoding import Encoding
+from ..linalg._grounds import Grounds, recording, rest_on
 from ..linalg._limits import Infeasible, Unsuited
 from ._cost_bound import CostBound, Outdone
 from ._pool import AncillaPool, PoolTooSmall
@@ -20,10 +21,11 @@ class Candidate(NamedTuple):
 
 
 class Choice(NamedTuple):
-    """The method that won, and its encoding."""
+    """The method that won, its encoding, and what that rests on."""
 
     method: str
     encoding: Encoding
+    grounds: Grounds = Grounds()
 
 
 class Attempt(NamedTuple):
@@ -31,6 +33,7 @@ class Attempt(NamedTuple):
 
     candidate: Candidate
     outcome: Encoding | PoolTooSmall | Outdone | Infeasible
+    grounds: Grounds = Grounds()
 
 
 def attempts(
@@ -39,12 +42,13 @@ def attempts(
     """Try each candidate on a fork of the pool, against the best before it."""
     for candidate in candidates:
         try:
-            encoding = candidate.build(pool.fork(), bound)
+            with recording() as stated:
+                encoding = candidate.build(pool.fork(), bound)
         except (PoolTooSmall, Outdone, Infeasible) as reason:
             yield Attempt(candidate, reason.with_traceback(None))  # which would hold its arrays
         else:
             bound = bound.lowered_to(encoding)
-            yield Attempt(candidate, encoding)
+            yield Attempt(candidate, encoding, Grounds.of_all(stated))
 
 
 def cheapest(candidates: Iterable[Candidate], pool: AncillaPool, bound: CostBound) -> Choice:
@@ -52,13 +56,14 @@ def cheapest(candidates: Iterable[Candidate], pool: AncillaPool, bound: CostBoun
     best: Choice | None = None
     failures = []
     for attempt in attempts(candidates, pool, bound):
-        candidate, outcome = attempt
+        candidate, outcome, grounds = attempt
         if not isinstance(outcome, Encoding):
             failures.append(attempt)
         elif best is None or outcome.log_cost < best.encoding.log_cost:
-            best = Choice(candidate.method, outcome)
+            best = Choice(candidate.method, outcome, grounds)
     if best is None:
         raise why_none(failures)
+    rest_on(best.grounds)
     return best
 
 
@@ -93,7 +98,7 @@ def _joint_refusal(failures: Sequence[Attempt]) -> Infeasible:
     """One refusal that gives each relevant reason once."""
     suited = [attempt for attempt in failures if not isinstance(attempt.outcome, Unsuited)]
     methods_by_reason: dict[str, str] = {}
-    for candidate, refusal in suited or failures:
+    for candidate, refusal, _ in suited or failures:
         if candidate.method not in methods_by_reason.values():
             methods_by_reason.setdefault(str(refusal), candidate.method)
     if len(methods_by_reason) == 1:

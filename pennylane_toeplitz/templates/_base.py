@@ -11,6 +11,7 @@ from pennylane.queuing import QueuingManager
 from pennylane.wires import Wires
 
 from ..circuits._parameters import Evaluator
+from ..linalg._grounds import distinct
 from ..linalg._limits import require_dense, require_dense_vector
 from ..linalg.inputs._tracing import require_untraced
 from ..planning._compiled import CompiledCircuit
@@ -117,8 +118,25 @@ class BlockEncoding(PlannedOperation):
 
     @property
     def error_bound(self) -> float:
-        """A bound, true up to rounding, on the 2-norm of the target less the scaled block."""
+        """A bound on the 2-norm of the target less the scaled block, given :attr:`assumptions`."""
         return float(self._current.encoding.error)
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """The sentences on which :attr:`error_bound` depends.
+
+        There are none when it is a proof, up to the rounding of the gates.
+        """
+        return distinct([*self._problem.assumptions, *self._current.choice.grounds.assumptions])
+
+    @property
+    def precomputed(self) -> str:
+        """The most that was computed classically to plan this circuit.
+
+        In rising order it is ``"angles"``, ``"modes"``, ``"matrix"``, ``"trial"`` or
+        ``"solution"``. :doc:`/assumptions` defines each.
+        """
+        return self._current.choice.grounds.precomputed
 
     @property
     def method(self) -> str:

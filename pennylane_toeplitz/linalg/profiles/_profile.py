@@ -31,6 +31,8 @@ class Profile:
     grid: Grid
     data: np.ndarray | TensorTrain
     data_error: float = 0.0
+    assumptions: tuple[str, ...] = ()
+    """The sentences on which ``data_error`` depends, in a profile as it was read."""
 
     @classmethod
     def of_samples(cls, grid: Grid, samples: np.ndarray, error: float = 0.0) -> Profile:

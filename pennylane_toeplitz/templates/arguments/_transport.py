@@ -1,17 +1,14 @@
 """The arguments ``diffusivity`` and ``velocity``."""
 
-import inspect
 import math
-import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pennylane as qml
 
 from ...linalg._frozen import FrozenArray
+from ...linalg._warnings import warn
 from ...linalg.grids._generator import MAX_SAMPLED_POINTS, Generator, face_coordinates
 from ...linalg.grids._grid import Axis, Grid
 from ...linalg.inputs._arrays import as_numbers, entries_of
@@ -20,7 +17,6 @@ from ...linalg.inputs._numbers import real
 from ...linalg.inputs._tracing import require_untraced
 from ._grid import one_or_each, per_axis
 
-_LIBRARIES = {Path(__file__).parents[2], Path(qml.__file__).parent}
 _RESOLVED = 2.0  # the cell Peclet number up to which central differences keep a profile positive
 
 
@@ -112,14 +108,6 @@ def transport_arguments(generators: Sequence[Generator]) -> dict[str, Any]:
     }
 
 
-def _user_stack_level() -> int:
-    """The ``stacklevel``, for the caller of this, of the first frame that is the user's."""
-    level, frame = 0, inspect.currentframe()
-    while frame is not None and _LIBRARIES.intersection(Path(frame.f_code.co_filename).parents):
-        level, frame = level + 1, frame.f_back
-    return level
-
-
 def warn_if_coarse(generators: tuple[Generator, ...]) -> None:
     """Warn of each axis whose spacing does not resolve its drift."""
     for number, generator in enumerate(generators):
@@ -131,10 +119,8 @@ def warn_if_coarse(generators: tuple[Generator, ...]) -> None:
         if math.isfinite(needed):
             remedy = f"Use {math.ceil(needed):,} points or more."
         where = f" along axis {number}" if len(generators) > 1 else ""
-        warnings.warn(
+        warn(
             f"The grid is too coarse for velocity={generator.velocity:g}{where}: the cell Peclet "
             f"number |velocity| * spacing / diffusivity is {peclet:.3g}, above {_RESOLVED:g}, so "
-            f"central differences oscillate. The error bound holds for those differences. {remedy}",
-            UserWarning,
-            stacklevel=_user_stack_level(),
+            f"central differences oscillate. The error bound holds for those differences. {remedy}"
         )

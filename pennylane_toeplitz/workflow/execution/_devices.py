@@ -1,7 +1,7 @@
 """Devices, given by name or as instances: what they hold, and which wires they lend."""
 
 from collections.abc import Hashable, Sequence
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pennylane as qml
@@ -16,9 +16,27 @@ Device: TypeAlias = str | qml.devices.Device | qml.devices.LegacyDevice
 
 DEFAULT_DEVICE = "lightning.qubit"
 
-# PennyLane's own simulators: they hold the state in this process, load one at once, and take
-# a seed. Each number is the peak memory of a run in states, measured and rounded up.
-_SIMULATORS = {"lightning.qubit": 3, "lightning.kokkos": 3, "default.qubit": 5, "default.mixed": 5}
+
+class _Simulator(NamedTuple):
+    """One of PennyLane's own simulators. It loads a vector at once, where hardware needs gates."""
+
+    states_with_shots: int
+    """The peak of this process's memory in a run with shots, in states. A GPU has its own."""
+    states_without_shots: int
+    takes_seed: bool = True
+
+
+# The figures for a processor were measured and rounded up. A GPU hands over one copy of its state.
+_SIMULATORS = {
+    "lightning.qubit": _Simulator(3, 3),
+    "lightning.kokkos": _Simulator(3, 3),
+    "lightning.gpu": _Simulator(0, 2),
+    "lightning.amdgpu": _Simulator(0, 2),
+    "lightning.tensor": _Simulator(0, 3, takes_seed=False),
+    "default.qubit": _Simulator(5, 5),
+    "default.mixed": _Simulator(5, 5),
+}
+_PLUGIN = _Simulator(0, 5, takes_seed=False)
 
 # Refused before anything runs: a provider would be sent the job, and fail only on its result.
 _NO_STATE_VECTOR = ("default.mixed", "qiskit.remote", "ionq.", "braket.aws.")
@@ -47,6 +65,11 @@ def is_simulator(device: Device) -> bool:
     return name_of(device) in _SIMULATORS
 
 
+def takes_seed(device: Device) -> bool:
+    """Whether this names a device that can be opened with a seed."""
+    return isinstance(device, str) and _SIMULATORS.get(device, _PLUGIN).takes_seed
+
+
 def require_state_vector(device: Device | None, remedy: str) -> None:
     """Refuse a device that is known to return no state vector."""
     if device is not None and name_of(device).startswith(_NO_STATE_VECTOR):
@@ -62,7 +85,9 @@ def communicator_of(device: Device) -> Any:
     return MPI.COMM_WORLD
 
 
-def require_state(device: Device, num_wires: int, besides: int = 0) -> None:
+def require_state(
+    device: Device, num_wires: int, besides: int = 0, with_shots: bool = False
+) -> None:
     """Refuse a state on this many wires, and ``besides`` more bytes, that memory cannot hold."""
     name = name_of(device)
     if not isinstance(device, str) and device.wires is not None:
@@ -70,7 +95,8 @@ def require_state(device: Device, num_wires: int, besides: int = 0) -> None:
     entries = 4**num_wires if name == "default.mixed" else 2**num_wires
     if (ranks := communicator_of(device)) is not None:
         entries //= ranks.size
-    copies = _SIMULATORS.get(name, max(_SIMULATORS.values()))
+    simulator = _SIMULATORS.get(name, _PLUGIN)
+    copies = simulator.states_with_shots if with_shots else simulator.states_without_shots
     require_memory(
         BYTES_PER_AMPLITUDE * entries * copies + besides,
         f"Simulating {num_wires} wires on {name}",
@@ -82,9 +108,10 @@ def read_seed(seed: Any, device: Device | None) -> Any:
     """A seed for NumPy. One that the device would ignore is refused."""
     if seed is None:
         return None
-    if device is not None and not (isinstance(device, str) and is_simulator(device)):
+    if device is not None and not takes_seed(device):
+        names = ", ".join(filter(takes_seed, _SIMULATORS))
         raise ValueError(
-            f"seed={seed!r} needs device to be None or one of the names {', '.join(_SIMULATORS)}. "
+            f"seed={seed!r} needs device to be None or one of the names {names}. "
             "Seed any other device where you create it."
         )
     if isinstance(seed, np.random.Generator | np.random.BitGenerator | np.random.SeedSequence):
@@ -94,10 +121,19 @@ def read_seed(seed: Any, device: Device | None) -> Any:
     return integer(seed, "seed", 0)
 
 
-def open_device(device: Device, num_wires: int, **options: Any) -> Any:
-    """The device itself, or a new one of this name."""
+def open_device(device: Device, num_wires: int, seed: Any = 0, **options: Any) -> Any:
+    """The device itself, or a new one of this name.
+
+    A simulator would draw a seed from NumPy's global stream, even for a run that has no shots.
+    """
+    if name_of(device) == "null.qubit":
+        raise ValueError(
+            f"device null.qubit computes nothing, and returns placeholders. Use {DEFAULT_DEVICE}."
+        )
     if not isinstance(device, str):
         return device
+    if takes_seed(device):
+        options["seed"] = seed
     try:
         return qml.device(device, wires=num_wires, **options)
     except qml.exceptions.DeviceError as error:

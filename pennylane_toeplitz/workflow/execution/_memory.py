@@ -1,13 +1,14 @@
 """Refusing an array that cannot fit, before the kernel ends the process for it.
 
-Written here because psutil reports neither a container's limit nor the process's own.
+The limits of a container and of the process are read here, because psutil reports neither.
 """
 
 import math
-import os
 import sys
 from collections.abc import Iterator
 from pathlib import Path
+
+import psutil
 
 # For each version of cgroups: its controller, then the names of the limit, the usage, and the
 # part of the usage that is only cache.
@@ -33,12 +34,9 @@ def _number(path: Path, key: str = "") -> int | None:
     return None
 
 
-def _machine(root: Path) -> Iterator[int]:
+def _machine(root: Path) -> int:
     free = _number(root / "proc/meminfo", "MemAvailable:")
-    if free is not None:
-        yield free
-    elif "SC_PHYS_PAGES" in getattr(os, "sysconf_names", ()):
-        yield os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    return psutil.virtual_memory().available if free is None else free
 
 
 def _process(root: Path) -> Iterator[int]:
@@ -68,8 +66,7 @@ def _container(root: Path) -> Iterator[int]:
 
 def available_bytes(root: Path = Path("/")) -> int:
     """The least of what the machine, the process's limits and its container leave free."""
-    # Where the system does not say, 1 TiB still stops what no single machine could hold.
-    return max(0, min([*_machine(root), *_process(root), *_container(root)], default=2**40))
+    return max(0, min([_machine(root), *_process(root), *_container(root)]))
 
 
 def _readable(size: int) -> str:

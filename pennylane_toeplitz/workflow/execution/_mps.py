@@ -95,10 +95,10 @@ def _initial_state(start: Input | None, sites: dict[int, int]) -> tuple[Any, flo
     return _quimb().MatrixProductState(arrays, shape="lpr"), truncation
 
 
-def _kept_cores(state: Any, zero_sites: Sequence[int]) -> list[NDArray[Any]]:
-    """The cores ``[left, 2, right]`` of the other sites, where these read 0.
+def _kept_cores(state: Any, zero_sites: Sequence[int]) -> tuple[list[NDArray[Any]], complex]:
+    """The cores ``[left, 2, right]`` of the other sites where these read 0, and a factor on them.
 
-    If no site is kept, there is one core with one entry.
+    If no site is kept, the factor is the whole amplitude.
     """
     state.permute_arrays("lpr")
     arrays = [state[site].data for site in range(state.L)]
@@ -111,13 +111,14 @@ def _kept_cores(state: Any, zero_sites: Sequence[int]) -> list[NDArray[Any]]:
             cores.append(np.tensordot(absorbed, array, 1))
             absorbed = np.eye(array.shape[-1])
     if not cores:
-        return [absorbed[:, np.newaxis]]
-    return [*cores[:-1], cores[-1] @ absorbed]
+        return [], absorbed.item()
+    return [*cores[:-1], cores[-1] @ absorbed], 1.0
 
 
 def branch_of(program: Program, bar: Progress) -> Branch:
     """Run a program. No gate lengthens an error, so the norms that are cut away add up."""
     sites = {wire: site for site, wire in enumerate(line_order(program))}
+    sites.setdefault(1, 1)  # a line of one wire gets an idle second, since quimb needs two ends
     program = _past_narrow_opening(program)
     kept = [sites[wire] for wire in program.kept]
     zero_sites = [site for site in sites.values() if site not in kept]
@@ -145,10 +146,12 @@ def branch_of(program: Program, bar: Progress) -> Branch:
                 "a smoother profile or fewer points; pt.cost(op) needs no simulation."
             )
 
-    cores = _kept_cores(state, zero_sites)
+    cores, factor = _kept_cores(state, zero_sites)
     if program.runs:  # their registers are system wires, and so in the order of the line
         amplitudes = run_amplitudes_of_train(cores, program.runs)
+    elif not cores:
+        amplitudes = np.ones(1)
     else:
         in_line = TensorTrain(cores).dense().reshape([2] * len(kept))
         amplitudes = in_line.transpose(np.argsort(np.argsort(kept))).ravel()
-    return Branch(amplitudes * global_phase(program.circuit), truncation)
+    return Branch(amplitudes * (factor * global_phase(program.circuit)), truncation)

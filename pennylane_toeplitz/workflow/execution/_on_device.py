@@ -1,8 +1,10 @@
 """Running a program on a PennyLane device, and the ways round the plugins' faults."""
 
-import warnings
+import math
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,10 @@ from pennylane.wires import Wires
 
 from ...circuits._circuit import ROTATION_KINDS, Circuit
 from ...linalg._limits import MAX_GATES
+from ...linalg._warnings import warn
+from ...linalg.bands._exact import reduced_angle
 from ...primitives.synthesis._state import prepare, prepare_with_phases
+from ._approximations import require_independent_shots, rounding_on, truncation_of_shots
 from ._devices import (
     DEFAULT_DEVICE,
     communicator_of,
@@ -30,8 +35,6 @@ _GATES = {"CNOT": qml.CNOT, "H": qml.Hadamard, "X": qml.PauliX, "RY": qml.RY, "R
 
 # A CNOT and a rotation for the magnitude, and again for the phase.
 _GATES_PER_AMPLITUDE = 4
-# Double precision keeps a state's norm far closer to 1 than this.
-_NORM_DRIFT = 1e-9
 # From this level on, Qiskit removes gates that are within about 1e-6 of the identity.
 _LOSSY_OPTIMIZATION = 2
 
@@ -54,23 +57,36 @@ def _loading(start: Input, device: Any) -> Circuit:
     return prepare_with_phases(start.vector, start.wires)
 
 
+def _within_one_period(angle: Any) -> float:
+    """The same rotation by at most 2 pi, so that single precision holds the digits that matter."""
+    return angle if abs(angle) <= 2 * math.pi else 2 * reduced_angle(Fraction(angle) / 2)
+
+
+def _as_run_on(device: Any, program: Program) -> Program:
+    """The program with its input loaded by gates, unless the device loads one at once."""
+    if program.input is None or is_simulator(device):
+        return program
+    circuit = Circuit.of([_loading(program.input, device), program.circuit])
+    return replace(program, circuit=circuit, input=None)
+
+
 def _operations(
-    program: Program, device: Any, wires: Sequence[Hashable]
-) -> tuple[list[Operator], complex]:
-    """The program as PennyLane's gates on these wires, and the phase factor that they leave out."""
-    circuit = program.circuit
+    program: Program, device: Any, wires: Sequence[Hashable], met_first: Sequence[Hashable] = ()
+) -> list[Operator]:
+    """The program as PennyLane's gates on these wires, without its global phase.
+
+    A device that has only the wires that it meets is given those in ``met_first``, in that order.
+    """
     operations = []
-    if program.input is not None and is_simulator(device):
+    if program.input is not None:
         loaded = Wires([wires[number] for number in program.input.wires])
-        operations.append(qml.StatePrep(program.input.vector, loaded))
-    elif program.input is not None:
-        circuit = Circuit.of([_loading(program.input, device), circuit])
-    if device.wires is None:  # it has only the wires it meets, sorted or in the order met
-        operations += [qml.RZ(0.0, [wire]) for wire in wires]
+        # lightning.gpu would copy real numbers into its complex buffer as they are.
+        operations.append(qml.StatePrep(program.input.vector.astype(complex, copy=False), loaded))
+    operations += [qml.RZ(0.0, [wire]) for wire in (wires if device.wires is None else met_first)]
 
     as_matrices = ("X", "CNOT") if renumbers_ranks(device) else ()
     made: dict[Any, Operator] = {}  # making a gate takes as long as applying it to 2**15 amplitudes
-    for gate in circuit.gates:
+    for gate in program.circuit.gates:
         if gate.kind == "PHASE":
             continue
         if gate not in made:
@@ -78,11 +94,11 @@ def _operations(
             if gate.kind in as_matrices:
                 made[gate] = qml.QubitUnitary(matrix_of(gate).astype(complex), place)
             elif gate.kind in ROTATION_KINDS:
-                made[gate] = _GATES[gate.kind](gate.angle, place)
+                made[gate] = _GATES[gate.kind](_within_one_period(gate.angle), place)
             else:
                 made[gate] = _GATES[gate.kind](place)
         operations.append(made[gate])
-    return operations, global_phase(circuit)
+    return operations
 
 
 def _execute(tape: QuantumScript, device: Any) -> Any:
@@ -98,10 +114,9 @@ def _keeping_small_rotations(device: Any) -> Iterator[None]:
     if level is None:
         options["optimization_level"] = 0
     elif level >= _LOSSY_OPTIMIZATION:
-        warnings.warn(
+        warn(
             f"At optimization_level={level} Qiskit drops small rotations, so the result can miss "
-            "its error bound. Create the device with optimization_level=0, or leave it out.",
-            stacklevel=2,
+            "its error bound. Create the device with optimization_level=0, or leave it out."
         )
     try:
         yield
@@ -110,11 +125,13 @@ def _keeping_small_rotations(device: Any) -> Iterator[None]:
             del options["optimization_level"]
 
 
-def _rounding(state: NDArray[Any], squared_norm: float, num_gates: int) -> float:
-    """A bound on what single precision lost, or 0 if the device works in double precision."""
-    if state.dtype != np.complex64 and abs(squared_norm - 1) < _NORM_DRIFT:
-        return 0.0
-    return num_gates * float(np.finfo(np.float32).eps)
+def _state_order(device: Any, wires: Sequence[Hashable]) -> list[Hashable]:
+    """The wires of the state that a device returns, the first being the most significant."""
+    order = list(device.wires or wires)
+    # It renumbers the wires that it meets, whatever its own are, unless they are 0 to n - 1.
+    if name_of(device) == "default.tensor" and set(order) == set(range(len(order))):
+        return list(range(len(order)))
+    return order
 
 
 def _kept_part(state: NDArray[Any], is_kept: Sequence[bool]) -> NDArray[Any]:
@@ -140,14 +157,14 @@ def _gathered(state: NDArray[Any], is_kept: Sequence[bool], ranks: Any) -> NDArr
 def branch_on(device: Any, program: Program) -> Branch:
     """Run a program on an open device that returns a state vector."""
     wires = wires_on(device, program)
-    operations, phase = _operations(program, device, wires)
+    program, order = _as_run_on(device, program), _state_order(device, wires)
+    operations = _operations(program, device, wires, () if is_simulator(device) else order)
     try:
         with _keeping_small_rotations(device):
             state = np.asarray(_execute(QuantumScript(operations, [qml.state()]), device))
     except (qml.exceptions.DeviceError, qml.exceptions.QuantumFunctionError) as error:
         raise NoStateVector(f"device {name_of(device)} gave no state ({error}).") from error
 
-    order = list(device.wires or wires)
     ranks = communicator_of(device)
     num_parts = 1 if ranks is None else ranks.size
     if state.shape != (2 ** len(order) // num_parts,):
@@ -163,8 +180,8 @@ def branch_on(device: Any, program: Program) -> Branch:
         squared_norm = ranks.allreduce(squared_norm)
     axes = [wire for wire in order if wire in kept]
     amplitudes = np.array(part.transpose([axes.index(wire) for wire in kept]), complex, order="C")
-    amplitudes *= phase
-    return Branch(amplitudes.ravel(), rounding=_rounding(state, squared_norm, len(operations)))
+    amplitudes *= global_phase(program.circuit)
+    return Branch(amplitudes.ravel(), rounding=rounding_on(device, len(operations), squared_norm))
 
 
 def state_after(circuit: Circuit, start: Input | None) -> Input:
@@ -175,7 +192,8 @@ def state_after(circuit: Circuit, start: Input | None) -> Input:
     if start is not None:
         start = Input(start.vector, [places[wire] for wire in start.wires])
     program = Program(circuit.mapped(places), len(wires), register, register, input=start)
-    return Input(branch_on(open_device(DEFAULT_DEVICE, len(wires)), program).amplitudes, wires)
+    simulator = open_device(DEFAULT_DEVICE, len(wires))
+    return Input(branch_on(simulator, program).amplitudes, wires)
 
 
 def bits_of(outcomes: Sequence[str]) -> NDArray[np.bool_]:
@@ -188,28 +206,32 @@ def _outcomes(device: Any, program: Program, shots: int) -> tuple[NDArray[Any], 
     """What all the program's wires read, as rows of bits, and how often each row came up."""
     wires = wires_on(device, program)
     if is_simulator(device):  # qml.counts would spend most of the time turning shots into text
-        operations, _ = _operations(program, device, wires)
+        operations = _operations(program, device, wires)
         samples = _execute(QuantumScript(operations, [qml.sample(wires=wires)], shots), device)
         return np.reshape(samples, (shots, len(wires))) == 1, np.ones(shots)
 
     if name_of(device) == "qiskit.remote":
         # It takes a gate's label for the number of a qubit, but a measured label for a position
         # among its wires. Only a circuit that skips PennyLane's check of labels can serve both.
-        operations, _ = _operations(program, device, range(program.num_wires))
+        operations = _operations(program, device, range(program.num_wires))
         measurement = qml.counts(wires=device.wires[: program.num_wires])
         [[counts]] = device.execute([QuantumScript(operations, [measurement], shots)])
     else:  # Braket has counts, but no samples of wires
-        operations, _ = _operations(program, device, wires)
+        operations = _operations(program, device, wires)
         counts = _execute(QuantumScript(operations, [qml.counts(wires=wires)], shots), device)
     return bits_of(list(counts)), np.array([float(count) for count in counts.values()])
 
 
 def tally_on(device: Any, program: Program, shots: int) -> Tally:
     """Run a program with shots on any open device."""
+    program = _as_run_on(device, program)
+    require_independent_shots(device)
+    truncation = truncation_of_shots(device, program)
     bits, counts = _outcomes(device, program, shots)
     kept = list(program.kept)
     survives = ~np.delete(bits, kept, axis=1).any(axis=1)
     place_values = 2 ** np.arange(len(kept))[::-1]
     states = bits[survives][:, kept] @ place_values
     hits = np.bincount(states, counts[survives], minlength=2 ** len(kept))
-    return Tally(hits, round(counts.sum()))
+    rounding = rounding_on(device, len(program.circuit.gates) + 1)  # loading rounds once too
+    return Tally(hits, round(counts.sum()), truncation, rounding)

@@ -61,11 +61,15 @@ class Branch(NamedTuple):
 
 
 class Tally(NamedTuple):
-    """How often each state of a program's kept wires came up with all others at 0."""
+    """How often each state of a program's kept wires came up with all others at 0.
+
+    ``truncation`` and ``rounding`` are those of the state from which the shots were drawn.
+    """
 
     hits: NDArray[Any]
     shots: int
     truncation: float = 0.0
+    rounding: float = 0.0
 
 
 def program_of(op: BlockEncoding) -> Program:

@@ -10,8 +10,11 @@ import pennylane as qml
 
 from ...circuits._circuit import Circuit
 from ...linalg._binary import wires_of
+from ...linalg._warnings import warn
+from ...linalg.profiles._train import safe_norm
 from ...planning._progress import Progress, progress
 from . import _mps
+from ._approximations import is_tensor_network
 from ._devices import (
     BYTES_PER_AMPLITUDE,
     DEFAULT_DEVICE,
@@ -38,6 +41,11 @@ HOURS = 2**43
 _MAX_STAGES = 50
 _MIN_STAGE_GATES = 64
 _STAGE_COPIES = 2
+
+# A tensor network that is off by more than this has been cut, and not just rounded.
+_NOTICEABLE_TRUNCATION = 1e-4
+
+_SEEDS = 2**31 - 1
 
 # The vector, its normalised copy, the amplitudes and the values.
 _VECTOR_COPIES = 4
@@ -76,7 +84,11 @@ def uses_mps(device: Device | None, num_wires: int, num_input_wires: int = 0) ->
 
 
 def require_run(
-    device: Device | None, num_wires: int, num_kept_wires: int, num_input_wires: int = 0
+    device: Device | None,
+    num_wires: int,
+    num_kept_wires: int,
+    num_input_wires: int = 0,
+    with_shots: bool = False,
 ) -> None:
     """Refuse a run that memory cannot hold, with the copies of its result, before any is made."""
     vectors = _VECTOR_COPIES * BYTES_PER_AMPLITUDE * 2**num_kept_wires
@@ -85,7 +97,7 @@ def require_run(
         require_memory(vectors, f"Simulating a whole vector on {num_kept_wires} wires", remedy)
         return
     try:
-        require_state(DEFAULT_DEVICE if device is None else device, num_wires, vectors)
+        require_state(DEFAULT_DEVICE if device is None else device, num_wires, vectors, with_shots)
     except ValueError as error:
         if device is not None or _mps.is_installed() or num_input_wires > _mps.MAX_INPUT_WIRES:
             raise
@@ -139,11 +151,27 @@ def _last_stage(program: Program, device: Device, bar: Progress) -> Program:
     return replace(program, circuit=Circuit(gates[starts[-1] :]), input=state, labels=())
 
 
-def _opened(device: Device, program: Program, **options: Any) -> tuple[Any, Program]:
-    """An open device, and the program for it. A new device owes nothing to the user's labels."""
-    if isinstance(device, str):
-        program = replace(program, labels=())
-    return open_device(device, program.num_wires, **options), program
+def _for_device(program: Program, device: Device) -> Program:
+    """The program for a device. One that is opened by name owes nothing to the user's labels."""
+    return replace(program, labels=()) if isinstance(device, str) else program
+
+
+def _on_state_vector(program: Program, device: Device, bar: Progress) -> Branch:
+    rest = _for_device(_last_stage(program, device, bar), device)
+    options = {"method": "statevector"} if device == "qiskit.aer" else {}
+    return branch_on(open_device(device, program.num_wires, **options), rest)
+
+
+def _with_measured_truncation(branch: Branch, exact: Branch, device: Device) -> Branch:
+    """A tensor network's result, with its distance from a state vector's as its truncation."""
+    distance = safe_norm(branch.amplitudes - exact.amplitudes)
+    if distance > _NOTICEABLE_TRUNCATION:
+        warn(
+            f"device {name_of(device)} cut the state, which moved it by {distance:.2g} of its "
+            "norm. The error bound includes that. Raise max_bond_dim and lower cutoff on the "
+            "device, or pass device=None."
+        )
+    return Branch(branch.amplitudes, truncation=distance)
 
 
 def run_exactly(program: Program, device: Device | None, remedy: str) -> Branch:
@@ -156,14 +184,23 @@ def run_exactly(program: Program, device: Device | None, remedy: str) -> Branch:
         if (branch := _as_mps(program, device, bar)) is not None:
             return branch
         device = DEFAULT_DEVICE if device is None else device
-        options = {"method": "statevector"} if device == "qiskit.aer" else {}
         try:
-            branch = branch_on(*_opened(device, _last_stage(program, device, bar), **options))
+            branch = _on_state_vector(program, device, bar)
         except NoStateVector as error:
             raise ValueError(f"{error} {remedy}") from error
+        if is_tensor_network(device):  # it has returned a whole state, so lightning can hold one
+            exact = _on_state_vector(program, DEFAULT_DEVICE, bar)
+            branch = _with_measured_truncation(branch, exact, device)
     if not program.runs:
         return branch
     return branch._replace(amplitudes=run_amplitudes(branch.amplitudes, program.runs))
+
+
+def generator_of(seed: Any) -> np.random.Generator:
+    """The source of a run's shots. With no seed it follows NumPy's global one, as devices do."""
+    if seed is None:
+        seed = np.random.randint(_SEEDS)  # noqa: NPY002
+    return np.random.default_rng(seed)
 
 
 def sampled(branch: Branch, shots: int, generator: np.random.Generator) -> Tally:
@@ -179,7 +216,7 @@ def require_shots(
 ) -> None:
     """Refuse a run with shots that memory cannot hold, or a device that has none."""
     if device is None or is_simulator(device):
-        require_run(device, num_wires, num_kept_wires, num_input_wires)
+        require_run(device, num_wires, num_kept_wires, num_input_wires, with_shots=True)
     elif name_of(device) == "default.tensor":
         raise ValueError(
             "device default.tensor has no shots. Pass device=None, which takes a "
@@ -203,8 +240,7 @@ def run_with_shots(
     """Share the shots between programs on the same wires, and run each."""
     first = programs[0]
     require_shots(device, first.num_wires, len(first.kept), _num_input_wires(first), shots)
-    generator = np.random.default_rng(seed)
-    options = {} if seed is None else {"seed": generator}
+    generator = generator_of(seed)
     tallies = []
     for program, share in zip(programs, shares_of(shots, len(programs)), strict=True):
         with progress(f"Sampling {program.num_wires} wires") as bar:
@@ -212,6 +248,6 @@ def run_with_shots(
                 tallies.append(sampled(branch, share, generator))
                 continue
             chosen = DEFAULT_DEVICE if device is None else device
-            sampler, rest = _opened(chosen, _last_stage(program, chosen, bar), **options)
-            tallies.append(tally_on(sampler, rest, share))
+            rest = _for_device(_last_stage(program, chosen, bar), chosen)
+            tallies.append(tally_on(open_device(chosen, program.num_wires, generator), rest, share))
     return tallies

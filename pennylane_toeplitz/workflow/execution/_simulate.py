@@ -9,6 +9,7 @@ import pennylane as qml
 from numpy.typing import ArrayLike, NDArray
 
 from ...circuits._circuit import Circuit
+from ...linalg._grounds import UNRECORDED
 from ...linalg._limits import require_dense
 from ...planning._progress import progress
 from ...templates._base import BlockEncoding
@@ -45,12 +46,14 @@ class Simulation:
             by truncation or in single precision.
         truncation_error: the part of that bound that a matrix product state cut away. It is 0 on
             any other simulator.
+        assumptions: the sentences on which that bound depends, as in ``op.assumptions``.
     """
 
     values: NDArray[Any]
     success_probability: float
     error_bound: float
     truncation_error: float = field(default=0.0, kw_only=True)
+    assumptions: tuple[str, ...] = field(default_factory=lambda: UNRECORDED, kw_only=True)
 
     def __iter__(self) -> Iterator[Any]:
         return iter((self.values, self.success_probability, self.error_bound))
@@ -122,6 +125,7 @@ def simulate(
         success_probability=min(1.0, float(np.vdot(branch.amplitudes, branch.amplitudes).real)),
         error_bound=float(given.restore(np.ones(1), bound)[0]),
         truncation_error=float(given.restore(np.ones(1), subnormalization * branch.truncation)[0]),
+        assumptions=op.assumptions,
     )
 
 

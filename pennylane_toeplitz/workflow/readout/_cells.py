@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import chain, count, islice
 from typing import Any
 
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ...circuits._circuit import Circuit
 from ...linalg._binary import wires_for
+from ...linalg._grounds import UNRECORDED
 from ...linalg.inputs._arrays import entries_of
 from ...linalg.inputs._numbers import integer
 from ...templates._base import BlockEncoding
@@ -21,7 +22,7 @@ from ..execution._run import run_exactly, uses_mps
 from ..execution._vectors import unpad
 from ..reports._cost import Cost, cost_of_program
 from ._cell_transform import halve_cells, odd_part, sum_odd_cells
-from ._interference import Estimate, estimate, read_shots
+from ._interference import Estimate, estimate, interfering, read_shots
 from ._states import NEEDS_SHOTS, require_state_operation, work_wires
 
 
@@ -42,6 +43,9 @@ class CellMeans:
             cell's flat state. It is estimated if there were shots.
         shots: the runs made, or ``None``.
         cost: the size of the circuit that ran, read-out included.
+        success_standard_error: that of ``success_probability``; 0 without shots. It is NaN in a
+            result with shots that was stored without it.
+        assumptions: the sentences on which ``error_bound`` depends, as in ``state.assumptions``.
     """
 
     means: NDArray[Any]
@@ -51,6 +55,12 @@ class CellMeans:
     success_probability: float
     shots: int | None
     cost: Cost
+    success_standard_error: float = field(default=math.nan, kw_only=True)
+    assumptions: tuple[str, ...] = field(default=UNRECORDED, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if self.shots is None:
+            object.__setattr__(self, "success_standard_error", 0.0)
 
     def __iter__(self) -> Iterator[Any]:
         return iter((self.means, self.standard_errors))
@@ -133,6 +143,14 @@ def _estimate_cells(
     return estimate(narrow, state.is_real, shots, device, seed)
 
 
+def cost_of_cells(state: BlockEncoding, cells: Sequence[int], with_shots: bool) -> Cost:
+    """The size of the circuit that reads these cells on a state vector, without running it."""
+    program = _halved(state, cells)
+    if with_shots:
+        [program] = interfering(_divided(program, work_wires(state), with_carries=False), [0.0])
+    return cost_of_program(program)
+
+
 @qml.QueuingManager.stop_recording()
 def sample_cells(
     state: BlockEncoding,
@@ -181,12 +199,14 @@ def sample_cells(
         amplitudes, truncation, rounding = run_exactly(program, device, NEEDS_SHOTS)
         amplitudes, errors = unpad(amplitudes, counts), np.zeros(counts)
         success_probability = min(1.0, float(np.vdot(amplitudes, amplitudes).real))
+        success_error = 0.0
     else:
         found = _estimate_cells(state, program, shots, device, seed)
         amplitudes = unpad(found.amplitudes, counts)
         errors = unpad(found.standard_errors, counts)
-        truncation, rounding = found.truncation, 0.0
-        success_probability, shots, program = found.success_probability, found.shots, found.program
+        truncation, rounding = found.truncation, found.rounding
+        success_probability, success_error = found.success_probability, found.success_standard_error
+        shots, program = found.shots, found.program
 
     root_size = math.sqrt(math.prod(state.vector_shape) // math.prod(counts))
     unit = float(state.subnormalization) / root_size
@@ -198,4 +218,6 @@ def sample_cells(
         success_probability=success_probability,
         shots=shots,
         cost=cost_of_program(program),
+        success_standard_error=success_error,
+        assumptions=state.assumptions,
     )

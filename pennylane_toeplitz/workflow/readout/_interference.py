@@ -25,7 +25,8 @@ from ...circuits._peephole import peephole
 from ...linalg.inputs._numbers import integer
 from ..execution._devices import Device, read_seed
 from ..execution._program import Branch, Program, Tally, matrix_of
-from ..execution._run import run_with_shots, sampled, shares_of
+from ..execution._run import generator_of, run_with_shots, sampled, shares_of
+from ._postselect import binomial_error
 
 Qubit = NDArray[Any]
 
@@ -122,7 +123,10 @@ class Estimate(NamedTuple):
     standard_errors: NDArray[np.float64]
     truncation: float
     """A bound on the 2-norm of the bias that a matrix product state's truncation adds."""
+    rounding: float
+    """The same for a device's rounding in single precision."""
     success_probability: float
+    success_standard_error: float
     shots: int
     program: Program
     """The first of the programs that ran."""
@@ -139,6 +143,24 @@ def _quadrature(tally: Tally) -> tuple[NDArray[np.float64], NDArray[np.float64]]
     return (plus - minus) / reference, variance / (tally.shots * reference**2)
 
 
+def _success_from_survivors(tallies: list[Tally]) -> tuple[float, float]:
+    """The success probability and its standard error, from the share of shots that survive."""
+    shots = sum(tally.shots for tally in tallies)
+    survivors = sum(tally.hits.sum() for tally in tallies)
+    # The reference is half of all runs, and always survives.
+    return 2 * survivors / shots - 1, 2 * binomial_error(survivors, shots)
+
+
+def _success_from_amplitudes(parts: NDArray[Any], variances: NDArray[Any]) -> tuple[float, float]:
+    """The same from the squares of the estimated amplitudes, less what their noise adds.
+
+    Its error falls with the probability, so it is the sharper one where few runs succeed.
+    """
+    squares = parts**2
+    # The variance of a square is 4 b**2 s**2 + 2 s**4, and b may be one s above its estimate.
+    return (squares - variances).sum(), math.sqrt((4 * (squares + variances) * variances).sum())
+
+
 def read_shots(shots: Any, device: Device | None, seed: Any, is_real: bool) -> int | None:
     """The shots of a read-out, checked with its seed."""
     if shots is None:
@@ -149,7 +171,7 @@ def read_shots(shots: Any, device: Device | None, seed: Any, is_real: bool) -> i
 
 def _drawn(known: Branch, phases: list[float], shots: int, seed: Any) -> list[Tally]:
     """Shots of the interfering programs, from the amplitudes that a simulator found."""
-    generator = np.random.default_rng(seed)
+    generator = generator_of(seed)
     tallies = []
     for phase, share in zip(phases, shares_of(shots, len(phases)), strict=True):
         reference = cmath.exp(1j * phase) / math.sqrt(len(known.amplitudes))
@@ -179,16 +201,20 @@ def estimate(
         tallies = _drawn(known, phases, shots, seed)
     parts, variances = zip(*map(_quadrature, tallies), strict=True)
 
-    made = sum(tally.shots for tally in tallies)
-    survivors = sum(tally.hits.sum() for tally in tallies)
+    estimates = [
+        _success_from_survivors(tallies),
+        _success_from_amplitudes(np.array(parts), np.array(variances)),
+    ]
+    success, success_error = min(estimates, key=lambda pair: pair[1])
     # An error e in the state moves the probabilities by 2 e in all, and they are divided by r.
-    truncation = 2 * sum(tally.truncation for tally in tallies) * math.sqrt(len(parts[0]))
+    bias_per_error = 2 * math.sqrt(len(parts[0]))
     return Estimate(
         amplitudes=parts[0] if is_real else parts[0] + 1j * parts[1],
         standard_errors=np.sqrt(sum(variances)),
-        truncation=truncation,
-        # The reference is half of all runs, and always survives.
-        success_probability=max(0.0, float(2 * survivors / made - 1)),
-        shots=made,
+        truncation=bias_per_error * sum(tally.truncation for tally in tallies),
+        rounding=bias_per_error * sum(tally.rounding for tally in tallies),
+        success_probability=float(np.clip(success, 0, 1)),
+        success_standard_error=float(success_error),
+        shots=sum(tally.shots for tally in tallies),
         program=programs[0],
     )

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import chain, count, islice
 from typing import Any
 
 import pennylane as qml
 
+from ...linalg._grounds import UNRECORDED, distinct
 from ...templates._base import BlockEncoding
 from ..execution._devices import Device, require_state_vector
 from ..execution._program import Program, program_of
@@ -31,6 +32,7 @@ class Overlap:
         truncation_error: the part of that bound that a matrix product state cut away.
         shots: the runs made, or ``None``.
         cost: the size of the circuit that ran.
+        assumptions: the sentences on which ``error_bound`` depends: those of both states.
     """
 
     value: float | complex
@@ -39,6 +41,7 @@ class Overlap:
     truncation_error: float
     shots: int | None
     cost: Cost
+    assumptions: tuple[str, ...] = field(default=UNRECORDED, kw_only=True)
 
     def __iter__(self) -> Iterator[Any]:
         return iter((self.value, self.standard_error))
@@ -118,7 +121,7 @@ def overlap(
     else:
         found = estimate(program, is_real, shots, device, seed)
         amplitude, standard_error = found.amplitudes[0], found.standard_errors[0]
-        truncation, rounding = found.truncation, 0.0
+        truncation, rounding = found.truncation, found.rounding
         shots, program = found.shots, found.program
 
     # A circuit's vector is no longer than its subnormalization, and within its bound of the target.
@@ -132,4 +135,5 @@ def overlap(
         truncation_error=unit * truncation,
         shots=shots,
         cost=cost_of_program(program),
+        assumptions=distinct([*probe.assumptions, *state.assumptions]),
     )

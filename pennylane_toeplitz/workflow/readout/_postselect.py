@@ -79,8 +79,8 @@ class PostSelection:
             array = np.zeros(2**self.num_wires)
             array[list(self.counts)] = hits / hits.sum()
         else:
-            array = np.full(2**self.num_wires, _binomial_error(0, hits.sum()))
-            array[list(self.counts)] = _binomial_error(hits, hits.sum())
+            array = np.full(2**self.num_wires, binomial_error(0, hits.sum()))
+            array[list(self.counts)] = binomial_error(hits, hits.sum())
         vars(self)[name] = array
         return array
 
@@ -100,7 +100,8 @@ def smoothed_share(hits: Any, trials: int) -> Any:
     return (hits + 1) / (trials + 2)
 
 
-def _binomial_error(hits: Any, trials: int) -> Any:
+def binomial_error(hits: Any, trials: int) -> Any:
+    """The standard error of ``hits / trials``."""
     share = smoothed_share(hits, trials)
     return np.sqrt(share * (1 - share) / trials)
 
@@ -230,7 +231,7 @@ def _from_counts(counts: dict[int, int], shots: int, op: BlockEncoding) -> PostS
         distribution=None,
         success_probability=survivors / shots,
         standard_errors=None,
-        success_standard_error=float(_binomial_error(survivors, shots)),
+        success_standard_error=float(binomial_error(survivors, shots)),
         shots=shots,
         survivors=survivors,
         counts=counts,

@@ -1,13 +1,15 @@
 """Applying an operation to a vector on a device that returns only counts."""
 
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pennylane as qml
 from numpy.typing import ArrayLike, NDArray
 
+from ...linalg._grounds import UNRECORDED
 from ...linalg.inputs._numbers import integer
 from ...templates._base import BlockEncoding
 from .._inputs import require_runnable
@@ -15,7 +17,7 @@ from ..execution._devices import Device, read_seed
 from ..execution._run import require_shots, run_with_shots
 from ..execution._simulate import program_for, simulate
 from ..execution._vectors import read_vector, result_shape, unpad
-from ._postselect import no_survivor, smoothed_share
+from ._postselect import binomial_error, no_survivor, smoothed_share
 
 # Up to this many wires, a run with no survivor is simulated to say how many shots it needs.
 _QUICK_WIRES = 20
@@ -28,12 +30,18 @@ class Magnitudes:
     Attributes:
         values: the estimate of ``abs(A @ vector)``, in the vector's units and shape.
         standard_errors: of ``values``, from the finite shots. They leave out the device's noise
-            and ``op.error_bound``, and are rough for an entry seen fewer than about five times.
+            and ``error_bound``, and are rough for an entry seen fewer than about five times.
         success_probability: the share of shots in which every ancilla read 0.
         shots: the runs made.
         survivors: the runs kept.
         truncation_error: a bound on the 2-norm of the bias in ``values`` from what a matrix
             product state cut away. It is 0 on any other device.
+        error_bound: a bound on the 2-norm of the error in ``values`` that no number of shots
+            removes: the operation's own, and what the simulator lost.
+        success_standard_error: that of ``success_probability``.
+        assumptions: the sentences on which ``error_bound`` depends, as in ``op.assumptions``.
+
+    ``error_bound`` is NaN in a result that was stored without it.
     """
 
     values: NDArray[np.float64]
@@ -42,6 +50,12 @@ class Magnitudes:
     shots: int
     survivors: int
     truncation_error: float = 0.0
+    error_bound: float = field(default=math.nan, kw_only=True)
+    assumptions: tuple[str, ...] = field(default=UNRECORDED, kw_only=True)
+
+    @property
+    def success_standard_error(self) -> float:
+        return float(binomial_error(self.survivors, self.shots)) if self.shots else 0.0
 
     def __iter__(self) -> Iterator[Any]:
         return iter((self.values, self.standard_errors))
@@ -99,9 +113,12 @@ def sample_magnitudes(
     given = read_vector(vector, op)
     shape = result_shape(given, op)
     if not given.norm:
-        return Magnitudes(np.zeros(shape), np.zeros(shape), 0.0, 0, 0)
+        return Magnitudes(
+            np.zeros(shape), np.zeros(shape), 0.0, 0, 0, error_bound=0.0, assumptions=()
+        )
 
-    [(hits, shots, truncation)] = run_with_shots([program_for(op, given)], shots, device, seed)
+    [tally] = run_with_shots([program_for(op, given)], shots, device, seed)
+    hits, shots, truncation, rounding = tally
     survivors = round(hits.sum())
     if not survivors:
         is_quick = len(op.wires) <= _QUICK_WIRES
@@ -110,6 +127,7 @@ def sample_magnitudes(
     hits = unpad(hits, op.vector_shape).reshape(shape)
     errors = np.sqrt((1 - smoothed_share(hits, shots)) / (4 * shots))
     subnormalization = float(op.subnormalization)
+    bound = op.error_bound + subnormalization * (truncation + rounding)
     return Magnitudes(
         values=given.restore(np.sqrt(hits / shots), subnormalization),
         standard_errors=given.restore(errors, subnormalization),
@@ -117,4 +135,6 @@ def sample_magnitudes(
         shots=shots,
         survivors=survivors,
         truncation_error=float(given.restore(np.array([truncation]), subnormalization)[0]),
+        error_bound=float(given.restore(np.ones(1), bound)[0]),
+        assumptions=op.assumptions,
     )

@@ -56,7 +56,7 @@ def _why_lost(encoding: Encoding, chosen: Encoding) -> str:
 def _rows(circuit: CompiledCircuit, tried: list[Attempt], pool_size: int) -> list[Weighed]:
     """The candidates that were built, cheapest first, and then the others."""
     num_wires = circuit.problem.num_wires
-    built = [(candidate, got) for candidate, got in tried if isinstance(got, Encoding)]
+    built = [(candidate, got) for candidate, got, _ in tried if isinstance(got, Encoding)]
     built.sort(key=lambda entry: entry[1].log_cost)
     rows: list[Weighed] = []
     for candidate, encoding in built:
@@ -64,7 +64,7 @@ def _rows(circuit: CompiledCircuit, tried: list[Attempt], pool_size: int) -> lis
         rows.append(
             Weighed(candidate.method, candidate.variant, verdict, *_figures(encoding, num_wires))
         )
-    for candidate, outcome in tried:
+    for candidate, outcome, _ in tried:
         if not isinstance(outcome, Encoding):
             rows.append(Weighed(candidate.method, candidate.variant, _why_not(outcome, pool_size)))
     return rows
@@ -112,11 +112,11 @@ def explain(op: Any) -> Explanation:
     as building the operation.
 
     Args:
-        op: an operation of this package. With a ``method`` other than ``"auto"``, only that one's
-            variants are weighed.
+        op: an operation of this package, or a solution for the operation that it ran. With a
+            ``method`` other than ``"auto"``, only that one's variants are weighed.
 
     Returns:
-        A table, which prints as text and shows as HTML in a notebook.
+        A table, with what the winner rests on. It prints as text and shows as HTML in a notebook.
 
     Example:
         >>> import pennylane_toeplitz as pt
@@ -129,10 +129,13 @@ def explain(op: Any) -> Explanation:
         qft
             dropped early: it cannot win, at 56 CNOTs or more
         <BLANKLINE>
+        The circuit has precomputed='angles'. Its bound has no assumptions.
+        <BLANKLINE>
         A pool of 3 would save 9%: 'ladder', 42 CNOTs at a subnormalization of 1.
         A pool of 5 would save 13%: 'ladder', 40 CNOTs at a subnormalization of 1.
         More would save nothing.
     """
+    op = getattr(op, "_operation_that_ran", op)
     if not isinstance(op, BlockEncoding):
         raise TypeError(
             "op must be an operation of pennylane_toeplitz, such as "
@@ -151,4 +154,5 @@ def explain(op: Any) -> Explanation:
         f"{circuit.name} with n = {problem.num_wires}, a pool of {pool_size} and "
         f"method={problem.method!r}"
     )
-    return Explanation(title, tuple(_rows(circuit, tried, pool_size)), advice)
+    rows = tuple(_rows(circuit, tried, pool_size))
+    return Explanation(title, rows, advice, assumptions=op.assumptions, precomputed=op.precomputed)

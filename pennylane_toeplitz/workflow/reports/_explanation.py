@@ -2,7 +2,9 @@
 
 import html
 import textwrap
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from ...linalg._grounds import UNRECORDED
 
 _HEADINGS = ("method", "CNOTs", "subnormalization", "ancillas", "verdict")
 _LINE_WIDTH = 100
@@ -46,11 +48,23 @@ class Explanation:
         title: the operation and its pool.
         candidates: a :class:`Weighed` for each construction, the chosen one first.
         advice: what a larger pool would save.
+        assumptions: the sentences on which the chosen circuit's bound depends.
+        precomputed: the most that was computed classically for it. It is ``None`` in an
+            explanation that was stored without it.
     """
 
     title: str
     candidates: tuple[Weighed, ...]
     advice: str
+    assumptions: tuple[str, ...] = field(default=UNRECORDED, kw_only=True)
+    precomputed: str | None = field(default=None, kw_only=True)
+
+    def _grounds(self) -> list[str]:
+        """What the circuit rests on, as a heading and then one sentence an assumption."""
+        if self.precomputed is None:
+            return []
+        bound = "Its bound assumes:" if self.assumptions else "Its bound has no assumptions."
+        return [f"The circuit has precomputed={self.precomputed!r}. {bound}", *self.assumptions]
 
     def _built_lines(self) -> list[str]:
         table = [_HEADINGS, *(_cells(row) for row in self.candidates if row.cnots is not None)]
@@ -78,7 +92,13 @@ class Explanation:
         return lines
 
     def __repr__(self) -> str:
-        paragraphs = [[self.title], self._built_lines(), self._unbuilt_lines(), [self.advice]]
+        grounds = self._grounds()
+        grounds[1:] = [
+            textwrap.fill(sentence, _LINE_WIDTH, initial_indent="- ", subsequent_indent="  ")
+            for sentence in grounds[1:]
+        ]
+        tables = [self._built_lines(), self._unbuilt_lines()]
+        paragraphs = [[self.title], *tables, grounds, [self.advice]]
         return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
 
     def _repr_html_(self) -> str:
@@ -91,8 +111,8 @@ class Explanation:
             return f"<tr>{''.join(parts)}</tr>"
 
         body = "".join(row(_cells(candidate), "td") for candidate in self.candidates)
+        notes = "".join(f"<p>{html.escape(text)}</p>" for text in [*self._grounds(), self.advice])
         return (
             f"<p><b>{html.escape(self.title)}</b></p>"
-            f"<table><thead>{row(_HEADINGS, 'th')}</thead><tbody>{body}</tbody></table>"
-            f"<p>{html.escape(self.advice)}</p>"
+            f"<table><thead>{row(_HEADINGS, 'th')}</thead><tbody>{body}</tbody></table>{notes}"
         )

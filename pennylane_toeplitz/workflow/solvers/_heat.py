@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -10,6 +9,7 @@ from typing import Any
 
 import pennylane as qml
 
+from ...linalg._warnings import warn
 from ...linalg.inputs._arrays import finite_array
 from ...planning._compiled import TooFewAncillas
 from ...templates.arguments._checks import switch
@@ -20,7 +20,7 @@ from ...templates.solutions._heat_state import HeatState
 from ..execution._devices import DEFAULT_DEVICE, Device
 from ..execution._simulate import simulate
 from ._propagation import fitted_propagator
-from ._running import SLOW_WORK, Run, grid_shape
+from ._running import SLOW_WORK, Run, fields_of, grid_shape
 from ._solution import HeatSolution
 
 
@@ -67,7 +67,7 @@ def _propagated(u0: Any, run: Run, arguments: dict[str, Any]) -> HeatSolution | 
         with suppress(ValueError):  # the state is refused
             if run.work(run.fitted_state(partial(HeatState, u0, **arguments))) < run.work(op):
                 return None
-    return HeatSolution(**vars(simulate(op, initial, run.device)), op=op, initial=initial)
+    return HeatSolution(**fields_of(simulate(op, initial, run.device), op), op=op, initial=initial)
 
 
 def _is_two_rows(u0: Any) -> bool:
@@ -154,10 +154,9 @@ def solve_heat(
         array([82.6, 52.7, 33.6, 25.3])
     """
     if shape is None and source is None and _is_two_rows(u0):
-        warnings.warn(
+        warn(
             f"u0 is a tuple of two arrays of {len(u0[0])} points, and is read as the rows of a "
-            f"plate. Pass a list to say so, or shape={(len(u0[0]),) * 2} for their product.",
-            stacklevel=3,  # past the decorator
+            f"plate. Pass a list to say so, or shape={(len(u0[0]),) * 2} for their product."
         )
         u0 = list(u0)
     shape = grid_shape(shape, {"u0": u0, "source": source})

@@ -17,9 +17,10 @@ from ...templates.arguments._profile import implied_shape
 from ...templates.solutions._solution_state import SolutionState
 from ..execution._devices import DEFAULT_DEVICE, Device, is_simulator
 from ..execution._run import uses_mps, work_of
-from ..execution._simulate import require_simulation, simulate
+from ..execution._simulate import Simulation, require_simulation, simulate
 from ..readout._cells import read_cells, sample_cells
 from ..readout._interference import read_shots
+from ..reports._cost import cost
 
 ANCILLAS_PER_AXIS = 6
 _SELECTING_ANCILLAS = 4  # three that tell the terms apart, and one for the lift
@@ -139,17 +140,17 @@ class Run:
     def results(self, state: SolutionState) -> dict[str, Any]:
         """Run the state. These are the fields of its solution."""
         if self.cells is None:
-            result: Any = simulate(state, device=self.device)
-            read = {"values": result.values}
-        else:
-            result = sample_cells(state, self.cells, self.shots, self.device, seed=self.seed)
-            read = {"values": result.means, "standard_errors": result.standard_errors}
-        shared = ("success_probability", "error_bound", "truncation_error")
-        return (
-            read
-            | {name: getattr(result, name) for name in shared}
-            | {"state": state, "cells": self.cells}
-        )
+            return fields_of(simulate(state, device=self.device), state) | {"state": state}
+        found = sample_cells(state, self.cells, self.shots, self.device, seed=self.seed)
+        own = {name: value for name, value in vars(found).items() if name not in ("means", "shots")}
+        given = {"state": state, "cells": self.cells, "precomputed": state.precomputed}
+        return own | given | {"values": found.means}
+
+
+def fields_of(simulation: Simulation, op: BlockEncoding) -> dict[str, Any]:
+    """The fields of a solution at every point, from the simulation of an operation."""
+    own = {"cost": cost(op), "precomputed": op.precomputed, "success_standard_error": 0.0}
+    return vars(simulation) | own
 
 
 def _require_room_for_values(shape: tuple[int, ...], device: Device | None) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
@@ -12,14 +13,26 @@ from numpy.typing import NDArray
 
 from ...linalg.equations._boundary_problem import BoundaryProblem
 from ...linalg.equations._reference import reference
+from ...templates._base import BlockEncoding
 from ...templates.arguments._grid import one_or_each
 from ...templates.heat._heat_propagator import HeatPropagator
 from ...templates.solutions._heat_state import HeatState
 from ...templates.solutions._solution_state import SolutionState
 from ..execution._simulate import Simulation
+from ..readout._cells import cost_of_cells
+from ..reports._cost import Cost, cost
 from ._picture import cell_centres, cell_means, picture_of
 from ._plot import draw
 from ._running import default_pool
+
+_MAY_BE_LEFT_OUT = (
+    "state",
+    "standard_errors",
+    "success_standard_error",
+    "cost",
+    "assumptions",
+    "precomputed",
+)
 
 
 def _left_out() -> Any:
@@ -34,21 +47,37 @@ class Solution(Simulation):
     state: SolutionState = _left_out()
     standard_errors: NDArray[np.float64] = _left_out()
     cells: tuple[int, ...] | None = field(default=None, kw_only=True, repr=False)
+    success_standard_error: float = _left_out()
+    cost: Cost = _left_out()
+    assumptions: tuple[str, ...] = _left_out()
+    precomputed: str = _left_out()
 
     def __post_init__(self) -> None:
-        for name in ("state", "standard_errors"):
+        for name in _MAY_BE_LEFT_OUT:
             if vars(self)[name] is None:
                 del vars(self)[name]
 
     def _missing_state(self) -> SolutionState:
         raise AttributeError(f"This {type(self).__name__} was made without a state.")
 
+    @property
+    def _operation_that_ran(self) -> BlockEncoding:
+        return self.state
+
     def __getattr__(self, name: str) -> Any:
-        """Make a field that was left out, when it is first asked for."""
+        """Make a field that was left out, as by an earlier version, when it is first asked for."""
         if name == "state":
             return vars(self).setdefault(name, self._missing_state())
         if name == "standard_errors":
             return np.zeros(np.shape(self.values))
+        if name == "success_standard_error":
+            return math.nan if self.standard_errors.any() else 0.0
+        if name == "cost" and self.cells is not None:
+            return cost_of_cells(self.state, self.cells, bool(self.standard_errors.any()))
+        if name == "cost":
+            return cost(self._operation_that_ran)
+        if name in ("assumptions", "precomputed"):
+            return getattr(self._operation_that_ran, name)
         raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
 
     def _public_arguments(self) -> dict[str, Any]:
@@ -103,6 +132,10 @@ class HeatSolution(Solution):
         error_bound: a bound on the 2-norm of the error in ``values``, in their units. It leaves
             out the noise of shots and of a device.
         standard_errors: of ``values``, from the finite shots. They are 0 without shots.
+        success_standard_error: the same for ``success_probability``.
+        assumptions: the sentences on which ``error_bound`` depends. A proof has none.
+        precomputed: the most that was computed classically, as :doc:`/assumptions` defines.
+        cost: the :class:`Cost` of the circuit that ran, read-out included.
         cells: the cells along each axis, or ``None``.
         state: the :class:`HeatState` whose target is the solution, loading included.
         op: the :class:`HeatPropagator` that ran on an array ``u0``, or ``None`` if ``state`` ran,
@@ -112,6 +145,10 @@ class HeatSolution(Solution):
 
     op: HeatPropagator | None = field(default=None, repr=False)
     initial: NDArray[Any] | None = field(default=None, repr=False)
+
+    @property
+    def _operation_that_ran(self) -> BlockEncoding:
+        return self.state if self.op is None else self.op
 
     def _state_arguments(self) -> dict[str, Any]:
         assert self.op is not None
@@ -147,6 +184,10 @@ class PoissonSolution(Solution):
         error_bound: a bound on the 2-norm of the error in ``values``, in their units. It leaves
             out the noise of shots and of a device.
         standard_errors: of ``values``, from the finite shots. They are 0 without shots.
+        success_standard_error: the same for ``success_probability``.
+        assumptions: the sentences on which ``error_bound`` depends. A proof has none.
+        precomputed: the most that was computed classically, as :doc:`/assumptions` defines.
+        cost: the :class:`Cost` of the circuit that ran, read-out included.
         cells: the cells along each axis, or ``None``.
         state: the :class:`PoissonState` that ran, loading included.
     """
@@ -162,6 +203,10 @@ class WaveSolution(Solution):
         error_bound: a bound on the 2-norm of the error in ``values``, in their units. It leaves
             out the noise of shots and of a device.
         standard_errors: of ``values``, from the finite shots. They are 0 without shots.
+        success_standard_error: the same for ``success_probability``.
+        assumptions: the sentences on which ``error_bound`` depends. A proof has none.
+        precomputed: the most that was computed classically, as :doc:`/assumptions` defines.
+        cost: the :class:`Cost` of the circuit that ran, read-out included.
         cells: the cells along each axis, or ``None``.
         state: the :class:`WaveState` that ran, loading included.
     """

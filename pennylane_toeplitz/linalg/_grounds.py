@@ -1,0 +1,76 @@
+"""What a circuit rests on: the assumptions of its bound, and what was computed classically.
+
+A construction states both while it is built, by :func:`assume` and :func:`precompute`. The search
+records them for each candidate, and hands the winner's on to the candidate that encloses it. So no
+composition of circuits has to pass them along, and none can forget to.
+
+A cached function states nothing on its second call. Its caller must do so for it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+Precomputed = Literal["angles", "modes", "matrix", "trial", "solution"]
+"""The most that planning computed classically, in rising order."""
+
+_LEVELS: tuple[Precomputed, ...] = get_args(Precomputed)
+
+UNRECORDED = ("This result was made or stored without a record of what its bound assumes.",)
+"""The assumptions of a result from a version that kept none."""
+
+
+def distinct(sentences: Iterable[str]) -> tuple[str, ...]:
+    """Each sentence once, in the order in which they first occur."""
+    return tuple(dict.fromkeys(sentences))
+
+
+@dataclass(frozen=True)
+class Grounds:
+    """The sentences on which a bound depends, and the most that was computed classically."""
+
+    assumptions: tuple[str, ...] = ()
+    precomputed: Precomputed = "angles"
+
+    @classmethod
+    def of_all(cls, parts: Iterable[Grounds]) -> Grounds:
+        """The grounds of a circuit that is made of parts with these."""
+        parts = [cls(), *parts]
+        return cls(
+            distinct(sentence for part in parts for sentence in part.assumptions),
+            max((part.precomputed for part in parts), key=_LEVELS.index),
+        )
+
+
+_RECORD: ContextVar[list[Grounds] | None] = ContextVar("grounds", default=None)
+
+
+@contextmanager
+def recording() -> Iterator[list[Grounds]]:
+    """Collect what is stated inside the block. An enclosing record sees none of it."""
+    stated: list[Grounds] = []
+    token = _RECORD.set(stated)
+    try:
+        yield stated
+    finally:
+        _RECORD.reset(token)
+
+
+def rest_on(grounds: Grounds) -> None:
+    """State that the circuit being built has a part with these grounds."""
+    if (stated := _RECORD.get()) is not None:
+        stated.append(grounds)
+
+
+def assume(*sentences: str) -> None:
+    """State that the bound of the circuit being built holds only if these sentences do."""
+    rest_on(Grounds(assumptions=sentences))
+
+
+def precompute(level: Precomputed) -> None:
+    """State that the circuit being built needs this much computed classically."""
+    rest_on(Grounds(precomputed=level))
