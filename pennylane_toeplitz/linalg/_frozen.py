@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import uuid
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -39,5 +38,5 @@ class UserFunction:
     operations built from it share no cached circuit.
     """
 
-    function: Callable[..., Any] = field(compare=False, repr=False)
+    function: Any = field(compare=False, repr=False)
     token: str = field(default_factory=lambda: uuid.uuid4().hex)

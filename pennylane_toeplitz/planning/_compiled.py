@@ -11,6 +11,7 @@ from ..circuits._circuit import Gate
 from ..circuits._control import controlled
 from ..circuits._encoding import Encoding
 from ..circuits._peephole import peephole
+from ..linalg._grounds import Grounds
 from ..linalg._limits import MAX_GATES, Infeasible, require_gates, require_precision
 from ._cost_bound import CostBound
 from ._pool import AncillaPool, PoolTooSmall
@@ -113,6 +114,11 @@ class CompiledCircuit:
     def encoding(self) -> Encoding:
         """Its encoding, before controls and adjoints."""
         return self.choice.encoding
+
+    @property
+    def grounds(self) -> Grounds:
+        """What the problem and that construction rest on."""
+        return Grounds.of_all([self.problem.grounds, self.choice.grounds])
 
     @cached_property
     def gates(self) -> list[Gate]:

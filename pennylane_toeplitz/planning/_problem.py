@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..linalg._grounds import Grounds
 from ..linalg._limits import require_dense
 from ._search import Candidate
 
@@ -59,9 +60,9 @@ class Problem(ABC):
         raise NotImplementedError
 
     @property
-    def assumptions(self) -> tuple[str, ...]:
-        """What any bound for this problem assumes, as about an input that was only sampled."""
-        return ()
+    def grounds(self) -> Grounds:
+        """What every circuit for this problem rests on, such as an input that was only sampled."""
+        return Grounds()
 
     @property
     def is_state(self) -> bool:

@@ -11,7 +11,6 @@ from pennylane.queuing import QueuingManager
 from pennylane.wires import Wires
 
 from ..circuits._parameters import Evaluator
-from ..linalg._grounds import distinct
 from ..linalg._limits import require_dense, require_dense_vector
 from ..linalg.inputs._tracing import require_untraced
 from ..planning._compiled import CompiledCircuit
@@ -127,7 +126,7 @@ class BlockEncoding(PlannedOperation):
 
         There are none when it is a proof, up to the rounding of the gates.
         """
-        return distinct([*self._problem.assumptions, *self._current.choice.grounds.assumptions])
+        return self._current.grounds.assumptions
 
     @property
     def precomputed(self) -> str:
@@ -136,7 +135,7 @@ class BlockEncoding(PlannedOperation):
         In rising order it is ``"angles"``, ``"modes"``, ``"matrix"``, ``"trial"`` or
         ``"solution"``. :doc:`/assumptions` defines each.
         """
-        return self._current.choice.grounds.precomputed
+        return self._current.grounds.precomputed
 
     @property
     def method(self) -> str:

@@ -10,6 +10,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from ...circuits._encoding import Encoding
+from ...linalg._grounds import Grounds
 from ...linalg._limits import Infeasible
 from ...planning._compiled import TooFewAncillas
 from ...planning._cost_bound import CostBound
@@ -70,6 +71,10 @@ class Combination(Problem):
             values += group or [None] * size
         starts = itertools.accumulate(counts, initial=0)
         return [op.at(values, start) for op, start in zip(self.operands, starts, strict=False)]
+
+    @property
+    def grounds(self) -> Grounds:
+        return Grounds.of_all(operand.circuit.grounds for operand in self.present_operands)
 
     @property
     def is_state(self) -> bool:

@@ -13,6 +13,7 @@ import numpy as np
 from ...linalg._frozen import UserFunction
 from ...linalg._limits import ROUNDING, Infeasible
 from ...linalg.functions import _scalar
+from ...linalg.functions._narrow_features import NarrowFeatures, narrow_features
 from ...linalg.grids._grid import Grid
 from ...linalg.spectra._axis_modes import EIGENVALUE_ROUNDING, axis_eigenvalues, eigenvalues_at
 
@@ -51,6 +52,16 @@ class SpectralFunction(ABC):
     def is_real(self) -> bool:
         """Whether every value is real."""
         return True
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """Those on which the envelope rests."""
+        return ()
+
+    @property
+    def probes(self) -> np.ndarray:
+        """The eigenvalues at which to check an approximation, if only values are known."""
+        return np.zeros(0)
 
     @property
     def is_mixture(self) -> bool:
@@ -161,8 +172,9 @@ class SampledFunction(SpectralFunction):
             )
         return values
 
-    def _sample_points(self) -> np.ndarray:
-        """The lowest eigenvalues, and geometric samples from the first that is not listed."""
+    @cached_property
+    def _sample_points(self) -> tuple[np.ndarray, NarrowFeatures | None]:
+        """The lowest eigenvalues, then geometric samples, and the features that those miss."""
         listed = [min(count, MAX_LISTED_AXIS_MODES) for count in self.counts]
         while math.prod(listed) > MAX_LISTED_MODES:
             listed[int(np.argmax(listed))] //= 2
@@ -175,15 +187,27 @@ class SampledFunction(SpectralFunction):
             if len(spectrum) < count:
                 unlisted.append(points[0] - spectrum[0] + eigenvalues_at(axis, [len(spectrum)])[0])
         if not unlisted:
-            return points
+            return points, None
         octaves = math.log2(lowest / max(unlisted))
         samples = np.geomspace(max(unlisted), lowest, math.ceil(_SAMPLES_PER_OCTAVE * octaves) + 2)
-        return np.concatenate([points, samples])
+        self(samples)  # which refuses a function that fails on the spectrum
+        unchecked = _scalar.SampledFunction(self.function)
+        features = narrow_features(self.function.function, unchecked, samples)
+        return np.concatenate([points, samples, features.points]), features
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        _, features = self._sample_points
+        return () if features is None else (features.assumption,)
+
+    @property
+    def probes(self) -> np.ndarray:
+        return -self._samples[0]
 
     @cached_property
     def _samples(self) -> tuple[np.ndarray, np.ndarray, bool]:
         """Rising decays, the largest magnitude from each on, and whether all values are real."""
-        decays = np.unique(-self._sample_points())
+        decays = np.unique(-self._sample_points[0])
         values = self(0.0 - decays)
         ceilings = np.maximum.accumulate(np.abs(values)[::-1])[::-1]
         return decays, ceilings, not values.imag.any()

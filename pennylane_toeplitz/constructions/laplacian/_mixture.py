@@ -49,10 +49,16 @@ def _fit(spectrum: Spectrum, counts: tuple[int, ...]) -> tuple[ExponentialFit, f
 
 
 def _error_at_eigenvalues(terms: HeatSum, spectrum: Spectrum, counts: Sequence[int]) -> float:
-    """The sum's error where the kept modes can be listed. It assumes nothing of the function."""
-    if math.prod(counts) > MAX_LISTED_MODES or not spectrum.function.is_sampled:
+    """The sum's error on the kept modes of a user's function, or on its samples among them."""
+    if not spectrum.function.is_sampled:
         return 0.0
-    eigenvalues = np.unique(spectrum.eigenvalues(counts))
+    if math.prod(counts) <= MAX_LISTED_MODES:
+        eigenvalues = np.unique(spectrum.eigenvalues(counts))
+    else:
+        axes = zip(spectrum.grid.axes, counts, strict=True)
+        lowest = sum(eigenvalues_at(axis, [count - 1])[0] for axis, count in axes)
+        probes = spectrum.function.probes
+        eigenvalues = probes[probes >= lowest]
     return float(np.abs(terms(eigenvalues) - spectrum.function(eigenvalues)).max())
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ...linalg._grounds import Grounds
 from ...linalg.grids._grid import Grid
 from ...linalg.spectra._axis_modes import modes_up_to
 from ...planning._budget import relative_budget
@@ -77,6 +78,10 @@ class LaplacianProblem(Problem):
 
     def times(self, columns: np.ndarray) -> np.ndarray:
         return self.spectrum.filtered(self.spectrum.values(), columns)
+
+    @property
+    def grounds(self) -> Grounds:
+        return Grounds(self.function.assumptions)
 
     @property
     def is_real(self) -> bool:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
 from ...linalg.equations._boundary_problem import BoundaryProblem
 from ...linalg.equations._filters import Heat, Poisson
 from ...linalg.equations._kept_modes import sizes_of
+from ...linalg.equations._size import transient_bound
 from ...linalg.equations._terms import Expansion, Term, in_modes, in_source, lifted, smoothed
 from ...planning._problem import Problem
 from ...planning._search import Candidate
@@ -16,10 +18,10 @@ from ..heat._problem import HeatProblem
 from ..laplacian._bases import basis_options
 from ..laplacian._functions import Resolvent
 from ..laplacian._problem import LaplacianProblem
-from ._lifted import LIFT_SHARE, lift_alone, with_lift
+from ._lifted import LIFT_SHARE, by_lift_alone, with_lift
 from ._mode_sum import mode_sum
 from ._operator import OPERATION_SHARE, loaded_on_modes, loaded_then_applied
-from ._reserve import as_last_resort, in_reserve
+from ._reserve import as_last_resort, if_useful, in_reserve
 from ._singular import singular_sum
 
 if TYPE_CHECKING:
@@ -101,45 +103,72 @@ def _for_terms(problem: SolutionProblem, expansion: Expansion, tolerance: float)
     return [*sums, *(in_reserve(each, size) for each in (*on_modes, *in_full))]
 
 
-def _for_expansion(problem: SolutionProblem, expansion: Expansion) -> list[Candidate]:
+def _by_selector(
+    problem: SolutionProblem, expansion: Expansion, tolerance: float
+) -> list[Candidate]:
+    return [Candidate("selector", partial(mode_sum, problem.posed, expansion, tolerance))]
+
+
+def _for_expansion(
+    problem: SolutionProblem,
+    tolerance: float,
+    expansion: Expansion,
+    for_terms: Callable[[SolutionProblem, Expansion, float], list[Candidate]] = _for_terms,
+) -> list[Candidate]:
     form, lift, terms = expansion
-    tolerance = problem.budget
     if lift is not None and not lift.norm:
         return []  # the lifts of two axes cancel, and the other form serves
     if not terms:
         method = "lift" if problem.method == "auto" else problem.method
         if lift is None:
             return [Candidate(method, lambda pool, _bound: zero_encoding(pool))]
-        return [Candidate(method, lambda _pool, _bound: lift_alone(lift, tolerance))]
+        return [Candidate(method, partial(by_lift_alone, lift, tolerance))]
     if lift is None:
-        candidates = _for_terms(problem, expansion, tolerance)
+        candidates = for_terms(problem, expansion, tolerance)
     else:
+        rest = transient_bound(problem.posed, terms)
         candidates = [
-            each._replace(build=partial(with_lift, each.build, lift, tolerance))
-            for each in _for_terms(problem, expansion, (1 - LIFT_SHARE) * tolerance)
+            each._replace(build=partial(with_lift, each.build, lift, rest, tolerance))
+            for each in for_terms(problem, expansion, (1 - LIFT_SHARE) * tolerance)
         ]
     return [
         each._replace(variant=", ".join(filter(None, (each.variant, form)))) for each in candidates
     ]
 
 
-def solution_candidates(problem: SolutionProblem) -> list[Candidate]:
-    """With each lift that applies, and with the walls in the modes, which a cut-off would blur."""
+def _expansions(problem: SolutionProblem) -> list[tuple[Expansion, bool]]:
+    """The forms of the solution in the order to try them, and whether each is a last resort.
+
+    They are each lift that applies, and the walls in the modes, which a cut-off would blur.
+    """
     posed = problem.posed
-    candidates = _for_expansion(problem, lifted(posed))
+    forms = [lifted(posed)]
     if any(posed.lifts) and posed.max_modes is None and not problem.has_cutoff:
-        candidates += _for_expansion(problem, in_modes(posed))
+        forms.append(in_modes(posed))
         if (spiked := in_source(posed)) is not None:
-            thin = _for_expansion(problem, spiked)
             # The inverse needs no modes, so it comes first and bounds what the others may cost.
-            is_poisson = isinstance(posed.equation, Poisson)
-            candidates = [*thin, *candidates] if is_poisson else [*candidates, *thin]
-    if not isinstance(posed.equation, Heat) or not _is_dear_rod(posed, _SMOOTHED_POINTS):
-        return candidates
-    (generator,) = posed.generators
-    smoother = smoothed(posed) if generator.least_diffusivity > 0 else None
+            forms.insert(0 if isinstance(posed.equation, Poisson) else len(forms), spiked)
+    generator = posed.generators[0]
+    is_heat = isinstance(posed.equation, Heat) and generator.least_diffusivity > 0
+    smoother = smoothed(posed) if is_heat and _is_dear_rod(posed, _SMOOTHED_POINTS) else None
     if smoother is None:
-        return candidates
-    if not generator.is_plain and generator.axis.points > _SLOW_POINTS:
-        candidates = list(map(as_last_resort, candidates))
-    return [*_for_expansion(problem, smoother), *candidates]
+        return [(form, False) for form in forms]
+    is_slow = not generator.is_plain and generator.axis.points > _SLOW_POINTS
+    return [(smoother, False), *((form, is_slow) for form in forms)]
+
+
+def solution_candidates(problem: SolutionProblem) -> list[Candidate]:
+    """Those for any inputs of these norms, and then those for the modes that these inputs have."""
+    general, own = [], []
+    for expansion, is_last_resort in _expansions(problem):
+        candidates = _for_expansion(problem, problem.budget, expansion)
+        general += map(as_last_resort, candidates) if is_last_resort else candidates
+        if not is_last_resort and (found := problem.balanced(expansion)) is not None:
+            own += _for_expansion(problem, problem.aim, found.expansion, _by_selector)
+    if problem.aim == problem.budget:
+        return general + own
+    last_resorts = list(map(as_last_resort, general))
+    if problem.has_offset_inflow:  # the same circuits serve, built for a smaller error
+        return _for_expansion(problem, problem.aim, lifted(problem.posed)) + own + last_resorts
+    useful = [if_useful(each, problem.aim, problem.useful_error) for each in general]
+    return useful + own + last_resorts

@@ -70,21 +70,25 @@ def _weights(
     terms: Sequence[Term], eigenvalues: Sequence[np.ndarray]
 ) -> tuple[np.ndarray, list[float]]:
     """The largest of the filters over their peaks, on the held modes, and those peaks."""
-    magnitudes = [np.abs(term.values(eigenvalues)) for term in terms]
+    filters = [term.values(eigenvalues) for term in terms]
+    magnitudes = [np.abs(each / t.boosts(each)) for each, t in zip(filters, terms, strict=True)]
     peaks = [float(each.max()) for each in magnitudes]
     scaled = [each / (peak or 1.0) for each, peak in zip(magnitudes, peaks, strict=True)]
     return np.max(scaled, axis=0), peaks
 
 
+def _filled(eigenvalues: np.ndarray | None) -> np.ndarray:
+    """Where a register value holds no mode, it gets no amplitude, and any eigenvalue serves."""
+    assert eigenvalues is not None
+    return np.where(np.isnan(eigenvalues), eigenvalues[~np.isnan(eigenvalues)][-1], eigenvalues)
+
+
 def _filtered(term: Term, bases: Sequence[ModeBasis]) -> Filtered:
-    tables = [eigenvalue_table(basis)[1] for basis in bases]
-    # Where a register value holds no mode, it gets no amplitude, and any entry serves.
-    eigenvalues = [
-        np.where(np.isnan(table), table[~np.isnan(table)][-1], table) for table in tables
-    ]
-    return Filtered(
-        mode_amplitudes(bases, term.profile), term.values(eigenvalues), term.profile.norm
-    )
+    table = term.values([_filled(eigenvalue_table(basis)[1]) for basis in bases])
+    amplitudes = mode_amplitudes(bases, term.profile)
+    if term.balance is not None:  # the table may leave out wires, such as a wavenumber's sign
+        amplitudes = amplitudes * term.boosts(term.values([_filled(b.eigenvalues) for b in bases]))
+    return Filtered(amplitudes, table / term.boosts(table), term.loaded_norm)
 
 
 def _in_bases(
@@ -99,7 +103,7 @@ def _in_bases(
     least = kept.least_subnormalization or tolerance
     bound.expect_about(_estimated_cnots(options, len(terms)), least)
     weights, peaks = _weights(terms, _held_eigenvalues(kept, options))
-    total = math.fsum(peak * term.profile.norm for peak, term in zip(peaks, terms, strict=True))
+    total = math.fsum(peak * term.loaded_norm for peak, term in zip(peaks, terms, strict=True))
     if total == 0:
         return zero_encoding(pool, tolerance, kept.error)
 

@@ -3,21 +3,28 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
+from ...linalg._grounds import Grounds
+from ...linalg.equations._balance import Balanced, balanced
 from ...linalg.equations._boundary_problem import BoundaryProblem
-from ...linalg.equations._filters import Wave
+from ...linalg.equations._filters import Heat, Wave
 from ...linalg.equations._reference import reference
-from ...linalg.equations._size import size_of
+from ...linalg.equations._size import lifts_size, size_of
+from ...linalg.equations._terms import Expansion, lifted
 from ...linalg.grids._grid import Grid
+from ...linalg.profiles._profile import Profile
 from ...planning._problem import Problem
 from ...planning._search import Candidate
 from ._candidates import solution_candidates
 
 _LOOSEST = 0.5  # an epsilon above this buys nothing more
+_CANCELLED = 1 / 16  # a source and an inflow that leave less of their sum offset each other
+_USEFUL = 1e-3  # of the solution's own size: an error within this, or within epsilon, is useful
 
 
 @dataclass(frozen=True)
@@ -33,6 +40,12 @@ class SolutionProblem(Problem):
     epsilon: float
     cutoffs: tuple[int | None, ...] = ()
     rescale: bool = False
+    inputs: Mapping[str, Profile] = field(default_factory=dict, compare=False, kw_only=True)
+    """The inputs and the functions on walls as they were read, by name, even those that are 0."""
+
+    @property
+    def grounds(self) -> Grounds:
+        return Grounds.of_all(Grounds(profile.assumptions) for profile in self.inputs.values())
 
     @cached_property
     def size(self) -> float:
@@ -44,8 +57,65 @@ class SolutionProblem(Problem):
 
     @property
     def budget(self) -> float:
-        """The error to build for, in the units of the solution."""
+        """The error that must be met, in the units of the solution."""
         return min(self.epsilon, _LOOSEST) * self.size
+
+    @property
+    def _only_decays(self) -> bool:
+        """Whether it is heat without a source, with ``epsilon`` relative to the initial value."""
+        posed = self.posed
+        return isinstance(posed.equation, Heat) and posed.source is None and not self.rescale
+
+    def balanced(self, expansion: Expansion) -> Balanced | None:
+        """An expansion for the modes that the inputs have, if they lack the peak ones."""
+        if self.method not in ("auto", "selector") or self.has_cutoff or not expansion.terms:
+            return None
+        # The propagator needs no eigenmodes, and finding them would take longer than planning it.
+        if self._only_decays and not all(each.is_sinusoidal for each in self.posed.generators):
+            return None
+        return balanced(self.posed, expansion)
+
+    @cached_property
+    def _net_size(self) -> float:
+        """The size, less what the walls of an insulated domain bring and a source drains."""
+        if self.posed.source is None or not any(self.posed.lifts) or self.method != "auto":
+            return self.size
+        net = size_of(self.posed, self.rescale, is_net=True)
+        return net if 0 < net < _CANCELLED * self.size else self.size
+
+    @property
+    def has_offset_inflow(self) -> bool:
+        """Whether that is far less than the size."""
+        return self._net_size < self.size
+
+    @cached_property
+    def _own_size_and_rounding(self) -> tuple[float, float]:
+        size = self._net_size
+        if (found := self.balanced(lifted(self.posed))) is None:
+            return size, 0.0
+        least = max(found.output, lifts_size(self.posed))
+        return min(size, max(found.shrinkage * size, least)), found.rounding
+
+    @property
+    def own_size(self) -> float:
+        """The size without the modes that the inputs lack. It falls with the subnormalization."""
+        return self._own_size_and_rounding[0]
+
+    @property
+    def aim(self) -> float:
+        """The error to build for first: ``epsilon`` times that size, as far as rounding allows."""
+        size, rounding = self._own_size_and_rounding
+        return min(self.budget, max(min(self.epsilon, _LOOSEST) * size, rounding))
+
+    @property
+    def useful_error(self) -> float:
+        """The largest error that is still small beside that size."""
+        return max(self.epsilon, _USEFUL) * self.own_size
+
+    def outgrown_size(self, error: float) -> float | None:
+        """That size, if an error that the budget allows is large beside it."""
+        is_outgrown = error > self.useful_error and self.own_size < self.size
+        return self.own_size if is_outgrown and not self._only_decays else None
 
     @property
     def has_cutoff(self) -> bool:

@@ -31,3 +31,18 @@ def as_last_resort(candidate: Candidate) -> Candidate:
         return candidate.build(pool, bound)
 
     return candidate._replace(build=build)
+
+
+def if_useful(candidate: Candidate, aim: float, useful: float) -> Candidate:
+    """A candidate that counts only within the ``useful`` error, and with no CNOT within the aim.
+
+    A circuit that leaves out the whole signal is cheaper than any that has it.
+    """
+
+    def build(pool: AncillaPool, bound: CostBound) -> Encoding:
+        encoding = candidate.build(pool, bound)
+        if encoding.error > (max(aim, useful) if encoding.circuit.cnots else aim):
+            raise Unsuited("modes that the inputs lack set its error, so it is a last resort")
+        return encoding
+
+    return candidate._replace(build=build)

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from ...circuits._encoding import Encoding
+from ...linalg._grounds import Grounds
 from ...linalg._limits import Infeasible
 from ...linalg.profiles._profile import Profile
 from ...planning._cost_bound import CostBound
@@ -104,6 +105,10 @@ class ProfileProblem(Problem):
 
     def vector(self) -> np.ndarray:
         return self._target().vector()
+
+    @property
+    def grounds(self) -> Grounds:
+        return Grounds(self.profile.assumptions)
 
     @property
     def is_state(self) -> bool:

@@ -51,7 +51,7 @@ def _too_many_modes(what: str) -> Infeasible:
 
 
 @dataclass(frozen=True)
-class _Spectrum:
+class Spectrum:
     """One window an axis. Beyond one that ``is_cut_off``, the target is 0 by definition."""
 
     problem: BoundaryProblem
@@ -59,7 +59,8 @@ class _Spectrum:
     is_cut_off: tuple[bool, ...]
 
     @classmethod
-    def first(cls, problem: BoundaryProblem) -> _Spectrum:
+    def first(cls, problem: BoundaryProblem) -> Spectrum:
+        """The first windows to try."""
         highest = problem.max_modes or (None,) * len(problem.generators)
         windows = tuple(
             Window.first(each) if last is None else Window(each, modes_up_to(each.axis, last))
@@ -67,15 +68,17 @@ class _Spectrum:
         )
         return cls(problem, windows, tuple(last is not None for last in highest))
 
-    def doubled(self, places: Sequence[int]) -> _Spectrum:
+    def doubled(self, places: Sequence[int]) -> Spectrum:
+        """Twice the modes along some axes."""
         windows = tuple(
             window.doubled() if place in places else window
             for place, window in enumerate(self.windows)
         )
-        return _Spectrum(self.problem, windows, self.is_cut_off)
+        return Spectrum(self.problem, windows, self.is_cut_off)
 
     @property
     def condition(self) -> float:
+        """A bound on the norm of ``f(A)`` for ``|f| <= 1`` on the spectrum."""
         return math.prod(window.condition for window in self.windows)
 
     @cached_property
@@ -88,7 +91,7 @@ class _Spectrum:
         others = [window for other, window in enumerate(self.windows) if other != place]
         return self.windows[place].decay_beyond + sum(window.least_decay for window in others)
 
-    def _envelope(self, term: Term, place: int) -> float:
+    def envelope(self, term: Term, place: int) -> float:
         """A bound on a term's filter beyond one window.
 
         The axes in ``term.axes`` are dealt with first, so along any other they are inside theirs.
@@ -106,7 +109,7 @@ class _Spectrum:
         window, wires = self.windows[place], self.problem.grid.registers[place]
         bound = 0.0
         for term in terms:
-            envelope = self._envelope(term, place)
+            envelope = self.envelope(term, place)
             if envelope and term.profile.norm:
                 unit = term.profile.train * (1 / term.profile.norm)
                 bound += envelope * term.profile.norm * window.remainder(unit, wires)
@@ -131,16 +134,40 @@ class _Spectrum:
 
     def filter_norm(self, term: Term) -> float:
         """A bound on a term's filter at every mode of the target."""
-        outside = [self._envelope(term, place) for place in self.open_places]
+        outside = [self.envelope(term, place) for place in self.open_places]
         return max([float(np.abs(self._filter(term)).max()), *outside])
 
-    def data_error(self, term: Term) -> float:
-        """What the errors of its profile, of the modes and of the eigenvalues change in a term."""
+    def _moved(self, term: Term) -> np.ndarray:
+        """How far the errors of the eigenvalues move a term's filter at each mode."""
         values = self._filter(term)
-        moved = max(float(np.abs(self._filter(term, nudge) - values).max()) for nudge in (-1, 1))
+        return np.maximum(*(np.abs(self._filter(term, nudge) - values) for nudge in (-1, 1)))
+
+    def _input_error(self, term: Term) -> float:
         relative = sum(window.mode_error for window in self.windows)
-        input_error = term.profile.error + relative * term.profile.norm
-        return self.condition * (self.filter_norm(term) * input_error + moved * term.profile.norm)
+        return term.profile.error + relative * term.profile.norm
+
+    def worst_data_error(self, term: Term) -> float:
+        """What the errors of profile, modes and eigenvalues change, for any input of this norm."""
+        moved = float(self._moved(term).max()) * term.profile.norm
+        return self.condition * (self.filter_norm(term) * self._input_error(term) + moved)
+
+    def data_error(self, term: Term) -> float:
+        """The same for this input, which may lack the mode where the filter is steepest."""
+        moved, norm = self._moved(term).ravel(), term.profile.norm
+        held = np.abs(self._amplitudes(term.profile.train)).ravel() + self._input_error(term)
+        if all(window.is_sinusoidal for window in self.windows):
+            change = safe_norm(moved * held)
+        else:  # computed modes also mix, by the matrix's error over the gap between them
+            eigenvalues = reduce(np.add.outer, [w.eigenvalues for w in self.windows]).ravel()
+            steepest, *others = np.argsort(-moved)
+            gap = np.abs(eigenvalues[others] - eigenvalues[steepest]).min(initial=np.inf)
+            matrix_error = sum(float(window.eigenvalue_errors.max()) for window in self.windows)
+            mixing = 2 * self.filter_norm(term) * matrix_error / gap if gap else np.inf
+            change = (
+                moved[steepest] * held[steepest] + (moved[others].max(initial=0) + mixing) * norm
+            )
+        own = self.condition * (self.filter_norm(term) * self._input_error(term) + change)
+        return float(np.fmin(own, self.worst_data_error(term)))
 
 
 def _obliquity(eigenvalues: np.ndarray) -> float:
@@ -150,11 +177,9 @@ def _obliquity(eigenvalues: np.ndarray) -> float:
         return float(np.max(np.abs(moving) / np.abs(moving.real), initial=1.0))
 
 
-def _grown(
-    problem: BoundaryProblem, terms: Sequence[Term], budget: float
-) -> tuple[_Spectrum, float]:
+def grown(problem: BoundaryProblem, terms: Sequence[Term], budget: float) -> tuple[Spectrum, float]:
     """Windows beyond which the terms are within the budget if any are, and the bound there."""
-    spectrum = _Spectrum.first(problem)
+    spectrum = Spectrum.first(problem)
     while True:
         bounds = {place: spectrum.beyond(terms, place) for place in spectrum.open_places}
         lacking = [place for place, bound in bounds.items() if bound > budget / len(bounds)]
@@ -177,7 +202,7 @@ def _fewest(output: np.ndarray, place: int, budget: float) -> int:
 
 def kept_modes(problem: BoundaryProblem, terms: Sequence[Term], budget: float) -> KeptModes:
     """Few modes that hold the terms' sum to within the budget, rounding apart."""
-    spectrum, beyond = _grown(problem, terms, _BEYOND_SHARE * budget)
+    spectrum, beyond = grown(problem, terms, _BEYOND_SHARE * budget)
     if not beyond <= budget:
         counts = " by ".join(f"{window.count:,}" for window in spectrum.windows)
         raise _too_many_modes(counts)
@@ -189,7 +214,10 @@ def kept_modes(problem: BoundaryProblem, terms: Sequence[Term], budget: float) -
     share = (budget - beyond) / math.sqrt(output.ndim)
     kept = [_fewest(output / unit, place, share / unit) for place in range(output.ndim)]
     inside = tuple(map(slice, kept))
-    least = sum(np.abs(values[inside]).max() * safe_norm(each[inside]) for values, each in factors)
+    least = 0.0
+    for term, (values, amplitudes) in zip(terms, factors, strict=True):
+        boosts = term.boosts(values[inside])
+        least += np.abs(values[inside] / boosts).max() * safe_norm(amplitudes[inside] * boosts)
     output[inside] = 0
     error = beyond + safe_norm(output) + sum(map(spectrum.data_error, terms))
     is_open = [place in spectrum.open_places for place in range(output.ndim)]
@@ -206,8 +234,10 @@ class Sizes(NamedTuple):
 
 def sizes_of(problem: BoundaryProblem, terms: Sequence[Term]) -> Sizes:
     """Norms by which to set an error budget."""
-    spectrum, _ = _grown(problem, terms, np.finfo(float).max)
+    spectrum, _ = grown(problem, terms, np.finfo(float).max)
     largest = sum(spectrum.filter_norm(term) * term.profile.norm for term in terms)
     return Sizes(
-        safe_norm(_summed(spectrum.factors(terms))), largest, sum(map(spectrum.data_error, terms))
+        safe_norm(_summed(spectrum.factors(terms))),
+        largest,
+        sum(map(spectrum.worst_data_error, terms)),
     )

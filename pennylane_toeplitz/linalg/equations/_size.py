@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 
 from .._limits import Infeasible
@@ -12,7 +13,8 @@ from ..spectra._axis_modes import axis_eigenvalues
 from ._boundary_problem import BoundaryProblem
 from ._filters import Poisson, Wave
 from ._kept_modes import sizes_of
-from ._terms import lifted
+from ._lift import total
+from ._terms import Term, lifted
 
 # A source of high modes has a tiny potential. Its size counts as at least this share of what a
 # source of that norm could give, since rounding is relative to that.
@@ -53,15 +55,31 @@ def _potential_size(problem: BoundaryProblem, equation: Poisson) -> float:
     return max(sizes.slowest, _LEAST_SHARE * sizes.largest)
 
 
-def size_of(problem: BoundaryProblem, rescale: bool = False) -> float:
+def transient_bound(problem: BoundaryProblem, terms: Sequence[Term]) -> float:
+    """About the most that some terms can add to a lift. It needs no modes."""
+    decay = sum(map(_slowest_decay, problem.generators))
+    if any(term.axes is not None for term in terms):
+        return math.inf
+    return sum(
+        term.filter.envelope(decay) * term.profile.norm for term in terms if term.profile.norm
+    )
+
+
+def lifts_size(problem: BoundaryProblem) -> float:
+    """The norm of the smallest parabolas that meet the walls, on the axis where it is largest."""
+    return max((lift.size for lift in problem.lifts if lift is not None), default=0.0)
+
+
+def size_of(problem: BoundaryProblem, rescale: bool = False, is_net: bool = False) -> float:
     """The largest norm among the inputs, each in the units of the solution.
 
     The walls count by the smallest parabolas that meet them. A source or a rate counts by the most
     that one of its norm can add by the time ``t``, and the source of Poisson's equation by its
     potential. With ``rescale``, the initial value counts by the most that can be left of it.
+    With ``is_net``, a source that drains what the walls of an insulated domain bring offsets that.
     """
     equation = problem.equation
-    sizes = [0.0, *(lift.size for lift in problem.lifts if lift is not None)]
+    sizes = [lifts_size(problem)]
     if isinstance(equation, Poisson):
         return max(*sizes, _potential_size(problem, equation))
 
@@ -69,6 +87,9 @@ def size_of(problem: BoundaryProblem, rescale: bool = False) -> float:
     forcing = 0.0 if decay else abs(problem.mean_inflow) * math.sqrt(problem.grid.points)
     if problem.source is not None:
         forcing += problem.source.norm
+    if is_net and not decay:
+        net = total([problem.source, *(lift.residual for lift in problem.lifts if lift)])
+        forcing = 0.0 if net is None else min(forcing, net.norm)
     sizes.append(equation.forced.envelope(decay) * forcing)
     if problem.initial is not None:
         norms = [_propagator_norm(each, equation.t) for each in problem.generators if rescale]

@@ -37,6 +37,17 @@ from ._polynomials import smoothing_polynomial
 _THIN_LAYER = 0.25  # of the lifts' norm. A smaller saving does not pay for keeping every mode.
 
 
+class Balance(NamedTuple):
+    """Modes with a filter above ``level`` are loaded ``boost`` times larger, and filtered less.
+
+    ``norm`` bounds that of the amplitudes so loaded.
+    """
+
+    level: float
+    boost: float
+    norm: float
+
+
 @dataclass(frozen=True)
 class Term:
     """``filter(A) profile``, and with ``axes``, times the sum of those axes' parts of ``A``."""
@@ -44,6 +55,18 @@ class Term:
     profile: Profile
     filter: Filter
     axes: tuple[int, ...] | None = None
+    balance: Balance | None = None
+
+    @property
+    def loaded_norm(self) -> float:
+        """A bound on the norm of its amplitudes as they are loaded, in orthogonal modes."""
+        return self.profile.norm if self.balance is None else self.balance.norm
+
+    def boosts(self, values: np.ndarray) -> np.ndarray | float:
+        """The factor by which each mode is loaded larger, from its filter's values."""
+        if self.balance is None:
+            return 1.0
+        return np.where(np.abs(values) > self.balance.level, self.balance.boost, 1.0)
 
     def values(self, eigenvalues: Sequence[np.ndarray]) -> np.ndarray:
         """Its filter on all products of modes, from one list of eigenvalues an axis."""
@@ -89,12 +112,16 @@ def in_source(problem: BoundaryProblem) -> Expansion | None:
     """The walls as spikes in the source, if they then add far less than the lifts' norm.
 
     A short time or a large shift confines the walls' effect to a thin layer. The filters then
-    cancel nearly all of a lift, and few runs succeed.
+    cancel nearly all of a lift, and few runs succeed. So they do at a large negative shift, where
+    the lift enters the source multiplied by it.
     """
     axes = enumerate(zip(problem.generators, problem.wall_values, strict=True))
     spikes = total([wall_spikes(*axis, problem.grid, place) for place, axis in axes])
     lift_norm = sum(lift.profile.norm for lift in problem.lifts if lift is not None)
-    gain = problem.equation.forced.envelope(0.0)
+    equation = problem.equation
+    if isinstance(equation, Poisson):
+        equation = Poisson(abs(equation.shift))
+    gain = equation.forced.envelope(0.0)
     if spikes is None or not gain * spikes.norm < _THIN_LAYER * lift_norm:
         return None
     terms = _data_terms(problem, problem.initial, total([problem.source, spikes]))

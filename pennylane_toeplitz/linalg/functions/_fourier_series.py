@@ -117,7 +117,7 @@ def _measured(
             modes.append(along[:: work // _MAX_CHECK_WORK + 1])
         samples = symbol_at(matrix, modes)
     values, noise = eigenvalues_at(stencil, samples.modes)
-    misses = np.abs(values - function(samples.values))
+    misses = np.abs(values - function(samples.values)) + function.unseen_heights(samples)
     return float((misses + noise + function.rounding(samples.values, samples.noise)).max())
 
 

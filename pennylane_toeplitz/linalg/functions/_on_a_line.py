@@ -93,7 +93,9 @@ class Line:
         error = series.error
         if function.is_sampled:
             probes = self.spectrum.probes()
-            probes = probes[:: len(probes) * series.degree // _MAX_CHECK_WORK + 1]
+            stride = len(probes) * series.degree // _MAX_CHECK_WORK + 1
+            if stride > 1 or self.spectrum.eigenvalues is None:
+                probes = np.append(probes[::stride], function.unseen_points())
             values = chebval(whole.unit(probes), series.coefficients)
             error = max(error, float(np.abs(values - function(whole.at(probes))).max()))
         steps = ROUNDING * series.degree * float(np.abs(series.coefficients).max())

@@ -5,18 +5,23 @@ from __future__ import annotations
 import cmath
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
 from .._frozen import UserFunction
+from .._grounds import assume
 from .._limits import ROUNDING, Infeasible, Unsuited, checked_exp, require_degree, require_precision
 from ..inputs._arrays import as_numbers
+from ..inputs._callables import call, require_constant, require_pointwise
 from ..polynomials._series import Series, taylor_series
 from ..stencils._conditioning import conditioning
+from ..stencils._hermitian_spectrum import hermitian_spectrum
 from ..stencils._multilevel import MultilevelToeplitz
-from ..stencils._symbol_samples import SymbolSamples
+from ..stencils._symbol_samples import SymbolSamples, symbol_samples
+from ._narrow_features import NarrowFeatures, narrow_features
 
 _LARGEST_EXPONENT = 700.0
 _STRIP_WIDTHS = np.geomspace(1e-5, 30, 120)
@@ -52,6 +57,17 @@ class ScalarFunction(ABC):
         ``sizes`` holds the 1-norm of the interpolant's coefficients at each offset along that
         axis, ascending.
         """
+
+    def unseen_points(self) -> np.ndarray:
+        """Points of the spectrum's range at which samples of it do not show the function.
+
+        Ask only where the bound rests on such samples, since this states that assumption.
+        """
+        return np.zeros(0)
+
+    def unseen_heights(self, samples: SymbolSamples) -> np.ndarray | float:
+        """How far the function strays from each sample, at the eigenvalues left out beside it."""
+        return 0.0
 
     def power_series(self, centre: complex, radius: float, budget: float) -> Series:
         """A polynomial within the budget of ``f(centre + radius Z)`` for any ``|Z| <= 1``."""
@@ -152,13 +168,14 @@ class SampledFunction(ScalarFunction):
     """A user's function, assumed to do nothing between its samples that they do not show."""
 
     user: UserFunction
+    matrix: MultilevelToeplitz | None = field(default=None, compare=False)
+    """The matrix, with folded offsets, over whose spectrum narrow features are sought."""
     is_sampled = True
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
-        flat = np.array(points).ravel()  # a copy, which the function may overwrite
+        function, flat = self.user.function, [np.ravel(points)]
         try:
-            with np.errstate(all="ignore"):
-                returned = self.user.function(flat)
+            returned = call(function, "f", flat)
         except (TypeError, ValueError, ArithmeticError) as error:
             # Beyond the spectrum, this only rules out the construction that asked.
             raise Infeasible(
@@ -166,13 +183,38 @@ class SampledFunction(ScalarFunction):
                 "or pass numpy.vectorize(f)"
             ) from error
         values = as_numbers(returned, "the result of f")
-        if values.shape not in ((), flat.shape):
+        if values.shape not in ((), flat[0].shape):
             raise ValueError(
                 f"f must give one value for each eigenvalue; got the shape {values.shape} for an "
-                f"array of shape {flat.shape}. Pass a scalar function such as numpy.exp."
+                f"array of shape {flat[0].shape}. Pass a scalar function such as numpy.exp."
             )
         values = values.astype(complex if np.iscomplexobj(values) else float)
-        return np.broadcast_to(values, flat.shape).reshape(np.shape(points))
+        (require_pointwise if values.ndim else require_constant)(function, "f", flat, values)
+        return np.broadcast_to(values, flat[0].shape).reshape(np.shape(points))
+
+    @cached_property
+    def _features(self) -> NarrowFeatures:
+        assert self.matrix is not None
+        if self.matrix.is_circulant:
+            samples = symbol_samples(self.matrix).values
+        else:
+            samples = hermitian_spectrum(self.matrix).probes()
+        return narrow_features(self.user.function, self, samples)
+
+    def unseen_points(self) -> np.ndarray:
+        assume(self._features.assumption)
+        return self._features.points
+
+    def unseen_heights(self, samples: SymbolSamples) -> np.ndarray:
+        heights = np.zeros(samples.values.shape)
+        for axis, modes in enumerate(samples.modes):
+            gaps = np.flatnonzero(np.diff(modes) > 1)
+            if len(gaps) and len(self.unseen_points()):
+                values, own = (np.moveaxis(each, axis, 0) for each in (samples.values, heights))
+                tallest = self._features.tallest_between(values[gaps], values[gaps + 1])
+                for ends in (gaps, gaps + 1):
+                    own[ends] = np.maximum(own[ends], tallest)
+        return heights
 
     def change(self, points: np.ndarray, radius: np.ndarray | float) -> np.ndarray:
         values, largest = self(points), np.zeros(np.shape(points))
@@ -191,7 +233,7 @@ class SampledFunction(ScalarFunction):
         return largest
 
     def envelope(self, samples: SymbolSamples) -> np.ndarray:
-        return np.abs(self(samples.values))
+        return np.abs(self(samples.values)) + self.unseen_heights(samples)
 
     def chebyshev_tail(self, centre: complex, radius: complex, degree: int) -> float:
         return 0.0

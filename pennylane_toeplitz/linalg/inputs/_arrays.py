@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._containers import plain, shown
+from .._memory import require_memory
+from ._containers import as_list, plain, shown
 from ._tracing import require_untraced, unboxed_container
 
 RETURNS_ARRAYS = (
@@ -50,7 +51,10 @@ def _from_objects(array: NDArray[Any], name: str) -> NDArray[Any]:
 
 def as_finite(array: NDArray[Any], name: str) -> NDArray[Any]:
     """A copy in double precision of a result of ``as_numbers``, whose entries are all finite."""
-    copy = array.astype(complex if array.dtype.kind == "c" else float, order="C")
+    kind = np.dtype(complex if array.dtype.kind == "c" else float)
+    what = f"A copy of {name}, an array of shape {array.shape},"
+    require_memory((kind.itemsize + 1) * array.size, what, "Pass a smaller array.")
+    copy = array.astype(kind, order="C")
     finite = np.isfinite(copy)
     if not finite.all():
         index = np.unravel_index(np.argmin(finite), copy.shape)
@@ -74,7 +78,7 @@ def entries_of(value: Any, name: str) -> list[Any] | None:
     if isinstance(value, str | bytes):
         return None
     if isinstance(value, Sequence):
-        return list(value)
+        return as_list(value, name)
     if len(getattr(value, "shape", ())) == 0:
         return None
     return list(plain(value, name, trainable=True))

@@ -8,16 +8,18 @@ import datetime
 import math
 import numbers
 import reprlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from .._memory import require_memory
 from ._tracing import concrete, is_torch, is_trainable, require_untraced, unboxed_container
 
 shown = reprlib.repr
 
 _MAX_DENSE_ENTRIES = 2**26
+_BYTES_PER_LISTED_NUMBER = 64  # as an object, in two lists and in an array
 _UNEVENNESS = 0.05  # of a spacing: coordinates may have been printed with few digits
 _NO_UNIT = ("", "1", "dimensionless", "none")
 _PYTHON_NUMBERS = (float, int, complex, bool)
@@ -69,6 +71,20 @@ def _refuse_masked(value: Any, name: str) -> None:
 def is_sparse(value: Any) -> bool:
     """Whether a value is a sparse array of SciPy, PyData or JAX."""
     return hasattr(type(value), "todense")
+
+
+def is_mapping(value: Any) -> bool:
+    """Whether a value is a mapping. SciPy's ``dok_array`` inherits from one, but is an array."""
+    return isinstance(value, Mapping) and not is_sparse(value)
+
+
+def as_list(values: Sequence[Any], name: str) -> list[Any]:
+    """The entries of a sequence, which may only pretend to hold them, as a range does."""
+    if isinstance(values, range):
+        count = max((values.stop - values.start) // values.step, 0)  # len could overflow
+        remedy = "Pass fewer entries or, for a profile, a function."
+        require_memory(_BYTES_PER_LISTED_NUMBER * count, f"{name}={values}", remedy)
+    return list(values)
 
 
 def _densified(value: Any, name: str) -> Any:
@@ -137,7 +153,7 @@ def plain(value: Any, name: str, *, labels_read: bool = False, trainable: bool =
         return value
     value = unboxed_container(value)
     if isinstance(value, Sequence):
-        return [plain(entry, name, trainable=trainable) for entry in value]
+        return [plain(entry, name, trainable=trainable) for entry in as_list(value, name)]
     if trainable and is_trainable(value):
         return value
     require_untraced(value, name)

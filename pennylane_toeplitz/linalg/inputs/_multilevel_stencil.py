@@ -1,14 +1,15 @@
 """Reading ``coeffs`` for a grid: an array with an odd length an axis, or tuples as offsets."""
 
 import itertools
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from .._limits import MAX_DIAGONALS
 from ..stencils._multilevel import MultilevelToeplitz, Offset, ToeplitzAxis
-from ._containers import axis_labels, plain, shown
+from ._containers import axis_labels, is_mapping, plain, shown
 from ._numbers import integer
 from ._stencil import Stencil
 from ._tracing import require_untraced, unboxed_container
@@ -16,7 +17,7 @@ from ._tracing import require_untraced, unboxed_container
 
 def _is_keyed_by_tuples(coeffs: Any) -> bool:
     """Whether it is a mapping with tuples as keys, or a pandas Series with a MultiIndex."""
-    if isinstance(coeffs, Mapping):
+    if is_mapping(coeffs):
         return any(isinstance(key, tuple) for key in coeffs)
     return hasattr(coeffs, "items") and any(
         getattr(labels, "nlevels", 1) > 1 for labels in axis_labels(coeffs)
@@ -58,19 +59,23 @@ def _offsets_along(labels: Any, length: int, shape: tuple[int, ...]) -> Sequence
     return range(-(length // 2), length // 2 + 1)
 
 
+def _require_few(count: int) -> None:
+    if count > MAX_DIAGONALS:
+        raise ValueError(
+            f"coeffs must have at most {MAX_DIAGONALS:,} entries; got {count:,}. Drop the smallest."
+        )
+
+
 def _from_array(coeffs: Any, shape: tuple[int, ...], remedy: str) -> tuple[list[Offset], list[Any]]:
     require_untraced(coeffs, "coeffs", remedy)
+    _require_few(math.prod(getattr(coeffs, "shape", ())))  # before a view or a sparse one is copied
     entries = np.array(plain(coeffs, "coeffs", labels_read=True), dtype=object)
     if entries.ndim != len(shape):
         raise ValueError(
             f"coeffs must be a rectangular array with {len(shape)} axes, as the grid has the shape "
             f"{shape}; got {shown(coeffs)}. Or pass a dict with tuples as offsets."
         )
-    if entries.size > MAX_DIAGONALS:
-        raise ValueError(
-            f"coeffs must have at most {MAX_DIAGONALS:,} entries; got {entries.size:,}. Drop the "
-            "smallest."
-        )
+    _require_few(entries.size)
     labels = axis_labels(coeffs) or [None] * entries.ndim
     along = [
         _offsets_along(*axis, entries.shape) for axis in zip(labels, entries.shape, strict=True)
@@ -85,8 +90,8 @@ def read_multilevel(coeffs: Any, axes: Sequence[ToeplitzAxis], remedy: str) -> M
     if len(axes) == 1 and not _is_keyed_by_tuples(coeffs):
         _refuse_several_axes(coeffs)
         return MultilevelToeplitz.of_band(Stencil.of(coeffs).band(remedy), axes[0])
-    if isinstance(coeffs, Mapping) or _is_keyed_by_tuples(coeffs):
-        if not isinstance(coeffs, Mapping):  # its unit or mask is refused here
+    if is_mapping(coeffs) or _is_keyed_by_tuples(coeffs):
+        if not is_mapping(coeffs):  # its unit or mask is refused here
             plain(coeffs, "coeffs", labels_read=True)
         pairs = list(coeffs.items())
         offsets = [_offset(key, shape) for key, _ in pairs]

@@ -10,7 +10,7 @@ import numpy as np
 from .._limits import MAX_DIAGONALS
 from ..bands._band import Band
 from ..bands._exact import exact_value
-from ._containers import axis_labels, plain, shown
+from ._containers import axis_labels, is_mapping, plain, shown
 from ._numbers import finite_number, integer
 from ._tracing import is_trainable, require_untraced, unboxed_container
 
@@ -75,7 +75,7 @@ class Stencil(NamedTuple):
             raise ValueError(
                 f"coeffs must have from 1 to {MAX_DIAGONALS:,} entries; got {count:,}{remedy}"
             )
-        if isinstance(coeffs, Mapping):
+        if is_mapping(coeffs):
             offsets = tuple(integer(offset, "an offset in coeffs") for offset in coeffs)
             return cls(offsets, plain(list(coeffs.values()), "coeffs", trainable=True))
         (labels,) = axis_labels(coeffs) or [None]

@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..grids._grid import Axis, Grid
+from ..intervals._features import Witnesses, find_witnesses
+from ._checked_fit import Fitted, Fitting, Search, checked_fit
 from ._fibres import fit_fibres
 from ._fit import MAX_FIT_WIRES, fit_pieces, largest_steps
 from ._profile import Profile
@@ -49,13 +52,17 @@ def _watched(axis: Axis, landmarks: Landmarks, stride: int = 1) -> np.ndarray:
     return np.unique(np.rint(np.clip(np.concatenate(parts), 0, last)).astype(np.int64))
 
 
+def _positions(axis: Axis, stride: int, indices: np.ndarray) -> np.ndarray:
+    return axis.coordinates(indices * float(stride))
+
+
 def _at_indices(function: Function, grid: Grid, stride: int = 1) -> Function:
     """The function of indices that count strides. It is 0 on the padding, and not called there."""
 
     def sample(*indices: np.ndarray) -> np.ndarray:
         lasts = [(axis.points - 1) // stride for axis in grid.axes]
         coordinates = [
-            axis.coordinates(np.minimum(index, last) * float(stride))
+            _positions(axis, stride, np.minimum(index, last))
             for axis, index, last in zip(grid.axes, indices, lasts, strict=True)
         ]
         values = function(*np.broadcast_arrays(*coordinates))
@@ -66,28 +73,56 @@ def _at_indices(function: Function, grid: Grid, stride: int = 1) -> Function:
     return sample
 
 
-def _fitted_on_axis(
-    function: Function, grid: Grid, tolerance: float, landmarks: Landmarks
-) -> tuple[TensorTrain, float]:
-    """The train of a function of one axis, and its error.
+def _stride(grid: Grid) -> int:
+    """The points of a single axis that double precision cannot tell apart."""
+    return 2 ** max(grid.num_wires - MAX_FIT_WIRES, 0) if len(grid.axes) == 1 else 1
 
-    Points that double precision cannot tell apart take the value of the first of them. Each is then
-    off by at most the step to the next such value.
+
+def _fitted_on_axis(
+    at_indices: Function, grid: Grid, tolerance: float, watched: Sequence[np.ndarray]
+) -> Fitted:
+    """The train of a function of one axis at every stride, and its error.
+
+    The points of a stride take the value of the first of them. Each is then off by at most the step
+    to the next such value.
     """
-    (axis,) = grid.axes
-    unresolved = max(axis.num_wires - MAX_FIT_WIRES, 0)
-    stride = 2**unresolved
-    at_indices = _at_indices(function, grid, stride)
 
     def sample(indices: np.ndarray) -> np.ndarray:
         return at_indices(indices)[:, None]
 
-    watched = _watched(axis, landmarks, stride)
-    train, error, pieces = fit_pieces(sample, axis.num_wires - unresolved, tolerance, watched)
-    if unresolved:
-        train = train.outer(TensorTrain.product([(1, 1)] * unresolved))
-        error = math.sqrt(stride) * (error + largest_steps(sample, pieces))
-    return train, error
+    num_wires = min(grid.num_wires, MAX_FIT_WIRES)
+    train, error, pieces = fit_pieces(sample, num_wires, tolerance, *watched)
+    return train, error + (largest_steps(sample, pieces) if _stride(grid) > 1 else 0.0)
+
+
+def _fitted(
+    function: Function,
+    formula: Callable[..., Any],
+    grid: Grid,
+    tolerance: float,
+    landmarks: Sequence[Landmarks],
+) -> tuple[Profile | None, Search]:
+    """The fit, with the features that a search of the formula finds, and how far that went."""
+    stride = _stride(grid)
+    wires = [min(axis.num_wires, MAX_FIT_WIRES) for axis in grid.axes]
+    if len(wires) > 1 and sum(wires) < grid.num_wires:
+        return None, Search.IMPOSSIBLE
+    at_indices = _at_indices(function, grid, stride)
+
+    def search(negligible: float) -> Witnesses | None:
+        positions = [partial(_positions, axis, stride) for axis in grid.axes]
+        shape = [(points - 1) // stride + 1 for points in grid.shape]
+        return find_witnesses(formula, positions, shape, negligible, in_two_norm=True)
+
+    fit = partial(_fitted_on_axis if len(wires) == 1 else fit_fibres, at_indices, grid, tolerance)
+    watched = [_watched(*pair, stride) for pair in zip(grid.axes, landmarks, strict=True)]
+    fitted, searched = checked_fit(Fitting(fit, at_indices, search, wires), watched, tolerance)
+    if fitted is None:
+        return None, searched
+    train, error = fitted
+    if stride > 1:
+        train = train.outer(TensorTrain.product([(1, 1)] * (grid.num_wires - MAX_FIT_WIRES)))
+    return Profile(grid, train, math.sqrt(stride) * error), searched
 
 
 def _sampled_in_full(function: Function, grid: Grid) -> Profile:
@@ -99,22 +134,22 @@ def _sampled_in_full(function: Function, grid: Grid) -> Profile:
 
 
 def profile_of_function(
-    function: Function, grid: Grid, tolerance: float, landmarks: Sequence[Landmarks]
-) -> Profile | None:
+    function: Function,
+    formula: Callable[..., Any],
+    grid: Grid,
+    tolerance: float,
+    landmarks: Sequence[Landmarks],
+) -> tuple[Profile | None, Search | None]:
     """The samples of a function, within a tolerance relative to their norm if that can be done.
 
-    Otherwise the result has a larger error, or is ``None``.
+    Otherwise the profile has a larger error, or is ``None``. ``formula`` is the function without
+    the checks on its values, for a search on intervals. A profile that is sampled in full has no
+    search beside it.
     """
     if grid.points <= MAX_SAMPLED_POINTS:
-        return _sampled_in_full(function, grid)
-    fitted = None
-    if len(grid.axes) == 1:
-        fitted = _fitted_on_axis(function, grid, tolerance, landmarks[0])
-    elif all(axis.num_wires <= MAX_FIT_WIRES for axis in grid.axes):
-        watched = [_watched(*pair) for pair in zip(grid.axes, landmarks, strict=True)]
-        fitted = fit_fibres(_at_indices(function, grid), grid, tolerance, watched)
-    profile = None if fitted is None else Profile(grid, *fitted)
+        return _sampled_in_full(function, grid), None
+    profile, search = _fitted(function, formula, grid, tolerance, landmarks)
     is_fitted = profile is not None and profile.error <= tolerance * profile.norm
     if not is_fitted and grid.points <= MAX_FALLBACK_POINTS:
-        return _sampled_in_full(function, grid)
-    return profile
+        return _sampled_in_full(function, grid), None
+    return profile, search

@@ -10,7 +10,7 @@ from ...linalg._limits import MAX_WIRES
 from ...linalg.grids._grid import BOUNDARY_NAMES, Axis, Grid
 from ...linalg.grids._walls import Dirichlet, Neumann, Robin, Wall, Walls, WallValue
 from ...linalg.inputs._arrays import entries_of
-from ...linalg.inputs._containers import shown
+from ...linalg.inputs._containers import is_mapping, shown
 from ...linalg.inputs._numbers import integer, number, real
 from ...linalg.inputs._tracing import require_untraced
 
@@ -66,7 +66,7 @@ def _wall_value(value: Any, name: str, num_axes: int, allow_values: bool) -> Wal
     read: WallValue
     if isinstance(value, UserFunction):
         read = value
-    elif callable(value):
+    elif callable(value) or is_mapping(value):  # the mapping of a profile stands for a function
         read = UserFunction(value)
     elif entries_of(value, name) is not None:
         raise TypeError(
@@ -96,6 +96,11 @@ def _wall(wall: Wall, read_value: Callable[[Any, str], WallValue]) -> Wall:
         return Neumann(read_value(wall.derivative, "the derivative of a Neumann wall"))
     gamma = real(wall.gamma, "gamma of a Robin wall", 0)
     return Robin(gamma, read_value(wall.value, "the value of a Robin wall"))
+
+
+def wall_with(wall: Wall, value: WallValue) -> Wall:
+    """The same kind of wall with another value."""
+    return _wall(wall, lambda _old, _name: value)
 
 
 def _boundary(value: Any, name: str, read_value: Callable[[Any, str], WallValue]) -> str | Walls:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...linalg.grids._grid import Grid
 from ...linalg.inputs._arrays import as_numbers, entries_of
+from ...linalg.inputs._callables import WrongMeaning, call, require_constant, require_pointwise
 from ...linalg.inputs._containers import shown
 from ...linalg.inputs._numbers import real
 from ...linalg.profiles._sampling import Landmarks
@@ -18,7 +19,6 @@ _VECTORISE = (
 )
 _LARGEST_NORM = 1e305  # it leaves room for the sums of a fit
 _POINTWISE_SAMPLES = 17
-_POINTWISE_TOLERANCE = 1e-6  # single precision may round a batch and its part differently
 
 
 class ProfileFunction:
@@ -27,11 +27,16 @@ class ProfileFunction:
     def __init__(self, function: Callable[..., Any], name: str, points: int) -> None:
         self._function, self._name = function, name
         self._largest = _LARGEST_NORM / math.sqrt(points)
+        self._constant: np.ndarray | None = None
+        self._first_value: complex | None = None
+        self.has_varied = False
+        """Whether it has given two different values so far."""
 
     def _returned(self, coordinates: list[np.ndarray]) -> np.ndarray:
         try:
-            with np.errstate(all="ignore"):  # as in the branch that np.where does not take
-                result = self._function(*(np.array(each) for each in coordinates))
+            result = call(self._function, self._name, coordinates)
+        except WrongMeaning:
+            raise
         except (TypeError, ValueError) as error:
             raise TypeError(
                 f"{self._name} is not vectorised, or does not take {len(coordinates)} "
@@ -40,21 +45,15 @@ class ProfileFunction:
             ) from error
         return as_numbers(result, f"What {self._name} returns")
 
-    def _is_constant(self, value: np.ndarray, coordinates: list[np.ndarray]) -> bool:
-        """Whether one number for all points is also what single points give."""
-        size = coordinates[0].size
-        for place in (0, size // 3, size - 1):
-            alone = self._returned([each.flat[place : place + 1] for each in coordinates])
-            if not np.array_equal(alone, value, equal_nan=True):
-                return False
-        return True
-
     def __call__(self, *coordinates: np.ndarray) -> np.ndarray:
         shape = coordinates[0].shape
         # A function of one axis always sees a plain list of positions.
         given = [coordinates[0].ravel()] if len(coordinates) == 1 else list(coordinates)
         values = self._returned(given)
-        if values.ndim == 0 and self._is_constant(values, given):
+        if values.ndim == 0:
+            if values != self._constant:
+                require_constant(self._function, self._name, given, values)
+            self._constant = values
             values = np.broadcast_to(values, given[0].shape)
         if values.shape != given[0].shape:
             raise ValueError(
@@ -75,6 +74,9 @@ class ProfileFunction:
                 f"{self._name} reaches {np.abs(values).max():.3g}, so its norm on this grid may be "
                 "too large for floating point. Scale it down."
             )
+        if self._first_value is None:
+            self._first_value = values.flat[0]
+        self.has_varied = self.has_varied or bool((values != self._first_value).any())
         return values.reshape(shape)
 
     def require_pointwise(self, grid: Grid) -> None:
@@ -84,16 +86,7 @@ class ProfileFunction:
             axis.coordinates(np.floor(np.sort(fraction) * float(axis.points)))
             for axis, fraction in zip(grid.axes, fractions, strict=True)
         ]
-        together = self(*coordinates)
-        middle = _POINTWISE_SAMPLES // 2
-        halves = [slice(middle), slice(middle, None)]
-        apart = np.concatenate([self(*(each[half] for each in coordinates)) for half in halves])
-        if np.abs(together - apart).max() > _POINTWISE_TOLERANCE * np.abs(together).max():
-            raise ValueError(
-                f"{self._name} gave two values at one point, so it is random or depends on the "
-                "other points, as through a mean or a maximum. A grid of shape "
-                f"{grid.shape} is sampled a part at a time: make it a function of the point alone."
-            )
+        require_pointwise(self._function, self._name, coordinates, self(*coordinates))
 
 
 def _lists_by_axis(value: Any, name: str, dimensions: int) -> list[list[Any]]:

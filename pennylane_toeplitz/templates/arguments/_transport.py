@@ -12,6 +12,7 @@ from ...linalg._warnings import warn
 from ...linalg.grids._generator import MAX_SAMPLED_POINTS, Generator, face_coordinates
 from ...linalg.grids._grid import Axis, Grid
 from ...linalg.inputs._arrays import as_numbers, entries_of
+from ...linalg.inputs._callables import call, require_constant
 from ...linalg.inputs._containers import shown
 from ...linalg.inputs._numbers import real
 from ...linalg.inputs._tracing import require_untraced
@@ -30,7 +31,7 @@ def _face_values(function: Callable[..., Any], axis: Axis) -> float | FrozenArra
         )
     faces = face_coordinates(axis)
     try:
-        returned = function(faces.copy())
+        returned = call(function, "diffusivity", [faces])
     except (TypeError, ValueError) as error:
         raise TypeError(
             "diffusivity must be a vectorised function of the one coordinate along its own axis, "
@@ -44,6 +45,8 @@ def _face_values(function: Callable[..., Any], axis: Axis) -> float | FrozenArra
             f"diffusivity must return one value for each of the {len(faces):,} positions that it "
             f"is given; got shape {values.shape}."
         )
+    if not values.ndim:
+        require_constant(function, "diffusivity", [faces], values)
     values = np.broadcast_to(values, faces.shape)
     is_valid = np.isfinite(values) & (values.imag == 0) & (values.real >= 0)
     if not is_valid.all():
@@ -106,6 +109,17 @@ def transport_arguments(generators: Sequence[Generator]) -> dict[str, Any]:
         "diffusivity": one_or_each([_public_diffusivity(each) for each in generators]),
         "velocity": one_or_each([each.velocity for each in generators]),
     }
+
+
+def warn_if_shared(diffusivity: Any, generators: tuple[Generator, ...]) -> None:
+    """Warn that one function for several axes is no map of the material."""
+    if callable(diffusivity) and len(generators) > 1 and not all(g.is_uniform for g in generators):
+        warn(
+            f"diffusivity is one function f for {len(generators)} axes, so heat flows along x with "
+            "f(x) and along y with f(y). That is no picture of materials side by side, which would "
+            "need f(x) along y too and is not offered. If this is what you mean, pass one entry "
+            "an axis, as in diffusivity=(f, f)."
+        )
 
 
 def warn_if_coarse(generators: tuple[Generator, ...]) -> None:

@@ -22,6 +22,7 @@ from ..arguments._transport import (
     read_generators,
     transport_arguments,
     warn_if_coarse,
+    warn_if_shared,
 )
 
 
@@ -92,7 +93,8 @@ class HeatPropagator(BlockEncoding):
             or :class:`Walls`. Wall values must be 0, since this is a linear map.
         length: the length of the rod.
         diffusivity: :math:`D`, in the units of ``length`` and ``t``. A vectorised function of the
-            position along its axis is read at the cell faces, on up to ``2**21`` points.
+            position along its axis is read at the cell faces, on up to ``2**21`` points. One
+            function ``f`` for several axes means ``f(x)`` along x and ``f(y)`` along y, and warns.
         velocity: :math:`v`, towards higher indices. It warns if :math:`|v| h / D` passes 2.
         shape: the points along each axis, in C order, from 2 up. ``boundary``, ``length``,
             ``diffusivity``, ``velocity`` and ``cutoff`` may then be given for each axis.
@@ -161,6 +163,7 @@ class HeatPropagator(BlockEncoding):
             rescale=rescale,
             method=method,
         )
+        warn_if_shared(diffusivity, self._problem.generators)
         warn_if_coarse(self._problem.generators)
 
     @classmethod

@@ -23,8 +23,8 @@ class LaplacianFunction(GridOperation):
     **What the bound assumes.** The same eigenvalue must always give the same value. If the target
     has at most ``2**16`` modes along each axis and ``2**20`` in all, ``f`` is evaluated at every
     one and nothing else is assumed. Past the lowest of those, ``f`` is sampled 256 times an octave,
-    and must not rise between samples that are negligible; ``"exponentials"`` also needs it smooth
-    between its samples. ``max_mode`` can keep the modes within those limits.
+    and a formula of NumPy's functions is searched on intervals for spikes between the samples.
+    :attr:`assumptions` then says so. ``max_mode`` can keep the modes within those limits.
 
     Args:
         f: takes an array of eigenvalues, which are at most 0, and returns their real or complex

@@ -8,9 +8,14 @@ from ...linalg.equations._filters import Heat
 from ...linalg.equations._terms import lifted
 from ..arguments._checks import real, switch, tolerance
 from ..arguments._grid import one_or_each, read_grid
-from ..arguments._transport import read_generators, transport_arguments, warn_if_coarse
+from ..arguments._transport import (
+    read_generators,
+    transport_arguments,
+    warn_if_coarse,
+    warn_if_shared,
+)
 from ..heat._heat_propagator import HeatPropagator, read_cutoffs
-from ._solution_state import InputReader, SolutionState, input_argument
+from ._solution_state import InputReader, SolutionState
 
 
 def _require_propagator_alone(posed: BoundaryProblem, cutoff: Any) -> None:
@@ -75,6 +80,7 @@ class HeatState(SolutionState):
         material = {"diffusivity": diffusivity, "velocity": velocity}
         settings = {"rescale": rescale, "epsilon": epsilon, "cutoff": cutoff, "method": method}
         super().__init__(wires, ancilla_wires, t=t, **inputs, **grid, **material, **settings)
+        warn_if_shared(diffusivity, self._problem.posed.generators)
         warn_if_coarse(self._problem.posed.generators)
 
     @classmethod
@@ -108,7 +114,7 @@ class HeatState(SolutionState):
             source=reader.profile(source, "source", is_optional=True),
         )
         settings = (epsilon, cutoffs, switch(rescale, "rescale"))
-        problem = SolutionProblem(num_wires, method, posed, grid, *settings)
+        problem = SolutionProblem(num_wires, method, posed, grid, *settings, inputs=reader.inputs)
         if problem.has_cutoff:
             _require_propagator_alone(posed, cutoff)
         return problem, []
@@ -116,9 +122,9 @@ class HeatState(SolutionState):
     def _public_arguments(self) -> dict[str, Any]:
         problem, posed = self._problem, self._problem.posed
         return {
-            "u0": input_argument(posed.initial),
+            "u0": self._input("u0"),
             "t": self.t,
-            "source": input_argument(posed.source),
+            "source": self._input("source"),
             "rescale": problem.rescale,
             "cutoff": one_or_each(problem.cutoffs),
             **transport_arguments(posed.generators),

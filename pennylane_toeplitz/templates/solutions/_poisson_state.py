@@ -11,7 +11,7 @@ from ...planning._problem import Problem
 from ..arguments._checks import real, tolerance
 from ..arguments._grid import read_grid
 from ..laplacian._poisson_inverse import PoissonInverse
-from ._solution_state import InputReader, SolutionState, input_argument
+from ._solution_state import InputReader, SolutionState
 
 # A mean below this share of the forcing's root mean square is rounding, in single precision too.
 _BALANCED = 1e-6
@@ -115,11 +115,10 @@ class PoissonState(SolutionState):
         )
         if posed.is_singular:
             _require_balance(posed)
-        return SolutionProblem(num_wires, method, posed, grid, epsilon), []
+        return SolutionProblem(num_wires, method, posed, grid, epsilon, inputs=reader.inputs), []
 
     def _public_arguments(self) -> dict[str, Any]:
-        source = input_argument(self._problem.posed.source)
-        return {"source": source, "shift": self.shift, **self._shared_arguments()}
+        return {"source": self._input("source"), "shift": self.shift, **self._shared_arguments()}
 
     @property
     def shift(self) -> float:

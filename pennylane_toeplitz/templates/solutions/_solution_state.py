@@ -2,50 +2,58 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 from ...linalg._frozen import UserFunction
+from ...linalg._warnings import warn
 from ...linalg.equations._lift import WallValues, face_grid
-from ...linalg.grids._grid import Grid
+from ...linalg.grids._grid import Axis, Grid
+from ...linalg.grids._walls import Walls
 from ...linalg.profiles._profile import Profile
+from ...linalg.profiles._sampling import Landmarks
 from .._base import BlockEncoding
-from ..arguments._grid import grid_arguments
-from ..arguments._profile import profile_argument, read_profile
+from ..arguments._grid import grid_arguments, one_or_each, wall_with
+from ..arguments._profile import profile_argument, read_profile, stored_profile
+from ..arguments._profile_function import read_landmarks
 
 _FIT_SHARE = 1 / 32  # of epsilon: the most by which a fitted callable may miss its samples
 
 
-@dataclass(frozen=True)
-class InputReader:
-    """Reads profiles and wall values on one grid."""
+def _wall_name(place: int, end: str) -> str:
+    return f"the value of the {end} wall of axis {place}"
 
-    grid: Grid
-    epsilon: float
-    breakpoints: Any
-    features: Any
+
+class InputReader:
+    """Reads profiles and wall values on one grid, and keeps them by name in ``inputs``."""
+
+    def __init__(self, grid: Grid, epsilon: float, breakpoints: Any, features: Any) -> None:
+        self.grid, self.inputs = grid, dict[str, Profile]()
+        self._tolerance = _FIT_SHARE * epsilon
+        self._landmarks = read_landmarks(breakpoints, features, grid)
+
+    def _read(
+        self, value: Any, grid: Grid, name: str, landmarks: list[Landmarks]
+    ) -> Profile | None:
+        breakpoints, features = map(one_or_each, zip(*landmarks, strict=True))
+        profile = read_profile(
+            value, grid, name, tolerance=self._tolerance, breakpoints=breakpoints, features=features
+        )
+        self.inputs[name] = profile
+        return profile if profile.norm or profile.data_error else None
 
     def profile(self, value: Any, name: str, is_optional: bool = False) -> Profile | None:
         """The samples of an input, or ``None`` if they are all 0."""
         if value is None and is_optional:
             return None
-        profile = read_profile(
-            value,
-            self.grid.homogeneous(),
-            name,
-            tolerance=_FIT_SHARE * self.epsilon,
-            breakpoints=self.breakpoints,
-            features=self.features,
-        )
-        return profile if profile.norm or profile.data_error else None
+        return self._read(value, self.grid.homogeneous(), name, self._landmarks)
 
     def _wall_value(self, value: Any, place: int, end: str) -> complex | Profile:
         if not isinstance(value, UserFunction):
             return value
         face = face_grid(self.grid.homogeneous(), place)
-        name = f"the value of the {end} wall of axis {place}"
-        profile = read_profile(value.function, face, name, tolerance=_FIT_SHARE * self.epsilon)
-        return profile if profile.norm or profile.data_error else 0.0
+        landmarks = [each for other, each in enumerate(self._landmarks) if other != place]
+        return self._read(value.function, face, _wall_name(place, end), landmarks) or 0.0
 
     def wall_values(self) -> tuple[WallValues, ...]:
         """Those of every axis, with callables sampled on their walls."""
@@ -61,17 +69,43 @@ class InputReader:
         return tuple(values)
 
 
-def input_argument(profile: Profile | None) -> Any:
-    """Plain data from which an input is read again."""
-    return 0.0 if profile is None else profile_argument(profile)
-
-
 class SolutionState(BlockEncoding):
     """A state whose problem is a ``SolutionProblem``."""
 
+    def __init__(self, wires: Any, ancilla_wires: Any, **arguments: Any) -> None:
+        super().__init__(wires, ancilla_wires, **arguments)
+        if (size := self._problem.outgrown_size(self.error_bound)) is not None:
+            warn(
+                f"The error bound, {self.error_bound:.2g}, is large beside the solution, whose "
+                f"2-norm is about {size:.2g} at most. The equation magnifies modes that the inputs "
+                "lack, and with them the inputs' rounding. Use a shorter t or a shift further from "
+                "an eigenvalue or, if the pool is small or a method is set, lift that limit."
+            )
+
+    def _input(self, name: str) -> Any:
+        """Plain data from which an input is read again."""
+        profile = self._problem.inputs.get(name)
+        if profile is None or not (profile.norm or profile.data_error or profile.assumptions):
+            return 0.0
+        return profile_argument(profile)
+
+    def _with_sampled_walls(self, axis: Axis, place: int) -> Axis:
+        """The axis with data for each function on a wall, which would depend on ``features``."""
+        if not isinstance(axis.boundary, Walls):
+            return axis
+        walls = vars(axis.boundary).copy()
+        for end, wall in walls.items():
+            if (name := _wall_name(place, end)) in self._problem.inputs:
+                walls[end] = wall_with(
+                    wall, UserFunction(stored_profile(self._problem.inputs[name]))
+                )
+        return replace(axis, boundary=Walls(**walls))
+
     def _shared_arguments(self) -> dict[str, Any]:
         problem = self._problem
-        return grid_arguments(problem.grid) | {"epsilon": problem.epsilon, "method": problem.method}
+        axes = [self._with_sampled_walls(axis, p) for p, axis in enumerate(problem.grid.axes)]
+        settings = {"epsilon": problem.epsilon, "method": problem.method}
+        return grid_arguments(Grid(tuple(axes))) | settings
 
     @property
     def shape(self) -> tuple[int, ...]:

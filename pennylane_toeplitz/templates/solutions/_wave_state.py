@@ -10,7 +10,7 @@ from ...planning._problem import Problem
 from ..arguments._checks import real, tolerance
 from ..arguments._grid import one_or_each, read_grid
 from ..laplacian._grid_operation import read_max_modes
-from ._solution_state import InputReader, SolutionState, input_argument
+from ._solution_state import InputReader, SolutionState
 
 
 class WaveState(SolutionState):
@@ -93,14 +93,14 @@ class WaveState(SolutionState):
             rate=reader.profile(v0, "v0", is_optional=True),
             max_modes=None if set(max_modes) == {None} else max_modes,
         )
-        return SolutionProblem(num_wires, method, posed, grid, epsilon), []
+        return SolutionProblem(num_wires, method, posed, grid, epsilon, inputs=reader.inputs), []
 
     def _public_arguments(self) -> dict[str, Any]:
         posed = self._problem.posed
         return {
-            "u0": input_argument(posed.initial),
+            "u0": self._input("u0"),
             "t": self.t,
-            "v0": input_argument(posed.rate),
+            "v0": self._input("v0"),
             "speed": posed.equation.speed,
             "max_mode": None if posed.max_modes is None else one_or_each(posed.max_modes),
             **self._shared_arguments(),

@@ -55,10 +55,10 @@ class ProfilePrep(BlockEncoding):
 
     ``error_bound`` holds without assumptions for an array, and for a callable on up to ``2**20``
     points, which is sampled at all of them. On a finer grid a callable is fitted by polynomials on
-    runs of points, halved until they fit. The bound then assumes that on no run is the callable
-    further from its polynomial than twice the largest distance at the points sampled. So a feature
-    narrower than ``length / 2**15`` can be missed, unless ``breakpoints`` or ``features`` names it.
-    For several axes, see :doc:`/profiles`.
+    runs of points, halved until they fit, and :attr:`assumptions` says what the bound then assumes.
+    A formula of NumPy's functions is also called on intervals, which finds its narrow features. In
+    any other callable, one narrower than ``length / 2**15`` can be missed, unless ``breakpoints``
+    or ``features`` names it. See :doc:`/profiles`.
 
     It has no gradient in the profile.
 

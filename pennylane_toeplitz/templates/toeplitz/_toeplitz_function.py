@@ -24,7 +24,8 @@ class ToeplitzFunction(BlockEncoding):
     **What the bound assumes.** The error is measured at every eigenvalue if there are at most
     :math:`2^{18}` kept Fourier modes, or if an open matrix has at most :math:`2^{10}` rows. Then
     ``f`` may jump between eigenvalues, and need only be right to rounding. On larger grids it is
-    measured at samples of the spectrum, and ``f`` is assumed to have no spike or pole between them.
+    measured at samples of the spectrum, as :attr:`assumptions` then says. For a Hermitian matrix, a
+    formula of NumPy's functions is also searched on intervals for spikes between those samples.
 
     Args:
         f: takes a flat array of eigenvalues, real if :math:`T` is Hermitian and complex otherwise,
@@ -100,7 +101,7 @@ class ToeplitzFunction(BlockEncoding):
                 "boundary='periodic'."
             )
         settings = (read_max_modes(max_mode, matrix), tolerance(epsilon))
-        function = SampledFunction(UserFunction(f))
+        function = SampledFunction(UserFunction(f), matrix.folded())
         return FunctionProblem(num_wires, cls._method(method), matrix, function, *settings), ()
 
     def _public_arguments(self) -> dict[str, Any]:

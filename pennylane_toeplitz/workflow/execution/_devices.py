@@ -7,9 +7,9 @@ import numpy as np
 import pennylane as qml
 
 from ...linalg._binary import wires_for
+from ...linalg._memory import require_memory
 from ...linalg.inputs._arrays import entries_of
 from ...linalg.inputs._numbers import integer
-from ._memory import require_memory
 from ._program import Program
 
 Device: TypeAlias = str | qml.devices.Device | qml.devices.LegacyDevice

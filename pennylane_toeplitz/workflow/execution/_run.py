@@ -10,6 +10,7 @@ import pennylane as qml
 
 from ...circuits._circuit import Circuit
 from ...linalg._binary import wires_of
+from ...linalg._memory import require_memory
 from ...linalg._warnings import warn
 from ...linalg.profiles._train import safe_norm
 from ...planning._progress import Progress, progress
@@ -24,7 +25,6 @@ from ._devices import (
     open_device,
     require_state,
 )
-from ._memory import require_memory
 from ._on_device import NoStateVector, branch_on, state_after, tally_on
 from ._program import Branch, Program, Tally
 from ._vectors import run_amplitudes

@@ -12,12 +12,12 @@ import pennylane as qml
 from numpy.typing import NDArray
 from pennylane.wires import Wires, WiresLike
 
+from ...linalg._memory import require_memory
 from ...linalg.inputs._arrays import as_finite, as_numbers, finite_array
-from ...linalg.inputs._containers import axis_labels
+from ...linalg.inputs._containers import axis_labels, is_mapping
 from ...linalg.inputs._numbers import integer
 from ...templates._base import BlockEncoding
 from .._inputs import require_encoding
-from ..execution._memory import require_memory
 from ..execution._on_device import bits_of
 
 # A success probability below this is rounding in the amplitudes, about 1e-15 each.
@@ -154,7 +154,7 @@ def _measured_wires(op: BlockEncoding, wires: WiresLike | None, width: int) -> W
 
 def _as_mapping(outcomes: Any) -> Mapping[Any, Any] | None:
     """Counts by outcome, also from a pandas or xarray row that is labelled with bit strings."""
-    if isinstance(outcomes, Mapping):
+    if is_mapping(outcomes):
         return outcomes
     labels = axis_labels(outcomes)
     if len(labels) != 1 or labels[0] is None or not any(isinstance(x, str) for x in labels[0]):

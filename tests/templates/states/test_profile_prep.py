@@ -247,4 +247,4 @@ def test_refusals_name_the_remedy():
     with pytest.raises(ValueError, match="raise epsilon"):
         pt.ProfilePrep(gaussian, range(8), epsilon=1e-14)
     with pytest.raises(ValueError, match=r"zero everywhere.*features=\[\(centre, width\)\]"):
-        pt.ProfilePrep(lambda x: np.abs(x - 0.3) < 1e-9, range(40))
+        pt.ProfilePrep(lambda x: np.abs(x - 0.3) < 1e-15, range(40))

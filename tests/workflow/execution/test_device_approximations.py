@@ -10,7 +10,7 @@ import scipy.linalg
 from pennylane_lightning.lightning_qubit import LightningQubit
 
 import pennylane_toeplitz as pt
-from pennylane_toeplitz.workflow.execution._memory import available_bytes
+from pennylane_toeplitz.linalg._memory import available_bytes
 from tests.small_cases import random_state, toeplitz
 
 

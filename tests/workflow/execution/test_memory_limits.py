@@ -10,7 +10,7 @@ import pennylane as qml
 import pytest
 
 import pennylane_toeplitz as pt
-from pennylane_toeplitz.workflow.execution._memory import available_bytes
+from pennylane_toeplitz.linalg._memory import available_bytes
 
 GIB = 2**30
 
@@ -102,7 +102,7 @@ def test_under_a_cap_of_2_gib(limit, monkeypatch):
     ids=["no container", "cgroup v2", "cgroup v1", "generous container"],
 )
 def test_container_limits(tmp_path, monkeypatch, files, expected):
-    monkeypatch.setattr("pennylane_toeplitz.workflow.execution._memory._process", lambda root: [])
+    monkeypatch.setattr("pennylane_toeplitz.linalg._memory._process", lambda root: [])
     meminfo = f"MemTotal: {128 * 2**20} kB\nMemAvailable:   {64 * 2**20} kB"
     for name, content in {"proc/meminfo": meminfo, **files}.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)

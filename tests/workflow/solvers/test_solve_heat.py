@@ -132,7 +132,7 @@ def test_the_default_pool_fits_the_device_the_method_and_the_memory(monkeypatch)
     many = pt.solve_heat(u0[:4], 0.01, method="lchs", epsilon=1e-3)
     assert len(many.op.ancilla_wires) > 6
     assert np.linalg.norm(many.values - heat(0.01, 2) @ u0[:4]) <= many.error_bound
-    monkeypatch.setattr("pennylane_toeplitz.workflow.execution._memory.available_bytes", lambda: 0)
+    monkeypatch.setattr("pennylane_toeplitz.linalg._memory.available_bytes", lambda: 0)
     assert_solves(pt.solve_heat(u0, 0.01), expected @ u0)  # under 1 MiB is never refused
 
 

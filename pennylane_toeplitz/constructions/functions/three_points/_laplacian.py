@@ -47,7 +47,9 @@ class _OfLaplacian(SpectralFunction):
     def envelope(self, decay: float) -> float:
         # An exponential and a definite inverse are monotonic, so for them the ends decide.
         start = min(max(decay, np.finfo(float).tiny), _FASTEST_DECAY)
-        magnitudes = np.abs(self(-np.geomspace(start, _FASTEST_DECAY, _ENVELOPE_SAMPLES)))
+        unseen = ((self.row_sum - self.function.unseen_points()) / self.side).real
+        decays = np.geomspace(start, _FASTEST_DECAY, _ENVELOPE_SAMPLES)
+        magnitudes = np.abs(self(-np.append(decays, unseen[unseen >= start])))
         return float(np.nan_to_num(magnitudes, nan=np.inf, posinf=np.inf).max())
 
     def rounding(self, eigenvalues: np.ndarray) -> float:
