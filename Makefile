@@ -11,13 +11,18 @@ WORKERS ?= 2
 MPI_PYTHON ?= python3
 MPIRUN ?= mpirun
 RANKS ?= 2
+NEWER_PYTHON ?= python3.12
+PYTEST = MPLBACKEND=Agg OMP_NUM_THREADS=1 $(1)/bin/python -m pytest -n $(WORKERS)
+CORE_TESTS := README.md pennylane_toeplitz tests/circuits tests/constructions tests/primitives
 BIN := $(VENV)/bin
 
-.PHONY: help demo test test-devices test-mpi lint docs bench clean
+.PHONY: help demo test test-oldest test-prerelease test-devices test-mpi lint docs bench clean
 
 help:
 	@echo "make demo          solve the heat equation on 2**40 points, print its figures and save a plot"
 	@echo "make test          run the tests and doctests that need no plugin"
+	@echo "make test-oldest   run them on the oldest versions that setup.cfg allows"
+	@echo "make test-prerelease  run the core of them on PennyLane's newest pre-release"
 	@echo "make test-devices  run the device suite; DEVICE=name picks one device"
 	@echo "make test-mpi      run on several MPI ranks; MPI_PYTHON names a Python with such a build"
 	@echo "make lint          check style, types and the direction of imports"
@@ -30,7 +35,21 @@ demo: $(VENV)/.plot $(VENV)/.mps
 
 # One thread a worker: the states are small, and the workers already fill the cores.
 test: $(VENV)/.test
-	MPLBACKEND=Agg OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n $(WORKERS) --ignore=tests/devices --ignore=tests/mpi
+	$(call PYTEST,$(VENV)) --ignore=tests/devices --ignore=tests/mpi
+
+# Each lower bound of the package and of its plot and mps extras becomes an exact version.
+test-oldest:
+	$(PYTHON) -m venv .venv-oldest
+	sed -n '/^install_requires/,/^test =/s/^ *\([a-z-]*\)>=\([0-9.]*\).*/\1==\2/p' setup.cfg > .venv-oldest/oldest.txt
+	.venv-oldest/bin/python -m pip install --quiet --constraint .venv-oldest/oldest.txt --editable ".[test]"
+	$(call PYTEST,.venv-oldest) --ignore=tests/devices --ignore=tests/mpi
+
+# The package does not allow that PennyLane yet, so it runs from the checkout. It needs Python 3.12.
+test-prerelease:
+	$(NEWER_PYTHON) -m venv .venv-prerelease
+	.venv-prerelease/bin/python -m pip install --quiet cloudpickle hypothesis matplotlib mpmath psutil pytest-xdist quimb tqdm
+	.venv-prerelease/bin/python -m pip install --quiet --upgrade --pre pennylane pennylane-lightning
+	$(call PYTEST,.venv-prerelease) $(CORE_TESTS)
 
 test-devices: $(VENV)/.test $(VENV)/.devices $(VENV)/.catalyst
 	$(BIN)/python -m pytest tests/devices $(if $(DEVICE),--device=$(DEVICE))

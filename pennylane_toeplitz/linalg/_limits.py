@@ -38,12 +38,35 @@ class Unsuited(Infeasible):
     """A construction is for another kind of request, which matters only if it was asked for."""
 
 
-def require_precision(epsilon: float, scale: float, error: float = 0.0) -> None:
-    """Refuse an epsilon that rounding at this scale, or an error already made, would pass."""
-    if not error <= epsilon or PRECISION * scale > 2 * epsilon:
-        raise Infeasible(
-            f"floating point delivers only about {max(error, PRECISION * scale):.1e} at its "
-            f"subnormalization of {scale:.3g}, not epsilon={epsilon:g}; raise epsilon"
+class Imprecise(Infeasible):
+    """A construction misses its error, by at least the factor ``shortfall``."""
+
+    def __init__(self, message: str, shortfall: float = math.inf) -> None:
+        super().__init__(message)
+        self.shortfall = shortfall
+
+
+def _shortfall(error: float, epsilon: float) -> float:
+    return error / epsilon if epsilon > 0 else math.inf
+
+
+def require_precision(epsilon: float, scale: float, rounding: float = 0.0) -> None:
+    """Refuse an epsilon that rounding at this scale, or rounding already found, would pass."""
+    if not rounding <= epsilon or PRECISION * scale > 2 * epsilon:
+        where = f" at its subnormalization of {scale:.3g}" if scale else ""
+        raise Imprecise(
+            f"floating point delivers only so many digits{where}; raise epsilon",
+            _shortfall(max(rounding, PRECISION * scale), epsilon),
+        )
+
+
+def require_within(epsilon: float, scale: float, error: float) -> None:
+    """Refuse a finished circuit of this subnormalization whose error passes epsilon."""
+    require_precision(epsilon, scale)
+    if not error <= epsilon:
+        shortfall = _shortfall(error, epsilon)
+        raise Imprecise(
+            f"its error bound is {shortfall:.2g} times too large; raise epsilon", shortfall
         )
 
 

@@ -12,7 +12,8 @@ from ..circuits._control import controlled
 from ..circuits._encoding import Encoding
 from ..circuits._peephole import peephole
 from ..linalg._grounds import Grounds
-from ..linalg._limits import MAX_GATES, Infeasible, require_gates, require_precision
+from ..linalg._limits import MAX_GATES, Infeasible, require_gates, require_within
+from ._advice import tried_advice
 from ._cost_bound import CostBound
 from ._pool import AncillaPool, PoolTooSmall
 from ._problem import Parameters, Problem
@@ -47,7 +48,7 @@ def checked_candidates(problem: Problem, num_flags: int | None = None) -> list[C
     def checked(candidate: Candidate) -> Candidate:
         def build(pool: AncillaPool, bound: CostBound) -> Encoding:
             encoding = candidate.build(pool, bound)
-            require_precision(problem.tolerance, encoding.subnormalization, encoding.error)
+            require_within(problem.tolerance, encoding.subnormalization, encoding.error)
             if num_flags is not None and len(encoding.flags) > num_flags:
                 raise Infeasible("its new parameters need more flags; build a new operation")
             return encoding
@@ -59,11 +60,12 @@ def checked_candidates(problem: Problem, num_flags: int | None = None) -> list[C
 
 
 @contextmanager
-def _refusing_as(name: str, problem: Problem) -> Iterator[None]:
+def _refusing_as(name: str, problem: Problem, pool_size: int) -> Iterator[None]:
     try:
         yield
     except Infeasible as reason:
         why = problem.refusal(str(reason))
+        why = tried_advice(problem, reason, why, checked_candidates, pool_size)
         message = f"{name} with method={problem.method!r} cannot be built: {why}."
         raise ValueError(message) from None
 
@@ -72,7 +74,7 @@ def _refusing_as(name: str, problem: Problem) -> Iterator[None]:
 def _choose(name: str, problem: Problem, pool_size: int, num_flags: int | None) -> Choice:
     """The cheapest construction that fits the pool."""
     first = problem.num_wires
-    with _refusing_as(name, problem), progress(f"Planning {name}") as bar:
+    with _refusing_as(name, problem, pool_size), progress(f"Planning {name}") as bar:
         candidates = checked_candidates(problem, num_flags)
         try:
             return cheapest(bar.over(candidates), AncillaPool(first, pool_size), CostBound())
@@ -143,7 +145,7 @@ class CompiledCircuit:
 
     def min_ancillas(self) -> int:
         """The smallest pool with which some construction serves."""
-        with _refusing_as(self.name, self.problem), progress(f"Planning {self.name}"):
+        with _refusing_as(self.name, self.problem, 0), progress(f"Planning {self.name}"):
             return smallest_pool(checked_candidates(self.problem), self.problem.num_wires)
 
     def _with_same_choice(self, other: CompiledCircuit) -> CompiledCircuit:

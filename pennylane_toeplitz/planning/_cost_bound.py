@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..circuits._encoding import Encoding, log_cost
 from ..linalg._limits import require_gates
@@ -25,12 +25,16 @@ class CostBound:
     """The log of the CNOTs per successful run of the best circuit so far."""
 
     ceiling: float = math.inf
+    most: float = math.inf
+    """The most CNOTs that are worth building, whatever the subnormalization."""
 
     def expect(self, cnots: float, subnormalization: float = 1.0) -> None:
         """Give up early, knowing that the circuit has at least these figures."""
         if log_cost(cnots, subnormalization) > self.ceiling:
             raise Outdone(cnots)
         require_gates(_GATES_PER_CNOT * cnots)
+        if cnots > self.most:
+            raise Outdone(cnots)
 
     def expect_about(self, cnots: float, subnormalization: float = 1.0, share: float = 0.5) -> None:
         """The same for an estimate that structure may cut to a share. Small circuits get built."""
@@ -43,8 +47,8 @@ class CostBound:
 
     def rescaled(self, exponent: float) -> CostBound:
         """The bound for a part whose target will be multiplied by ``exp(exponent)``."""
-        return CostBound(self.ceiling - 2 * exponent)
+        return replace(self, ceiling=self.ceiling - 2 * exponent)
 
     def lowered_to(self, rival: Encoding) -> CostBound:
         """The bound once this circuit is known too."""
-        return CostBound(min(self.ceiling, rival.log_cost))
+        return replace(self, ceiling=min(self.ceiling, rival.log_cost))

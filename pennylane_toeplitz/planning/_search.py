@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..circuits._encoding import Encoding
 from ..linalg._grounds import Grounds, recording, rest_on
-from ..linalg._limits import Infeasible, Unsuited
+from ..linalg._limits import Imprecise, Infeasible, Unsuited
 from ._cost_bound import CostBound, Outdone
 from ._pool import AncillaPool, PoolTooSmall
 
@@ -102,7 +102,12 @@ def _joint_refusal(failures: Sequence[Attempt]) -> Infeasible:
         if candidate.method not in methods_by_reason.values():
             methods_by_reason.setdefault(str(refusal), candidate.method)
     if len(methods_by_reason) == 1:
-        (reason,) = methods_by_reason
-        return Infeasible(reason) if suited else Unsuited(reason)
-    sentences = [f"With {method!r}, {reason}" for reason, method in methods_by_reason.items()]
-    return Infeasible(". ".join(sentences))
+        (message,) = methods_by_reason
+        if not suited:
+            return Unsuited(message)
+    else:
+        pairs = methods_by_reason.items()
+        message = ". ".join(f"With {method!r}, {reason}" for reason, method in pairs)
+    shortfalls = [each.outcome.shortfall for each in suited if isinstance(each.outcome, Imprecise)]
+    is_precision_alone = suited and len(shortfalls) == len(suited)
+    return Imprecise(message, min(shortfalls)) if is_precision_alone else Infeasible(message)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
 
 from ...linalg._limits import PRECISION, Infeasible, require_precision
-from ...linalg.functions._scalar import ScalarFunction
+from ...linalg.functions._scalar import SampledFunction, ScalarFunction
 from ...linalg.functions._target import MatrixFunction
 from ...linalg.profiles._profile import Profile
 from ...linalg.stencils._conditioning import conditioning
@@ -17,6 +18,8 @@ from ..spectral._loaded import FormCandidate, loaded_candidates
 from ..toeplitz._problem import StencilProblem
 from ._candidates import budget_for, function_candidates, table_method
 from .circulant._table import table_form
+
+_NUDGE = 1e-9  # of the matrix's norm: far above the eigenvalues' rounding
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,36 @@ class FunctionProblem(StencilProblem):
         form = FormCandidate(method, partial(table_form, target))
         return loaded_candidates([form], profile, budget_for(target, self.epsilon))
 
+    def _jump_refusal(self) -> str | None:
+        eigenvalue, jump = self.target.jump()
+        if not jump > self.epsilon:
+            return None
+        size = float(f"{_NUDGE * self.target.matrix.norm:.0e}")
+        nudges = [size, 1j * size] if self.target.matrix.is_circulant else [size]
+        cures = [each for each in nudges if not self.target.jump(each)[1] > self.epsilon]
+        remedy = "move the jump of f away from the eigenvalues"
+        if cures:
+            remedy = f"add {cures[0]!r} to the diagonal of coeffs, or {remedy}"
+        return (
+            f"f jumps by {jump:.3g} at the eigenvalue {np.real_if_close(eigenvalue):.6g}, as on a "
+            f"branch cut or at a step, so that no side can be told to be the right one; {remedy}"
+        )
+
+    def refusal(self, reason: str) -> str:
+        if not isinstance(self.function, SampledFunction):
+            return reason
+        place, height = self.function.tallest_unseen()
+        if height > self.epsilon:
+            return (
+                f"f has a narrow feature of height {height:.3g} near {place:.6g}, among more "
+                "eigenvalues than a table can hold; widen it, use fewer points or, on a periodic "
+                "axis, set max_mode"
+            )
+        with suppress(Infeasible):  # f fails or is not finite, as the reason says
+            if self.target.norm and (jump := self._jump_refusal()) is not None:
+                return jump
+        return reason
+
     def matrix(self) -> np.ndarray:
         return self.stencil.padded(self.target.dense()[0])
 
@@ -82,7 +115,7 @@ class InverseProblem(FunctionProblem):
             return f"{reason}. The matrix of coeffs has {found}"
         return (
             f"the matrix of coeffs has {found}, and its inverse a norm of about "
-            f"{1 / found.smallest:.3g} beside the absolute epsilon={self.epsilon:g}. Raise "
-            f"epsilon, add a constant to the diagonal or, for a Laplacian, use PoissonInverse. "
+            f"{1 / found.smallest:.3g} beside the absolute epsilon={self.epsilon:g}. Add a "
+            "constant to the diagonal, use PoissonInverse for a Laplacian, or raise epsilon. "
             f"{reason[0].upper()}{reason[1:]}"
         )

@@ -14,7 +14,7 @@ from ...circuits._encoding import Encoding
 from ...circuits._parameters import ParameterExpression, Time
 from ...linalg._limits import Infeasible, checked_exp
 from ...linalg.equations._reference import evolved
-from ...linalg.grids._generator import Generator
+from ...linalg.grids._generator import RESOLVED_PECLET, Generator
 from ...linalg.grids._grid import Grid
 from ...linalg.profiles._profile import Profile
 from ...planning._cost_bound import CostBound
@@ -147,6 +147,9 @@ class HeatProblem(Problem):
                 )
         return encoding
 
+    def refusal(self, reason: str) -> str:
+        return with_coarse_drift(reason, self.generators)
+
     def candidates(self) -> list[Candidate]:
         """The tensor products of one construction an axis."""
         axes = self._axes()
@@ -197,6 +200,19 @@ def _times_exp(
     candidate: Candidate, exponent: float, pool: AncillaPool, bound: CostBound
 ) -> Encoding:
     return candidate.build(pool, bound.rescaled(exponent)).times_exp(exponent)
+
+
+def with_coarse_drift(reason: str, generators: Sequence[Generator]) -> str:
+    """A refusal that names its likeliest cause first: a drift that the grid does not resolve."""
+    worst = max(generators, key=lambda generator: generator.cell_peclet)
+    if worst.cell_peclet <= RESOLVED_PECLET:
+        return reason
+    needed = abs(worst.velocity) * worst.axis.spacing / RESOLVED_PECLET
+    return (
+        f"the grid does not resolve velocity={worst.velocity:g}, which takes a diffusivity above "
+        f"{needed:.3g} at this spacing; raise the diffusivity or lower the velocity. "
+        f"{reason[0].upper()}{reason[1:]}"
+    )
 
 
 def _require_moderate(generator: Generator, t: float) -> None:

@@ -28,6 +28,8 @@ class SpectralFunction(ABC):
 
     remedy: ClassVar[str] = "set max_mode lower, or raise epsilon"
     """What a user can do if it needs too many modes."""
+    steepness_remedy: ClassVar[str] = "make f smaller or less steep"
+    """What a user can do if rounding in the eigenvalues moves it too far."""
     is_sampled: ClassVar[bool] = False
     """Whether only its values are known."""
 
@@ -47,6 +49,9 @@ class SpectralFunction(ABC):
             moved = np.abs(self(factor * eigenvalues) - values)
             change = max(change, float(moved.max(initial=0.0)))
         return change + ROUNDING * float(np.abs(values).max(initial=0.0))
+
+    def require_no_jump(self, eigenvalues: np.ndarray, budget: float) -> None:  # noqa: B027
+        """Refuse a user's function that jumps at an eigenvalue. The library's own do not."""
 
     @property
     def is_real(self) -> bool:
@@ -74,6 +79,7 @@ class Resolvent(SpectralFunction):
     """``1 / (shift - x)``, and 0 where that has no value, as in a pseudo-inverse."""
 
     shift: float = 0.0
+    steepness_remedy = "move shift away from an eigenvalue, take units in which length is near 1"
     remedy = "raise epsilon"
 
     def __call__(self, eigenvalues: np.ndarray) -> np.ndarray:
@@ -126,6 +132,7 @@ class WavePhase(SpectralFunction):
     """``exp(i distance sqrt(-x))``: the phase of a wave that has travelled this distance."""
 
     distance: float
+    steepness_remedy = "shorten t"
     remedy = "set max_mode lower"
 
     def angles(self, eigenvalues: np.ndarray) -> np.ndarray:
@@ -171,6 +178,15 @@ class SampledFunction(SpectralFunction):
                 "Give it a value there, as with np.where, or leave out high modes with max_mode."
             )
         return values
+
+    def require_no_jump(self, eigenvalues: np.ndarray, budget: float) -> None:
+        noise = EIGENVALUE_ROUNDING * np.abs(eigenvalues)
+        eigenvalue, jump = _scalar.SampledFunction(self.function).jump_at(eigenvalues, noise)
+        if jump > budget:
+            raise Infeasible(
+                f"f jumps by {jump:.3g} at the eigenvalue {eigenvalue:.6g}, so that no side can be "
+                "told to be the right one; move the jump of f away from the eigenvalues"
+            )
 
     @cached_property
     def _sample_points(self) -> tuple[np.ndarray, NarrowFeatures | None]:

@@ -28,9 +28,10 @@ def checked_rounding(function: SpectralFunction, eigenvalues: np.ndarray, budget
     """How far rounding in the eigenvalues moves the function, which must be within a budget."""
     rounding = function.rounding(eigenvalues)
     if not rounding <= budget:
+        function.require_no_jump(eigenvalues, budget)
         raise Infeasible(
             f"rounding in the eigenvalues changes its target by {rounding:.1e}, as at a "
-            "resonance, a huge phase or a huge norm; raise epsilon, which is absolute"
+            f"resonance, a huge phase or a huge norm; {function.steepness_remedy}, or raise epsilon"
         )
     return rounding
 

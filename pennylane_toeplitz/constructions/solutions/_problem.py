@@ -20,6 +20,7 @@ from ...linalg.grids._grid import Grid
 from ...linalg.profiles._profile import Profile
 from ...planning._problem import Problem
 from ...planning._search import Candidate
+from ..heat._problem import with_coarse_drift
 from ._candidates import solution_candidates
 
 _LOOSEST = 0.5  # an epsilon above this buys nothing more
@@ -128,7 +129,7 @@ class SolutionProblem(Problem):
     def refusal(self, reason: str) -> str:
         if isinstance(self.posed.equation, Wave) and self.posed.max_modes is None:
             return f"{reason}. A wave also takes max_mode, which cuts its modes off"
-        return reason
+        return with_coarse_drift(reason, self.posed.generators)
 
     def vector(self) -> np.ndarray:
         return self.grid.pad(reference(self.posed))

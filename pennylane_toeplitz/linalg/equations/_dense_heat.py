@@ -9,12 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._limits import ROUNDING
+from .._limits import ROUNDING, Infeasible
 from ..grids._generator import Generator
+from ._filters import TOO_MUCH_GROWTH
 
 _FIRST_STEP_NORM = 0.5
 _TAYLOR_TERMS = 16  # 0.5**16 / 17! is below rounding
 _PRODUCT_ROUNDING = 4 * ROUNDING  # of a product of two matrices, relative to their norms
+_LARGEST_NORM = 1e60  # one more product stays in range, even times the longest t
 _EXACT_NORM_POINTS = 256
 
 
@@ -58,6 +60,8 @@ def heat_matrices(generators: tuple[Generator, ...], t: float) -> tuple[Inexact,
     SciPy's ``expm`` gives the first, but not the error that rounding has added.
     """
     whole = along_axes(generators, range(len(generators)))
+    if not t * whole.norm < math.inf:
+        raise Infeasible(TOO_MUCH_GROWTH)
     doublings = max(0, math.frexp(t * whole.norm / _FIRST_STEP_NORM)[1])
     step = math.ldexp(t, -doublings)
     identity = series = np.eye(len(whole.matrix))
@@ -70,4 +74,6 @@ def heat_matrices(generators: tuple[Generator, ...], t: float) -> tuple[Inexact,
         error = forced.error + later.error + ROUNDING * (forced.norm + later.norm)
         forced = Inexact.of(forced.matrix + later.matrix, error)
         free = free.times(free)
+        if not free.norm + free.error < _LARGEST_NORM:
+            raise Infeasible(TOO_MUCH_GROWTH)
     return free, forced

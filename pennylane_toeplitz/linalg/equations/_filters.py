@@ -17,6 +17,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._limits import LOG_RANGE, Infeasible
+
+TOO_MUCH_GROWTH = (
+    "by this t its central differences, or their rounding, grow past floating point; shorten t or "
+    "lower the velocity"
+)
+
 
 class Filter(NamedTuple):
     """A function of the eigenvalue, and a bound on it.
@@ -40,7 +47,10 @@ class Heat:
 
     def _exponents(self, eigenvalues: np.ndarray) -> np.ndarray:
         with np.errstate(over="ignore"):
-            return self.t * eigenvalues
+            exponents = self.t * eigenvalues
+        if not np.all(exponents.real < LOG_RANGE):
+            raise Infeasible(TOO_MUCH_GROWTH)
+        return exponents
 
     @cached_property
     def free(self) -> Filter:

@@ -161,8 +161,10 @@ class Spectrum:
             eigenvalues = reduce(np.add.outer, [w.eigenvalues for w in self.windows]).ravel()
             steepest, *others = np.argsort(-moved)
             gap = np.abs(eigenvalues[others] - eigenvalues[steepest]).min(initial=np.inf)
+            if not gap:
+                return self.worst_data_error(term)
             matrix_error = sum(float(window.eigenvalue_errors.max()) for window in self.windows)
-            mixing = 2 * self.filter_norm(term) * matrix_error / gap if gap else np.inf
+            mixing = 2 * self.filter_norm(term) * (matrix_error / float(gap))
             change = (
                 moved[steepest] * held[steepest] + (moved[others].max(initial=0) + mixing) * norm
             )

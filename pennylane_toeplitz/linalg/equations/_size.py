@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 
-from .._limits import Infeasible
+from .._limits import LOG_RANGE, Infeasible
 from ..grids._generator import Generator
 from ..grids._propagator import propagator
 from ..spectra._axis_modes import axis_eigenvalues
@@ -38,7 +38,9 @@ def _propagator_norm(generator: Generator, t: float) -> float:
     if not generator.is_plain:
         with suppress(Infeasible):  # too many modes are left, so little has decayed
             found = propagator(generator, t, relative=True)
-            return min(math.exp(found.log_factor) * float(found.singular_values[0]), 1.0)
+            return min(
+                math.exp(min(found.log_factor, LOG_RANGE)) * float(found.singular_values[0]), 1.0
+            )
     return math.exp(-t * _slowest_decay(generator))
 
 

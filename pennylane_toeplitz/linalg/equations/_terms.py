@@ -34,6 +34,7 @@ from ._lift import (
 )
 from ._polynomials import smoothing_polynomial
 
+_EXTREME_RATE = 1e75
 _THIN_LAYER = 0.25  # of the lifts' norm. A smaller saving does not pay for keeping every mode.
 
 
@@ -115,6 +116,8 @@ def in_source(problem: BoundaryProblem) -> Expansion | None:
     cancel nearly all of a lift, and few runs succeed. So they do at a large negative shift, where
     the lift enters the source multiplied by it.
     """
+    if max(generator.norm_bound for generator in problem.generators) > _EXTREME_RATE:
+        return None  # the spikes would leave floating point
     axes = enumerate(zip(problem.generators, problem.wall_values, strict=True))
     spikes = total([wall_spikes(*axis, problem.grid, place) for place, axis in axes])
     lift_norm = sum(lift.profile.norm for lift in problem.lifts if lift is not None)
@@ -165,12 +168,13 @@ def lifted(problem: BoundaryProblem) -> Expansion:
 def smoothed(problem: BoundaryProblem) -> Expansion | None:
     """The second form on a rod, with a quintic in the lift that fits the forcing to the walls.
 
-    There is none without a forcing.
+    There is none without a forcing, or where the square of ``A`` would leave floating point.
     """
     (generator,), (lift,) = problem.generators, problem.lifts
     profile, residual = (None, None) if lift is None else (lift.profile, lift.residual)
     forcing = total([problem.source, residual])
-    if forcing is None:
+    rate = generator.greatest_diffusivity / generator.axis.length / generator.axis.length
+    if forcing is None or not 1 / _EXTREME_RATE < rate <= generator.norm_bound < _EXTREME_RATE:
         return None
     quintic = polynomial_lift(generator, smoothing_polynomial(generator, forcing))
     whole_lift = total([profile, replace(with_rounding(quintic.profile), grid=problem.grid)])

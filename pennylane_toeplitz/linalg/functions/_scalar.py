@@ -24,6 +24,7 @@ from ..stencils._symbol_samples import SymbolSamples, symbol_samples
 from ._narrow_features import NarrowFeatures, narrow_features
 
 _LARGEST_EXPONENT = 700.0
+_WIDER = 1e3
 _STRIP_WIDTHS = np.geomspace(1e-5, 30, 120)
 
 
@@ -68,6 +69,15 @@ class ScalarFunction(ABC):
     def unseen_heights(self, samples: SymbolSamples) -> np.ndarray | float:
         """How far the function strays from each sample, at the eigenvalues left out beside it."""
         return 0.0
+
+    def jump_at(self, points: np.ndarray, noise: np.ndarray | float) -> tuple[complex, float]:
+        """The point at which the function jumps most within the noise, and by how much.
+
+        A continuous function changes far less within the noise than on a wider disc, and gives 0.
+        """
+        near, far = (self.change(points, radius) for radius in (noise, _WIDER * noise))
+        jumps = np.where(2 * near > far, near, 0)
+        return points.flat[jumps.argmax()], float(jumps.max())
 
     def power_series(self, centre: complex, radius: float, budget: float) -> Series:
         """A polynomial within the budget of ``f(centre + radius Z)`` for any ``|Z| <= 1``."""
@@ -200,6 +210,13 @@ class SampledFunction(ScalarFunction):
         else:
             samples = hermitian_spectrum(self.matrix).probes()
         return narrow_features(self.user.function, self, samples)
+
+    def tallest_unseen(self) -> tuple[float, float]:
+        """The place and the height of the tallest narrow feature that planning has come upon."""
+        features = vars(self).get("_features")  # where cached_property keeps them
+        if features is None or not len(features.points):
+            return 0.0, 0.0
+        return features.points[features.heights.argmax()], features.heights.max()
 
     def unseen_points(self) -> np.ndarray:
         assume(self._features.assumption)

@@ -22,7 +22,10 @@ from ..stencils._symbol_samples import (
     symbol_at,
     symbol_samples,
 )
+from ._refinement import refined_inverse
 from ._scalar import Exponential, Reciprocal, ScalarFunction
+
+_WORTH_REFINING = 1e-11  # an inverse that has lost this share of its norm to its condition number
 
 
 def count_modes(axis: ToeplitzAxis, max_mode: int | None) -> int:
@@ -124,6 +127,14 @@ class MatrixFunction:
         noise = float(np.max(hermitian_spectrum(self.matrix).noise))
         return float(self.function.rounding(self._eigenvalues, noise).max())
 
+    def jump(self, shift: complex = 0.0) -> tuple[complex, float]:
+        """The eigenvalue of the shifted matrix at which the function jumps most, and the jump."""
+        if self.matrix.is_circulant:
+            noise = self.samples.noise.ravel()
+        else:
+            noise = np.max(hermitian_spectrum(self.matrix).noise) + ROUNDING * self.matrix.norm
+        return self.function.jump_at(self._eigenvalues + shift, noise)
+
     @property
     def is_real(self) -> bool:
         """Whether the matrix is real, and the function takes conjugates to conjugates."""
@@ -182,5 +193,7 @@ class MatrixFunction:
         if isinstance(function, Exponential):
             growth = self.uncut().norm
             return linalg.expm(function.t * entries), growth * abs(function.t) * noise
-        inverse = np.linalg.inv(entries)
-        return inverse, ROUNDING * matrix.norm * self.norm**2
+        inverse, rounding = np.linalg.inv(entries), ROUNDING * matrix.norm * self.norm**2
+        if rounding > _WORTH_REFINING * self.norm:
+            return refined_inverse(matrix.sparse(), inverse, rounding)
+        return inverse, rounding

@@ -81,8 +81,10 @@ def _decomposed(
     if is_symmetric:
         values, vectors = eigh((matrix + matrix.T) / 2)
         return values, vectors, vectors
-    values, left, right = eig(matrix, left=True)
-    return values, right, left.conj()
+    # LAPACK rescales a matrix whose entries pass 1e138, and some builds forget to scale back.
+    scale = 2.0 ** math.frexp(np.abs(matrix).max())[1]
+    values, left, right = eig(matrix / scale, left=True)
+    return scale * values, right, left.conj()
 
 
 def _paired(
@@ -145,6 +147,11 @@ def _largest_phase(generator: Generator, t: float, decay: float) -> float:
 
 def _from_propagator(generator: Generator, count: int) -> Eigenmodes:
     """From ``exp(t A)``, whose entries are of order 1 where ``A`` has ones of order ``N**2``."""
+    if not generator.greatest_diffusivity:
+        raise Infeasible(
+            f"with diffusivity=0 no mode decays, and all {generator.axis.points:,} are too many to "
+            f"find; use at most {MAX_MODES} points"
+        )
     t = _DECAY / _estimated_rate(generator, count)
     for _ in range(_MAX_TRIALS):
         step = propagator(generator, t)

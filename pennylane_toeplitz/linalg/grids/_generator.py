@@ -21,6 +21,9 @@ MAX_SAMPLED_POINTS = 2**21
 
 _LOG_SETTLED = 40.0  # what is left of a mode after this decay is far below the rounding
 
+RESOLVED_PECLET = 2.0
+"""The cell Peclet number up to which central differences keep a profile positive."""
+
 
 def face_coordinates(axis: Axis) -> np.ndarray:
     """The ``points + 1`` faces: one before each point, and one after the last.

@@ -104,6 +104,8 @@ def exponential_series(
     from_left = np.cumsum(np.abs(spectrum))
     from_right = np.cumsum(np.abs(spectrum[::-1]))
     centre = int(np.abs(spectrum).argmax())
+    if not spectrum[centre]:
+        raise Infeasible("its exponent is so large that rounding leaves no series; shorten t")
 
     for allowance in budget * _ALLOWANCES:
         start = min(int(np.searchsorted(from_left, allowance)), centre)

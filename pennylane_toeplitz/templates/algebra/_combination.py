@@ -13,7 +13,8 @@ from ...linalg.inputs._containers import shown
 from ...planning._compiled import TooFewAncillas
 from .._base import BlockEncoding
 from ..arguments._checks import registers
-from ..protocol._operation import KINDS, ModifiedEncoding, PlannedOperation, unrecorded
+from ..protocol._operation import KINDS, ModifiedEncoding, PlannedOperation
+from ..protocol._recording import unrecorded
 
 
 def _is_plain(op: Any) -> bool:

@@ -9,7 +9,12 @@ import numpy as np
 
 from ...linalg._frozen import FrozenArray
 from ...linalg._warnings import warn
-from ...linalg.grids._generator import MAX_SAMPLED_POINTS, Generator, face_coordinates
+from ...linalg.grids._generator import (
+    MAX_SAMPLED_POINTS,
+    RESOLVED_PECLET,
+    Generator,
+    face_coordinates,
+)
 from ...linalg.grids._grid import Axis, Grid
 from ...linalg.inputs._arrays import as_numbers, entries_of
 from ...linalg.inputs._callables import call, require_constant
@@ -17,8 +22,6 @@ from ...linalg.inputs._containers import shown
 from ...linalg.inputs._numbers import real
 from ...linalg.inputs._tracing import require_untraced
 from ._grid import one_or_each, per_axis
-
-_RESOLVED = 2.0  # the cell Peclet number up to which central differences keep a profile positive
 
 
 def _face_values(function: Callable[..., Any], axis: Axis) -> float | FrozenArray:
@@ -126,15 +129,16 @@ def warn_if_coarse(generators: tuple[Generator, ...]) -> None:
     """Warn of each axis whose spacing does not resolve its drift."""
     for number, generator in enumerate(generators):
         peclet = generator.cell_peclet
-        if peclet <= _RESOLVED:
+        if peclet <= RESOLVED_PECLET:
             continue
-        needed = generator.axis.points * peclet / _RESOLVED
+        needed = generator.axis.points * peclet / RESOLVED_PECLET
         remedy = "Give it some diffusivity."
         if math.isfinite(needed):
             remedy = f"Use {math.ceil(needed):,} points or more."
         where = f" along axis {number}" if len(generators) > 1 else ""
         warn(
             f"The grid is too coarse for velocity={generator.velocity:g}{where}: the cell Peclet "
-            f"number |velocity| * spacing / diffusivity is {peclet:.3g}, above {_RESOLVED:g}, so "
-            f"central differences oscillate. The error bound holds for those differences. {remedy}"
+            f"number |velocity| * spacing / diffusivity is {peclet:.3g}, above "
+            f"{RESOLVED_PECLET:g}, so central differences oscillate. The error bound holds for "
+            f"those differences. {remedy}"
         )

@@ -18,7 +18,7 @@ from ...circuits._parameters import Evaluator
 from ...linalg.bands._exact import reduced_angle
 from ...planning._compiled import CompiledCircuit
 from ._data import as_parameters
-from ._wire_order import PhasePlace, num_phase_pieces, phase_pieces, phase_place
+from ._wire_order import PhasePlace, counts_of_phase_pieces, phase_pieces, phase_place
 
 _GATES = {
     "CNOT": qml.CNOT,
@@ -52,7 +52,7 @@ def gate_counts(circuit: CompiledCircuit, is_sorted: bool) -> dict[type[Operator
     tally = Counter(gate.kind for gate in circuit.gates if gate.kind != "PHASE")
     place = _place(circuit, is_sorted)
     if place.is_needed or any(_phases(circuit)):
-        tally["PHASE"] = num_phase_pieces(len(place.wires))
+        tally.update(counts_of_phase_pieces(len(place.wires)))
     return {_GATES[kind]: count for kind, count in tally.items()}
 
 

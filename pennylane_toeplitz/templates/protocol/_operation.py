@@ -8,8 +8,7 @@ from __future__ import annotations
 import copy
 import dataclasses
 import inspect
-from collections.abc import Hashable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from collections.abc import Hashable, Sequence
 from typing import Any, Self
 
 import pennylane as qml
@@ -28,19 +27,12 @@ from ._data import as_data, as_parameters, circuit_at, is_batched, variables_of
 from ._estimator import Counted
 from ._gates import native_gates
 from ._identity import brief, digest
+from ._recording import unrecorded
 from ._rules import add_rules
 from ._wire_order import are_sorted_by_devices, single_phase
 
 KINDS: dict[str, type[PlannedOperation]] = {}
 """Each class of operation, by name."""
-
-
-@contextmanager
-def unrecorded() -> Iterator[None]:
-    """Build operators that are neither queued nor captured. A pause always ends with capture on."""
-    pause = qml.capture.pause() if qml.capture.enabled() else nullcontext()
-    with pause, qml.QueuingManager.stop_recording():
-        yield
 
 
 class PlannedOperation(Operation):

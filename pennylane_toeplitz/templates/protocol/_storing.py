@@ -5,18 +5,19 @@ from __future__ import annotations
 import copy
 import copyreg
 import dataclasses
-import pickle
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-import cloudpickle
 from pennylane.wires import Wires
 
 from ...linalg.bands._exact import ExactComplex
 from ...planning._compiled import CompiledCircuit
 from ._data import as_data, circuit_at
+from ._foreign_code import require_own_bytecode
 from ._identity import user_functions
-from ._operation import KINDS, ModifiedEncoding, PlannedOperation, unrecorded
+from ._operation import KINDS, ModifiedEncoding, PlannedOperation
+from ._recording import unrecorded
+from ._stored_code import CODE, load_code, storable_function
 
 _PACKAGE = __name__.partition(".")[0]
 _VALUE_CLASSES: dict[str, type] = {}
@@ -43,12 +44,16 @@ def restore(
         >>> op == pt.CirculantPower(3, wires=[0, 1])
         True
     """
+    if kind == CODE:
+        return load_code(**arguments)
     cls = {**KINDS, **_VALUE_CLASSES}.get(kind) if isinstance(kind, str) else kind
     if not isinstance(cls, type):
         raise ValueError(
             f"kind must name a class of {_PACKAGE}; got {kind!r}. If a later version stored this, "
             "upgrade."
         )
+    for name, value in arguments.items():
+        require_own_bytecode(name, value)
     with unrecorded():
         if layout is None:
             return cls(**arguments)
@@ -136,27 +141,7 @@ def _storable(value: Any) -> Any:
         return type(value)(map(_storable, value))
     if isinstance(value, ExactComplex):
         return complex(value) if value.imag else value.parts[0]
-    if callable(value) and not _has_importable_name(value):
-        return _ByValue(value)
-    return value
-
-
-def _has_importable_name(function: Callable[..., Any]) -> bool:
-    try:
-        pickle.dumps(function)
-    except (pickle.PicklingError, AttributeError):
-        return False
-    return True
-
-
-@dataclasses.dataclass(frozen=True)
-class _ByValue:
-    """A lambda or a local function. It is stored as its code, and loads as itself."""
-
-    function: Callable[..., Any]
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return pickle.loads, (cloudpickle.dumps(self.function),)
+    return storable_function(value, restore) if callable(value) else value
 
 
 def store_by_public_name(public_objects: Iterable[Any]) -> None:

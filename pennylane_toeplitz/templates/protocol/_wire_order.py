@@ -2,17 +2,20 @@
 
 Such a device numbers wires by their first use after decomposition, and drops idle ones. The global
 phase costs nothing on any wires, so it is put where it mends the order, on as few as that takes.
+After PennyLane 0.45 a global phase has no wires, and rotations by 0 take its place there.
 """
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import pennylane as qml
 from pennylane.operation import Operator
 
 from ...circuits._circuit import Gate
+from ._recording import unrecorded
 
 # Under controls and in adjoint differentiation, default.qubit makes a dense matrix of any gate.
 _WIDEST_PHASE = 8
@@ -55,8 +58,16 @@ def phase_place(gates: Sequence[Gate], num_wires: int, is_sorted: bool) -> Phase
     return PhasePlace(True, range(num_leading), is_needed)
 
 
+@cache
+def _phase_keeps_wires() -> bool:
+    with unrecorded():
+        return len(qml.GlobalPhase(0.0, wires=[0]).wires) == 1
+
+
 def phase_pieces(angle: Any, wires: Sequence[Hashable]) -> list[Operator]:
-    """``GlobalPhase(angle, wires)`` as gates that are narrow enough for a dense matrix."""
+    """A global phase that meets these wires, as gates that are narrow enough for a dense matrix."""
+    if not _phase_keeps_wires():
+        return [qml.GlobalPhase(angle), *(qml.RZ(0.0, [wire]) for wire in wires)]
     size = len(wires) if len(wires) <= _WIDEST_PHASE else _PIECE
     return [
         qml.GlobalPhase(angle if start == 0 else 0.0, wires=wires[start : start + size])
@@ -64,37 +75,46 @@ def phase_pieces(angle: Any, wires: Sequence[Hashable]) -> list[Operator]:
     ]
 
 
-def num_phase_pieces(num_wires: int) -> int:
-    """How many gates :func:`phase_pieces` gives."""
-    return 1 if num_wires <= _WIDEST_PHASE else len(range(0, num_wires, _PIECE))
-
-
-class WidePhase(qml.GlobalPhase):
-    """A ``GlobalPhase`` that a device splits up, where it would otherwise ask for its matrix."""
-
-    has_matrix = False
-    has_sparse_matrix = False
-
-    def __init__(self, phi: Any, wires: Any = ()) -> None:
-        super().__init__(phi, wires=wires)
-        self._name = "GlobalPhase"
-
-    @staticmethod
-    def compute_decomposition(phi: Any, wires: Any = ()) -> list[Operator]:
-        return phase_pieces(phi, list(wires))
-
-    def adjoint(self) -> Operator:
-        return WidePhase(-1 * self.data[0], self.wires)
-
-    def pow(self, z: float) -> list[Operator]:
-        return [WidePhase(z * self.data[0], self.wires)]
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """It is stored as PennyLane's own gate, since a pickle holds no private name."""
-        return object.__new__, (qml.GlobalPhase,), vars(self)
+def counts_of_phase_pieces(num_wires: int) -> dict[str, int]:
+    """How many gates of each kind :func:`phase_pieces` gives."""
+    if not _phase_keeps_wires():
+        return {"PHASE": 1, "RZ": num_wires}
+    return {"PHASE": 1 if num_wires <= _WIDEST_PHASE else len(range(0, num_wires, _PIECE))}
 
 
 def single_phase(angle: Any, wires: Sequence[Hashable]) -> list[Operator]:
-    """``GlobalPhase(angle, wires)`` as one gate."""
-    kind = qml.GlobalPhase if len(wires) <= _WIDEST_PHASE else WidePhase
-    return [kind(angle, wires=wires)]
+    """The same with a single ``GlobalPhase``."""
+    if len(wires) <= _WIDEST_PHASE or not _phase_keeps_wires():
+        return phase_pieces(angle, wires)
+    return [_wide_phase()(angle, wires=wires)]
+
+
+@cache
+def _wide_phase() -> type:
+    """A class that can be made only where a phase has wires, and so not on import."""
+
+    class WidePhase(qml.GlobalPhase):
+        """A ``GlobalPhase`` that a device splits up, where it would otherwise ask for a matrix."""
+
+        has_matrix = False
+        has_sparse_matrix = False
+
+        def __init__(self, phi: Any, wires: Any = ()) -> None:
+            super().__init__(phi, wires=wires)
+            self._name = "GlobalPhase"
+
+        @staticmethod
+        def compute_decomposition(phi: Any, wires: Any = ()) -> list[Operator]:
+            return phase_pieces(phi, list(wires))
+
+        def adjoint(self) -> Operator:
+            return WidePhase(-1 * self.data[0], self.wires)
+
+        def pow(self, z: float) -> list[Operator]:
+            return [WidePhase(z * self.data[0], self.wires)]
+
+        def __reduce__(self) -> tuple[Any, ...]:
+            """It is stored as PennyLane's own gate, since a pickle holds no private name."""
+            return object.__new__, (qml.GlobalPhase,), vars(self)
+
+    return WidePhase

@@ -17,6 +17,7 @@ from ..arguments._grid import grid_arguments, one_or_each, wall_with
 from ..arguments._profile import profile_argument, read_profile, stored_profile
 from ..arguments._profile_function import read_landmarks
 
+_FINEST = 2e-154
 _FIT_SHARE = 1 / 32  # of epsilon: the most by which a fitted callable may miss its samples
 
 
@@ -28,6 +29,12 @@ class InputReader:
     """Reads profiles and wall values on one grid, and keeps them by name in ``inputs``."""
 
     def __init__(self, grid: Grid, epsilon: float, breakpoints: Any, features: Any) -> None:
+        for axis in grid.axes:
+            if axis.spacing < _FINEST:
+                raise ValueError(
+                    f"length={axis.length:g} gives a spacing below {_FINEST:g}, whose inverse "
+                    "square cannot be held. Use other units."
+                )
         self.grid, self.inputs = grid, dict[str, Profile]()
         self._tolerance = _FIT_SHARE * epsilon
         self._landmarks = read_landmarks(breakpoints, features, grid)

@@ -12,6 +12,8 @@ from ..arguments._grid import one_or_each, read_grid
 from ..laplacian._grid_operation import read_max_modes
 from ._solution_state import InputReader, SolutionState
 
+_FARTHEST = 1e154
+
 
 class WaveState(SolutionState):
     r"""The solution of :math:`\ddot u = c^2 \Delta u` at the time ``t``.
@@ -81,6 +83,11 @@ class WaveState(SolutionState):
         features: Any,
     ) -> tuple[Problem, list[Any]]:
         equation = Wave(real(t, "t"), real(speed, "speed", 0))
+        if abs(equation.speed * equation.t) > _FARTHEST:
+            raise ValueError(
+                f"speed * t must be at most {_FARTHEST:g}, so that its square can be held; got "
+                f"speed={equation.speed:g} and t={equation.t:g}. Use other units."
+            )
         epsilon, method = tolerance(epsilon), cls._method(method)
         grid = read_grid(num_wires, boundary, length, shape, allow_values=True)
         max_modes = read_max_modes(max_mode, grid)

@@ -36,8 +36,9 @@ def dense_block(
     bound.expect_about(unitary_cnots(len(wires), target.off_diagonal.is_real), least)
     matrix = target.t * toeplitz(target.off_diagonal, 2 ** len(wires))
     growth = float(np.linalg.eigvalsh(matrix + matrix.conj().T)[-1]) / 2
-    block = expm(matrix - growth * np.eye(len(matrix)))
-    norm = float(np.linalg.norm(block, 2))
+    with np.errstate(all="ignore"):
+        block = expm(matrix - growth * np.eye(len(matrix)))
+    norm = float(np.linalg.norm(block, 2)) if np.isfinite(block).all() else math.inf
     if not _SMALLEST_NORM < norm < _LARGEST_NORM:
         raise Infeasible("its exponential is past the range of floating point; shorten t")
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from ....circuits._circuit import Circuit
 from ....circuits._encoding import Encoding, log_cost
-from ....linalg._limits import Infeasible, checked_exp, require_precision
+from ....linalg._limits import Infeasible, checked_exp, require_within
 from ....linalg.functions._scalar import Exponential
 from ....linalg.functions._target import MatrixFunction
 from ....linalg.stencils._multilevel import MultilevelToeplitz
@@ -154,7 +154,7 @@ class KroneckerSum:
                     # Its diagonal is slow to plan, and the transforms alone may already lose.
                     bound.expect(matrix.num_wires * (matrix.num_wires - 1), factor.norm)
                 encoding = candidate.build(pool, bound)
-                require_precision(epsilon, encoding.subnormalization, encoding.error)
+                require_within(epsilon, encoding.subnormalization, encoding.error)
                 return encoding
 
             return candidate._replace(build=build)
