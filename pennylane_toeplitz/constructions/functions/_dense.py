@@ -8,6 +8,7 @@ serves what has no structure to use, such as a step function of an open matrix.
 from dataclasses import replace
 
 from ...circuits._encoding import Encoding
+from ...linalg._grounds import precompute
 from ...linalg._limits import Unsuited, require_precision
 from ...linalg.functions._scalar import Exponential
 from ...linalg.functions._target import MatrixFunction
@@ -21,6 +22,7 @@ def by_dense(
     target: MatrixFunction, budget: float, pool: AncillaPool, bound: CostBound
 ) -> Encoding:
     """The whole target, padding included."""
+    precompute("matrix")
     num_wires = target.matrix.num_wires
     if num_wires > MAX_SYNTHESIS_WIRES:
         raise Unsuited(f"a dense matrix may have {MAX_SYNTHESIS_WIRES} wires, not {num_wires}")

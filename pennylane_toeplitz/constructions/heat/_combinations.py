@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...circuits._encoding import Encoding
+from ...linalg._grounds import recording
 from ...linalg._limits import Infeasible
 from ...planning._cost_bound import CostBound, Outdone
 from ...planning._pool import AncillaPool
@@ -72,7 +73,7 @@ def _worth_trying(axis: HeatAxis, method: str, share: float, num_wires: int) -> 
         narrow = [trial.log_cost for trial in trials if trial.num_flags <= _FEW_FLAGS]
         bound = CostBound(min(narrow, default=math.inf) + _PRUNING_MARGIN)
         pool = _ample_pool(num_wires)
-        with contextlib.suppress(Infeasible, Outdone):
+        with contextlib.suppress(Infeasible, Outdone), recording():  # no circuit rests on a trial
             form = construction.build(axis, pool, bound, share)
             if axis.admits(form.subnormalization):
                 trials.append(_Trial(assembled(form, pool).log_cost, len(form.flags), construction))

@@ -18,6 +18,7 @@ import numpy as np
 from ...circuits._circuit import Circuit, conjugate
 from ...circuits._control import controlled
 from ...circuits._encoding import Encoding
+from ...linalg._grounds import ESTIMATED_ROUNDING, assume, precompute
 from ...linalg._limits import Unsuited
 from ...linalg.grids._propagator import end_correction
 from ...planning._cost_bound import CostBound
@@ -77,6 +78,8 @@ def by_end_corrections(
     filtered: PeriodicForm, axis: HeatAxis, pool: AncillaPool, bound: CostBound, epsilon: float
 ) -> SpectralForm:
     """The sum of a periodic propagator and what the ends add to it."""
+    precompute("modes")
+    assume(ESTIMATED_ROUNDING.format("a contour integral of resolvents"))
     if axis.cutoff is not None:
         raise Unsuited("it has no cutoff on these walls or points; use 'modes'")
     correction_norm = float(end_correction(axis.generator, axis.t).singular_values[0])

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...circuits._circuit import Circuit, conjugate, fan_out
+from ...linalg._grounds import ESTIMATED_ROUNDING, assume, precompute
 from ...linalg._limits import Unsuited
 from ...linalg.grids._eigenmodes import eigenmodes
 from ...linalg.grids._generator import Generator
@@ -114,6 +115,9 @@ def eigen_basis(
 
     The basis's error holds for every diagonal filter that is nowhere above the weights.
     """
+    precompute("modes")
+    if not generator.is_sinusoidal:
+        assume(ESTIMATED_ROUNDING.format("the eigenmodes"))
     if not generator.is_symmetric:
         raise Unsuited("with a velocity the eigenmodes are not orthogonal")
     modes = eigenmodes(generator, len(weights))

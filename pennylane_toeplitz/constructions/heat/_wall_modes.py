@@ -17,6 +17,7 @@ import numpy as np
 
 from ...circuits._circuit import Circuit, fan_out
 from ...linalg._binary import wires_for
+from ...linalg._grounds import precompute
 from ...linalg.grids._mode_train import require_modes
 from ...linalg.grids._named_modes import compress_wall_modes
 from ...linalg.spectra._axis_modes import axis_amplitudes, axis_eigenvalues, modes_up_to
@@ -57,6 +58,7 @@ def _kept_count(axis: HeatAxis, budget: float) -> int:
 
 def named_basis(axis: HeatAxis, name: str, weights: np.ndarray, budget: float) -> ModeBasis:
     """Between named walls each mode is even or odd, which halves every isometry."""
+    precompute("modes")
     count = len(weights)
     compression = compress_wall_modes(name, len(axis.wires), weights, budget)
     analysis = Circuit().h(*axis.wires)

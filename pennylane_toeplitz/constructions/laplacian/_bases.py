@@ -11,6 +11,7 @@ import numpy as np
 
 from ...circuits._parameters import Time
 from ...linalg._binary import wires_for
+from ...linalg._grounds import precompute
 from ...linalg._limits import PRECISION, ROUNDING, Unsuited
 from ...linalg.grids._generator import Generator
 from ...linalg.grids._grid import Axis
@@ -183,6 +184,7 @@ def _dense_analysis(axis: Axis, budget: float) -> tuple[Synthesis, np.ndarray]:
 def _dense_basis(
     axis: Axis, wires: Sequence[int], bits: int, weights: np.ndarray, budget: float, _: AncillaPool
 ) -> ModeBasis:
+    precompute("modes")
     sensitivity = 2 * float(weights.max())  # the circuit acts on both sides
     allows_fit = sensitivity * _FITTED_ERROR <= budget
     synthesis, matrix = _dense_analysis(axis, _FITTED_ERROR if allows_fit else 0.0)
@@ -228,6 +230,7 @@ def _paired_basis(
     Let their squared losses sum to ``s < 1``. Made orthonormal in the order of falling weights,
     they are then further off by a factor of at most ``sqrt(-log(1 - s) / s) < 1 / sqrt(1 - s)``.
     """
+    precompute("modes")
     lightest = float(weights.min())
     allowed = min(_PAIRED_SHARE * budget, _PAIRED_LOSS * lightest)
     heat = HeatAxis(range(wires[0], wires[-1] + 1), Generator(axis), Time(0.0))

@@ -17,6 +17,7 @@ import numpy as np
 from ...circuits._circuit import Circuit, conjugate
 from ...circuits._control import controlled
 from ...circuits._encoding import Encoding
+from ...linalg._grounds import precompute
 from ...linalg._limits import PRECISION, Unsuited
 from ...linalg.grids._grid import Axis, Grid
 from ...linalg.spectra._green import GreensFunction
@@ -74,6 +75,7 @@ def by_capacitance(
     spectrum: Spectrum, epsilon: float, pool: AncillaPool, bound: CostBound
 ) -> Encoding:
     """The inverse as the sum of a periodic one and a correction."""
+    precompute("modes")
     green = greens_function(spectrum)
     if green.rate.real * green.axis.points < _LEAST_DECAY or green.shift < 0:
         raise Unsuited("it needs a shift that screens each end from the other; use another method")

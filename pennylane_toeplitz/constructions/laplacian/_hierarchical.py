@@ -23,6 +23,7 @@ import numpy as np
 
 from ...circuits._circuit import Circuit, conjugate
 from ...circuits._encoding import Encoding
+from ...linalg._grounds import precompute
 from ...linalg._limits import PRECISION, Infeasible, Unsuited
 from ...linalg.grids._grid import Axis
 from ...linalg.spectra._axis_modes import EIGENVALUE_ROUNDING
@@ -281,6 +282,7 @@ def _isometry(
     splitting: _Splitting, num_wires: int, budget: float, bound: CostBound, subnormalization: float
 ) -> Isometry:
     """The circuit of the coarse part's eigenvectors, which is used twice."""
+    precompute("modes")
     assert splitting.coarse is not None
     eigenvalues, vectors = splitting.coarse
     share = _ISOMETRY_SHARE * (budget - splitting.error) / 2

@@ -19,12 +19,13 @@ from ...circuits._circuit import Circuit, conjugate
 from ...circuits._control import controlled
 from ...circuits._encoding import Encoding
 from ...circuits._parameters import Time
+from ...linalg._grounds import Grounds, rest_on
 from ...linalg.grids._generator import Generator
 from ...linalg.grids._grid import Axis, Grid
 from ...planning._budget import compounded
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool, PoolTooSmall
-from ...planning._search import Candidate, cheapest
+from ...planning._search import Candidate, Choice, cheapest
 from ...primitives.arithmetic._zero_test import TEST_FLAGS, flag_nonzero
 from ...primitives.synthesis._multiplexer import multiplexed_rotation, table_terms
 from ..heat._axis import LOOSEST, HeatAxis
@@ -54,7 +55,7 @@ def controlled_form(form: SpectralForm, control: int, pool: AncillaPool) -> Enco
 
 
 @lru_cache(maxsize=32)
-def _propagator(axis: Axis, t: float, epsilon: float, pool_size: int) -> Encoding:
+def _propagator(axis: Axis, t: float, epsilon: float, pool_size: int) -> Choice:
     """The cheapest controlled ``exp(t Laplacian)``, on the axis, the control and the ancillas.
 
     Its details hold the circuit in three parts: ``before``, ``middle`` and ``after``.
@@ -78,7 +79,7 @@ def _propagator(axis: Axis, t: float, epsilon: float, pool_size: int) -> Encodin
     if heat.name is None:  # where there is a choice, these modes are many, and slow to build
         found = [each for each in found if each.method != "modes"] or found
     candidates = [Candidate(each.method, partial(build, each)) for each in found]
-    return cheapest(candidates, AncillaPool(axis.num_wires + 1, pool_size), CostBound()).encoding
+    return cheapest(candidates, AncillaPool(axis.num_wires + 1, pool_size), CostBound())
 
 
 @dataclass(frozen=True)
@@ -109,10 +110,12 @@ def propagator(grid: Grid, t: float, epsilon: float, pool: AncillaPool) -> Propa
     _take_records(grid, pool)
     share = min(math.expm1(math.log1p(epsilon) / len(grid.axes)), LOOSEST)
     try:
-        return Propagator([_propagator(axis, t, share, len(pool.spare)) for axis in grid.axes])
+        choices = [_propagator(axis, t, share, len(pool.spare)) for axis in grid.axes]
     except PoolTooSmall as shortage:
         pool.need(shortage.needed)  # which counts the wires that are taken too
         raise
+    rest_on(Grounds.of_all(choice.grounds for choice in choices))
+    return Propagator([choice.encoding for choice in choices])
 
 
 def _select_factors(

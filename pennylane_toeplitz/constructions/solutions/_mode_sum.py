@@ -24,6 +24,7 @@ import numpy as np
 from ...circuits._circuit import Circuit
 from ...circuits._encoding import Encoding
 from ...linalg._binary import wires_for
+from ...linalg._grounds import ESTIMATED_ROUNDING, assume
 from ...linalg._limits import Infeasible
 from ...linalg.equations._boundary_problem import BoundaryProblem
 from ...linalg.equations._kept_modes import KeptModes, kept_modes
@@ -144,6 +145,8 @@ def mode_sum(
     """The state ``sum(expansion.terms)``, in the cheapest bases."""
     terms = expansion.terms
     kept = kept_modes(problem, terms, _MODES_SHARE * tolerance)
+    if not all(window.is_sinusoidal for window in kept.windows):
+        assume(ESTIMATED_ROUNDING.format("the eigenmodes"))
     axes = zip(kept.windows, problem.grid.registers, kept.counts, strict=True)
     choices = list(itertools.product(*(axis_options(*axis) for axis in axes)))
     if not choices:

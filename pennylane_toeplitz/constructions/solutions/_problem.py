@@ -44,9 +44,11 @@ class SolutionProblem(Problem):
     inputs: Mapping[str, Profile] = field(default_factory=dict, compare=False, kw_only=True)
     """The inputs and the functions on walls as they were read, by name, even those that are 0."""
 
-    @property
+    @cached_property
     def grounds(self) -> Grounds:
-        return Grounds.of_all(Grounds(profile.assumptions) for profile in self.inputs.values())
+        # The inputs' amplitudes on the slowest modes set the budget, whichever circuit follows.
+        planning = Grounds(precomputed="modes" if lifted(self.posed).terms else "angles")
+        return Grounds.of_all([planning, *(Grounds(p.assumptions) for p in self.inputs.values())])
 
     @cached_property
     def size(self) -> float:

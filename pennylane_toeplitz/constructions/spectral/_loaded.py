@@ -10,21 +10,22 @@ Cost: the loading of the registers, the filter and one synthesis.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...circuits._circuit import Circuit, Gate
 from ...circuits._encoding import Encoding
+from ...linalg._grounds import precompute, rest_on
 from ...linalg._limits import PRECISION, Infeasible, Unsuited
 from ...linalg.profiles._profile import Profile
 from ...linalg.profiles._train import TensorTrain, sweep_rounding
 from ...planning._budget import relative_budget
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool, PoolTooSmall
-from ...planning._search import Candidate, cheapest
+from ...planning._search import Candidate, Choice, cheapest
 from ...primitives.synthesis._filter import MAX_TABLE_WIRES
 from ...primitives.synthesis._state import load_state
 from ._form import ModeBasis, SpectralForm
@@ -104,6 +105,7 @@ def loaded(
 
     ``budget`` is for the profile's error and the loading together, in the units of the target.
     """
+    precompute("modes")
     unit = _unit_profile(profile)
     amplitudes = mode_train(form.bases, unit)
     kept_norm = amplitudes.norm()
@@ -158,12 +160,12 @@ def loaded_candidates(
     """
     stand_ins = [_stand_in(candidate, FORM_SHARE * epsilon) for candidate in forms]
     # Every candidate asks the same question, so its answer is kept, even if that is a refusal.
-    answers: dict[range, Mapping[str, Any] | Exception] = {}
+    answers: dict[range, Choice | Exception] = {}
 
-    def winner_for(pool: AncillaPool) -> Mapping[str, Any]:
+    def winner_for(pool: AncillaPool) -> Choice:
         if pool.spare not in answers:
             try:
-                answers[pool.spare] = cheapest(stand_ins, pool, CostBound()).encoding.details
+                answers[pool.spare] = cheapest(stand_ins, pool, CostBound())
             except (Infeasible, PoolTooSmall) as reason:
                 answers[pool.spare] = reason
         answer = answers[pool.spare]
@@ -172,10 +174,12 @@ def loaded_candidates(
         return answer
 
     def build(candidate: FormCandidate, pool: AncillaPool, bound: CostBound) -> Encoding:
-        winner = winner_for(pool)
+        choice = winner_for(pool)
+        winner = choice.encoding.details
         if winner["candidate"] is not candidate:
             raise Unsuited("another basis or filter is cheaper for a typical profile")
         form = winner["form"]
+        rest_on(choice.grounds)
         # A manual setting may have lifted the form's error past its share.
         budget = max(epsilon - form.error, (1 - FORM_SHARE) * epsilon)
         return loaded(form, profile, budget, bound)

@@ -200,6 +200,11 @@ class Splitting:
         measured = _norm(product - exact) + noise
         return min(bound, measured + (tail if grid < self.size else 0.0))
 
+    def measures_whole_grid(self, steps: int, budget: float) -> bool:
+        """Whether the error of these steps comes from a dense exponential on the whole grid."""
+        tail = _TAIL_SHARE * budget
+        return self.grid(tail) == self.size <= _MAX_GRID and self.commutator_bound(steps) > tail
+
     def misses(self, steps: int, budget: float) -> bool:
         """Whether this many steps miss the budget. A few vectors often show it, with no matrix."""
         tail = _TAIL_SHARE * budget

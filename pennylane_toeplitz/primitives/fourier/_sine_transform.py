@@ -22,6 +22,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...circuits._circuit import Circuit, conjugate, fan_out
+from ...linalg._grounds import precompute
 from ...linalg._limits import Unsuited
 from ...linalg.bands._band import angle
 from ...linalg.polynomials._taper import Taper, taper
@@ -192,6 +193,7 @@ def dense_sine_basis(
     Mirroring the odd points leaves the same sines on them as on the even ones, up to a sign. The
     modes ``k`` and ``L - k`` differ only in that sign.
     """
+    precompute("modes")
     *half, parity = wires
     if not 0 < len(half) <= MAX_SYNTHESIS_WIRES:
         raise Unsuited(f"a dense transform serves 2 to {MAX_SYNTHESIS_WIRES + 1} wires")

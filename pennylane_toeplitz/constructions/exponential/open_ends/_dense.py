@@ -14,6 +14,7 @@ import numpy as np
 from scipy.linalg import expm
 
 from ....circuits._encoding import Encoding
+from ....linalg._grounds import precompute
 from ....linalg._limits import Infeasible, checked_exp, require_precision
 from ....linalg._references import toeplitz
 from ....planning._budget import relative_budget
@@ -31,6 +32,7 @@ def dense_block(
     target: Evolution, wires: Sequence[int], share: float, pool: AncillaPool, bound: CostBound
 ) -> Encoding:
     """The exponential of the same band on these wires, within a share of epsilon."""
+    precompute("matrix")
     # The norm is at least the geometric mean of the eigenvalues.
     least = checked_exp(target.diagonal_exponent.real)
     bound.expect_about(unitary_cnots(len(wires), target.off_diagonal.is_real), least)

@@ -13,6 +13,7 @@ import numpy as np
 
 from ....circuits._encoding import Encoding
 from ....circuits._parameters import Time
+from ....linalg._grounds import precompute
 from ....linalg._limits import MAX_GATES, Infeasible, checked_exp, require_gates, require_precision
 from ....linalg.bands._trotter import Splitting, merged, step_factors
 from ....linalg.synthesis._pauli import walsh
@@ -111,6 +112,8 @@ def by_trotter(
     else:
         require_gates(_FEWEST_GATES_PER_STEP * steps)
         error = splitting.error(steps, _TAIL_SHARE * budget)
+    if splitting.measures_whole_grid(steps, budget):
+        precompute("matrix")
 
     factors = merged([(skew, share / steps) for skew, share in one_step] * steps)
     for_factors = max(target.epsilon - error, (1 - _SPLITTING_SHARE) * target.epsilon)

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from ....linalg._binary import wires_for
+from ....linalg._grounds import precompute
 from ....linalg._limits import Infeasible
 from ....linalg.profiles._train import TensorTrain, overlaps
 from ....linalg.stencils._fourier_modes import angles, is_kept
@@ -74,6 +75,7 @@ def isometry_basis(
     bound: CostBound,
 ) -> ModeBasis:
     """Any modes of a padded axis, in turn. They vanish on the padding, which so needs no test."""
+    precompute("modes")
     train = _mode_train(axis, modes)
     isometry = sequential_isometry(train, wires, budget / 2, weights, bound)
     unused = 2 ** len(isometry.register) - len(modes)

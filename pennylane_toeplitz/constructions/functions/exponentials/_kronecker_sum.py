@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 from ....circuits._circuit import Circuit
 from ....circuits._encoding import Encoding, log_cost
+from ....linalg._grounds import Grounds, recording, rest_on
 from ....linalg._limits import Infeasible, checked_exp, require_within
 from ....linalg.functions._scalar import Exponential
 from ....linalg.functions._target import MatrixFunction
@@ -74,6 +75,7 @@ class _Option(NamedTuple):
     method: str
     encoding: Encoding
     ancillas: list[int]
+    grounds: Grounds
 
 
 def _options(
@@ -87,11 +89,13 @@ def _options(
     options, bound, failures = [], CostBound(), []
     for candidate in candidates:
         try:
-            encoding = candidate.build(AncillaPool(num_wires, size), bound)
+            with recording() as stated:
+                encoding = candidate.build(AncillaPool(num_wires, size), bound)
         except (Infeasible, Outdone, PoolTooSmall) as reason:
             failures.append(Attempt(candidate, reason))
             continue
-        options.append(_Option(candidate.method, encoding, ancillas_of(encoding, num_wires)))
+        ancillas = ancillas_of(encoding, num_wires)
+        options.append(_Option(candidate.method, encoding, ancillas, Grounds.of_all(stated)))
         if encoding.subnormalization <= _TIGHT * factor.norm:  # no rival can gain by that
             bound = bound.lowered_to(encoding)
         else:
@@ -219,7 +223,8 @@ class KroneckerSum:
             pool.need(len(pool.spare) + 1)
         options = combinations[0]
         circuit, flags = Circuit(), []
-        for (_, encoding, ancillas), wires in zip(options, self._registers, strict=True):
+        for (_, encoding, ancillas, grounds), wires in zip(options, self._registers, strict=True):
+            rest_on(grounds)
             places = dict(enumerate(wires)) | dict(zip(ancillas, pool.spare, strict=False))
             circuit.add(encoding.circuit.mapped(places))
             flags += pool.take(len(encoding.flags))
