@@ -18,7 +18,7 @@ from ._search import Candidate, attempts, why_none
 
 _RAISE_EPSILON = re.compile(r"raise epsilon")
 # The same words in a list of remedies: with the word that joins them to the next, or to the last.
-_AS_A_REMEDY = re.compile(r"raise epsilon(, or |, | or )|(, or | or |; )raise epsilon")
+_AS_A_REMEDY = re.compile(r"raise epsilon(, or |, | or )|(, or | or |; )raise epsilon(?!,| or )")
 
 # A refusal must be quick, so no trial builds a large circuit, and none starts after a few seconds.
 _MOST_CNOTS = 10_000

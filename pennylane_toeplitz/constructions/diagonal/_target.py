@@ -14,9 +14,9 @@ from ...circuits._encoding import Encoding
 from ...linalg._limits import PRECISION
 from ...linalg.bands._band import Band
 from ...linalg.bands._symbol import Symbol
-from ...linalg.synthesis._pauli import depth_error
+from ...linalg.synthesis._pauli import TooManyStrings, depth_error
 from ...planning._budget import relative_budget
-from ...planning._cost_bound import CostBound
+from ...planning._cost_bound import CostBound, Outdone
 from ...primitives.transforms._gqsp import HEADROOM
 from ._phases import Phases
 
@@ -114,7 +114,11 @@ class DiagonalTarget:
         subnormalization = magnitudes.subnormalization
         budget = relative_budget(max(self.epsilon - magnitudes.error, 0.0), subnormalization)
         bound.expect(magnitudes.circuit.cnots, subnormalization)
-        phases = self.phases.encoding(budget or PRECISION, bound.affordable(subnormalization))
+        most = min(bound.affordable(subnormalization), bound.most)
+        try:
+            phases = self.phases.encoding(budget or PRECISION, most)
+        except TooManyStrings:
+            raise Outdone(most) from None
         return replace(
             magnitudes,
             circuit=Circuit.of([magnitudes.circuit, phases.circuit]),

@@ -159,7 +159,8 @@ def _expansions(problem: SolutionProblem) -> list[tuple[Expansion, bool]]:
 
 def solution_candidates(problem: SolutionProblem) -> list[Candidate]:
     """Those for any inputs of these norms, and then those for the modes that these inputs have."""
-    general, own = [], []
+    general: list[Candidate] = []
+    own: list[Candidate] = []
     for expansion, is_last_resort in _expansions(problem):
         candidates = _for_expansion(problem, problem.budget, expansion)
         general += map(as_last_resort, candidates) if is_last_resort else candidates

@@ -193,7 +193,7 @@ class MatrixFunction:
         if isinstance(function, Exponential):
             growth = self.uncut().norm
             return linalg.expm(function.t * entries), growth * abs(function.t) * noise
-        inverse, rounding = np.linalg.inv(entries), ROUNDING * matrix.norm * self.norm**2
-        if rounding > _WORTH_REFINING * self.norm:
-            return refined_inverse(matrix.sparse(), inverse, rounding)
-        return inverse, rounding
+        inverse, error = np.linalg.inv(entries), ROUNDING * matrix.norm * self.norm**2
+        if error > _WORTH_REFINING * self.norm:
+            return refined_inverse(matrix.sparse(), inverse, error)
+        return inverse, error

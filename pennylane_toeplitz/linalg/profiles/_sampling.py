@@ -91,7 +91,7 @@ def _fitted_on_axis(
         return at_indices(indices)[:, None]
 
     num_wires = min(grid.num_wires, MAX_FIT_WIRES)
-    train, error, pieces = fit_pieces(sample, num_wires, tolerance, *watched)
+    train, error, pieces = fit_pieces(sample, num_wires, tolerance, watched[0])
     return train, error + (largest_steps(sample, pieces) if _stride(grid) > 1 else 0.0)
 
 

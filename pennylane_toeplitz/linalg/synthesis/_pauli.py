@@ -179,6 +179,10 @@ class _Power(NamedTuple):
         ]
 
 
+class TooManyStrings(Unsuited):
+    """The search needs more strings than its caller can afford."""
+
+
 def _require_strings(count: int, work: int = 0) -> None:
     if count > _MAX_STRINGS or work > _MAX_WORK:
         raise Infeasible(
@@ -305,7 +309,7 @@ def _best_first(
         strings = _sorted(masks, parts.sum(axis=0), unfound)
         if max_terms is None:
             if np.abs(strings.coefficients[affordable:]).sum() > goal:
-                raise Unsuited("its Pauli strings cost more than another construction")
+                raise TooManyStrings("its Pauli strings cost more than another construction")
         # No string that is yet to be found exceeds the threshold in any term.
         elif np.count_nonzero(np.abs(strings.coefficients) > threshold * len(terms)) > max_terms:
             break

@@ -65,16 +65,17 @@ def test_a_slanted_edge_is_sampled_in_full_or_refused():
 @pytest.mark.parametrize(
     "landmarks", [{"features": [(0.3, 1e-10)]}, {"breakpoints": [0.3 - 1e-10, 0.3 + 1e-10]}]
 )
-def test_a_narrow_feature_is_found_if_it_is_named(landmarks):
+def test_a_narrow_feature_that_cannot_be_searched_is_found_if_it_is_named(landmarks):
     def spike(x):
-        return 1 + 1e6 * (np.abs(x - 0.3) < 1e-10)
+        return 1 + 1e6 * (np.abs(np.asarray(x) - 0.3) < 1e-10)
 
     near = (round(0.3 * 2**40) + np.arange(-200, 200)) / 2**40
     total = 2**40 + (spike(near) - 1).sum()
     assert read_profile(spike, grid_of(2**40), "u0", **landmarks).total() == pytest.approx(
         total, 1e-9
     )
-    assert read_profile(spike, grid_of(2**40), "u0").total() == pytest.approx(2**40, 1e-9)
+    with pytest.warns(UserWarning, match="narrow feature"):
+        assert read_profile(spike, grid_of(2**40), "u0").total() == pytest.approx(2**40, 1e-9)
 
 
 def test_a_narrow_feature_on_a_plate():
