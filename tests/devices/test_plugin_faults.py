@@ -52,3 +52,24 @@ def test_single_precision_enters_the_bound(device_name):
     assert (
         1e-9 < np.linalg.norm(result.values - heat(0.02, 3) @ PROFILE) < result.error_bound < 1e-3
     )
+
+
+@pytest.mark.only("qiskit.aer")
+def test_aer_with_a_capped_bond_is_refused_with_a_cap_that_serves():
+    state = pt.ProfilePrep(PROFILE, range(3))
+
+    def capped(bond):
+        options = {"matrix_product_state_max_bond_dimension": bond, "seed_simulator": 0}
+        return qml.device("qiskit.aer", wires=4, method="matrix_product_state", **options)
+
+    with pytest.raises(ValueError, match="Create it with matrix_product_state_max_bond.*=4"):
+        pt.sample_cells(state, 8, 4000, capped(1))
+    means, errors = pt.sample_cells(state, 8, 4000, capped(4))
+    assert np.all(np.abs(means - PROFILE / state.norm) < 5 * errors)
+
+
+@pytest.mark.only("qiskit.aer")
+def test_aer_with_shots_from_a_markov_chain_is_refused():
+    device = qml.device("qiskit.aer", wires=4, method="extended_stabilizer")
+    with pytest.raises(ValueError, match="not independent.*method='statevector'"):
+        pt.sample_cells(pt.ProfilePrep(PROFILE, range(3)), 8, 100, device)

@@ -28,6 +28,7 @@ from ._combinations import Combination, combinations
 _LONGEST = 1e100  # in units of length**2 / diffusivity: nothing but a constant is left long before
 _LARGEST_COEFFICIENT = 1e60  # so that no product of a few of them overflows
 _LARGEST_EXPONENT = 1e250
+_MILD_PECLET = 10.0  # |velocity| * length / diffusivity
 _LOOSEST_RESCALED = 1e-3  # of the norm, so the subnormalization cannot fall 1% below it either
 _LEAST_LOG_NORM = -350.0  # the square of a subnormalization must not underflow
 
@@ -208,9 +209,12 @@ def with_coarse_drift(reason: str, generators: Sequence[Generator]) -> str:
     if worst.cell_peclet <= RESOLVED_PECLET:
         return reason
     needed = abs(worst.velocity) * worst.axis.spacing / RESOLVED_PECLET
+    # Between boundaries the eigenmodes are nearly parallel unless the whole drift is mild too.
+    mild = 0.0 if worst.axis.is_periodic else abs(worst.velocity) * worst.axis.length / _MILD_PECLET
     return (
         f"the grid does not resolve velocity={worst.velocity:g}, which takes a diffusivity above "
-        f"{needed:.3g} at this spacing; raise the diffusivity or lower the velocity. "
+        f"{needed:.3g} at this spacing; raise the diffusivity to {max(2 * needed, mild):.2g}, or "
+        "lower the velocity. "
         f"{reason[0].upper()}{reason[1:]}"
     )
 

@@ -121,11 +121,12 @@ def in_source(problem: BoundaryProblem) -> Expansion | None:
     axes = enumerate(zip(problem.generators, problem.wall_values, strict=True))
     spikes = total([wall_spikes(*axis, problem.grid, place) for place, axis in axes])
     lift_norm = sum(lift.profile.norm for lift in problem.lifts if lift is not None)
-    equation = problem.equation
-    if isinstance(equation, Poisson):
-        equation = Poisson(abs(equation.shift))
+    equation, share = problem.equation, _THIN_LAYER
+    if isinstance(equation, Poisson) and equation.shift < 0:
+        # The solution oscillates, so a lift saves no modes, and any saving in the norm pays.
+        equation, share = Poisson(abs(equation.shift)), 1.0
     gain = equation.forced.envelope(0.0)
-    if spikes is None or not gain * spikes.norm < _THIN_LAYER * lift_norm:
+    if spikes is None or not gain * spikes.norm < share * lift_norm:
         return None
     terms = _data_terms(problem, problem.initial, total([problem.source, spikes]))
     return Expansion("walls in the source", None, terms)

@@ -58,6 +58,13 @@ def test_poisson_on_plates_and_blocks(method, shape, boundaries, shift):
     assert op.subnormalization <= 1.01 * np.linalg.norm(matrix, 2)
 
 
+def test_a_precise_inverse_in_two_axes_gets_a_short_sum_of_exponentials():
+    options = {"shape": (256, 256), "boundary": pt.Dirichlet(), "epsilon": 1e-10}
+    op = pt.PoissonInverse(range(16), range(16, 28), **options)
+    assert op.method == "exponentials"
+    assert pt.cost(op).cnots < 20_000  # the fit stalls before SciPy 1.15, and it takes 4 times that
+
+
 @pytest.mark.parametrize("boundary", FOURIER_BOUNDARIES, ids=str)
 def test_poisson_leaves_out_high_modes(boundary):
     op = pt.PoissonInverse(range(8), range(8, 13), boundary=boundary, epsilon=1e-3, method="table")

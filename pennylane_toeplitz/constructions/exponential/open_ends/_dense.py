@@ -14,7 +14,7 @@ import numpy as np
 from scipy.linalg import expm
 
 from ....circuits._encoding import Encoding
-from ....linalg._grounds import precompute
+from ....linalg._grounds import ESTIMATED_ROUNDING, assume, precompute
 from ....linalg._limits import Infeasible, checked_exp, require_precision
 from ....linalg._references import toeplitz
 from ....planning._budget import relative_budget
@@ -25,6 +25,8 @@ from .._evolution import Evolution
 
 _SYNTHESIS_SHARE = 0.5  # synthesis + rounding <= budget
 _SMALLEST_NORM = 1e-200
+# The analysis of expm bounds a contraction's absolute error, which here must be a relative one.
+_SHRUNKEN_NORM = 0.5
 _LARGEST_NORM = 2.0  # of a matrix that is a contraction but for rounding
 
 
@@ -44,6 +46,8 @@ def dense_block(
     if not _SMALLEST_NORM < norm < _LARGEST_NORM:
         raise Infeasible("its exponential is past the range of floating point; shorten t")
 
+    if norm < _SHRUNKEN_NORM:
+        assume(ESTIMATED_ROUNDING.format("dense matrix exponentials"))
     exponent = target.diagonal_exponent + growth + math.log(norm)
     scale = checked_exp(exponent.real)
     require_precision(target.epsilon, scale)
