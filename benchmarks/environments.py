@@ -21,6 +21,7 @@ REQUIREMENTS = {
         "cloudpickle",
         "matplotlib",
         "mps-to-circuit==0.1.2",
+        "psutil",
         "quimb",
         "tqdm",
     ],

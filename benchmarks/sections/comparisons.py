@@ -12,7 +12,7 @@ from ..problems import (
     Poisson,
     random_stencil,
 )
-from ..routes import fourier, loading, ours, qrisp_library
+from ..routes import fourier, loading, low_rank, ours, qrisp_library
 from ..routes import pennylane_templates as pennylane
 from ..routes import qiskit_library as qiskit
 from .comparison import Comparison, Sweep, sweep
@@ -33,6 +33,7 @@ def _heat() -> Comparison:
         fourier.FULL,
         fourier.POLYNOMIAL.only(lambda heat: heat.boundary == "periodic"),
         pennylane.FABLE,
+        low_rank.SINGULAR_CHAINS,
         # Its count hardly depends on the matrix, so the slowest size is built for two boundaries.
         qiskit.DENSE.only(lambda heat: heat.n < 8 or heat.boundary in ("periodic", "dirichlet")),
     ]

@@ -14,6 +14,8 @@ from ..routes.workers import ask
 from ..tables import cell, seconds, write_table
 
 _ROUGH = 1e-2  # NWQLib's default tolerance
+_PRECISION = 0.01  # the largest standard error over the largest value
+_TRIAL_SHOTS = 100_000
 
 
 def _bump(x: np.ndarray) -> np.ndarray:
@@ -22,6 +24,10 @@ def _bump(x: np.ndarray) -> np.ndarray:
 
 def _box(x: np.ndarray) -> np.ndarray:
     return 80.0 * ((x > 0.22) & (x < 0.55)) - 10
+
+
+def _triangle(x: np.ndarray) -> np.ndarray:
+    return np.minimum(x / 0.3, (1 - x) / 0.7)
 
 
 def _cold_rod(points: int, t: float | None) -> dict:
@@ -72,10 +78,10 @@ EQUATIONS = [
         200,
     ),
     Equation(
-        "a plucked string, 2**20 points, t=0.3, 1e-3",
+        "a string plucked at 0.3, 2**20 points, t=0.3, 1e-3",
         partial(
             pt.solve_wave,
-            lambda x: np.sin(np.pi * x) ** 3,
+            _triangle,
             0.3,
             boundary=pt.Dirichlet(),
             shape=2**20,
@@ -96,6 +102,15 @@ EQUATIONS = [
 ]
 
 
+def _read_out(solution) -> dict:
+    """What reading the signed values of a solution costs on hardware, as cell means."""
+    cells = solution.cells or solution.state.vector_shape
+    found = pt.sample_cells(solution.state, cells, shots=_TRIAL_SHOTS, seed=0)
+    relative_error = found.standard_errors.max() / np.abs(solution.values).max()
+    shots = _TRIAL_SHOTS * (relative_error / _PRECISION) ** 2
+    return {"read_out_cnots": found.cost.cnots, "shots": int(float(f"{shots:.2g}"))}
+
+
 def _ours(place: int) -> dict:
     equation = EQUATIONS[place]
     start = process_time()
@@ -104,6 +119,9 @@ def _ours(place: int) -> dict:
     cost = pt.cost(solution.state)
     figures = {"cnots": cost.cnots, "depth": cost.depth, "wires": cost.wires, "seconds": elapsed}
     figures["success"] = float(solution.success_probability)
+    figures["precomputed"] = solution.precomputed
+    figures["assumptions"] = len(solution.assumptions)
+    figures |= _read_out(solution)
     is_over = equation.cnots is not None and cost.cnots > equation.cnots
     return figures | ({"failure": "over its budget of cnots"} if is_over else {})
 
@@ -136,9 +154,13 @@ def write(rows: list[dict]) -> None:
             "Problem": row["case"].replace("**", r"\*\*"),
             "Route": row["route"] + (" (**failed**)" if "failure" in row else ""),
             "CNOTs": cell(row.get("cnots")) + budget,
+            "With read-out": row.get("read_out_cnots"),
             "Depth": row.get("depth"),
             "Wires": row.get("wires"),
             "Success": row.get("success"),
+            "Shots for 1%": row.get("shots"),
+            "Precomputed": row.get("precomputed"),
+            "Assumptions": row.get("assumptions"),
             "Whole call (s)": seconds(row.get("seconds")),
         }
 
