@@ -59,7 +59,7 @@ from .workflow import (
     to_native,
 )
 
-__version__ = "0.2.0"
+__version__ = "0.3.0.dev0"
 
 __all__ = [
     "BlockEncoding",
