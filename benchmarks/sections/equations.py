@@ -14,7 +14,7 @@ from ..routes.workers import ask
 from ..tables import cell, seconds, write_table
 
 _ROUGH = 1e-2  # NWQLib's default tolerance
-_PRECISION = 0.01  # the largest standard error over the largest value
+_PRECISION = 0.01  # the norm of the standard errors over that of the values
 _TRIAL_SHOTS = 100_000
 
 
@@ -106,7 +106,7 @@ def _read_out(solution) -> dict:
     """What reading the signed values of a solution costs on hardware, as cell means."""
     cells = solution.cells or solution.state.vector_shape
     found = pt.sample_cells(solution.state, cells, shots=_TRIAL_SHOTS, seed=0)
-    relative_error = found.standard_errors.max() / np.abs(solution.values).max()
+    relative_error = np.linalg.norm(found.standard_errors) / np.linalg.norm(solution.values)
     shots = _TRIAL_SHOTS * (relative_error / _PRECISION) ** 2
     return {"read_out_cnots": found.cost.cnots, "shots": int(float(f"{shots:.2g}"))}
 
