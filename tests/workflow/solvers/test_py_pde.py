@@ -104,11 +104,12 @@ def test_a_wave_between_a_fixed_and_a_free_end():
     walls = pt.Walls(pt.Dirichlet(1), pt.Neumann())
     solution = pt.solve_wave(np.cos, 0.7, np.sin, boundary=walls, length=3, shape=16, speed=2)
     grid = pde.CartesianGrid([[0, 3]], 16)
-    equation = pde.WavePDE(speed=2, bc={"x-": {"value": 1}, "x+": {"derivative": 0}})
+    conditions = {"x-": {"value": 1}, "x+": {"derivative": 0}}
 
+    # py-pde's own WavePDE fails on NumPy 2.0, which the package allows.
     def rate(_, values):
-        fields = pde.FieldCollection([pde.ScalarField(grid, row) for row in values.reshape(2, -1)])
-        return equation.evolution_rate(fields).data.ravel()
+        u, velocity = values.reshape(2, -1)
+        return np.append(velocity, 2**2 * pde.ScalarField(grid, u).laplace(conditions).data)
 
     start = np.append(np.cos(solution.grid), np.sin(solution.grid))
     found = solve_ivp(rate, (0, 0.7), start, method="DOP853", rtol=TOLERANCE, atol=TOLERANCE)
