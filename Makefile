@@ -47,8 +47,8 @@ test-oldest:
 # The package does not allow that PennyLane yet, so it runs from the checkout. It needs Python 3.12.
 test-prerelease:
 	$(NEWER_PYTHON) -m venv .venv-prerelease
-	.venv-prerelease/bin/python -m pip install --quiet cloudpickle hypothesis matplotlib mpmath psutil pytest-xdist quimb tqdm
 	.venv-prerelease/bin/python -m pip install --quiet --upgrade --pre pennylane pennylane-lightning
+	.venv-prerelease/bin/python -m pip install --quiet pennylane cloudpickle hypothesis matplotlib mpmath psutil pytest-xdist quimb tqdm
 	$(call PYTEST,.venv-prerelease) $(CORE_TESTS)
 
 test-devices: $(VENV)/.test $(VENV)/.devices $(VENV)/.catalyst
