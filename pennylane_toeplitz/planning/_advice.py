@@ -9,39 +9,20 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from ..circuits._encoding import Encoding
 from ..linalg._limits import Imprecise, Infeasible
 from ._cost_bound import CostBound, Outdone
-from ._pool import AncillaPool, PoolTooSmall
 from ._problem import Problem
-from ._search import Candidate, attempts, why_none
+from ._search import Candidate, first_built
 
-_RAISE_EPSILON = re.compile(r"raise epsilon")
-# The same words in a list of remedies: with the word that joins them to the next, or to the last.
+# The advice in a list of remedies, with the word that joins it to the next one or to the last.
 _AS_A_REMEDY = re.compile(r"raise epsilon(, or |, | or )|(, or | or |; )raise epsilon(?!,| or )")
 
 # A refusal must be quick, so no trial builds a large circuit, and none starts after a few seconds.
-_MOST_CNOTS = 10_000
+_TRIAL_BOUND = CostBound(most=10_000)
 _SECONDS = 2.0
 _MAX_TRIALS = 12
 _BLIND_STEP = 2  # decades, where a refusal does not say by how much it missed
 _USELESS = 0.5  # an error of this share of the subnormalization says nothing of the target
-
-
-def _first_built(candidates: list[Candidate], num_wires: int, size: int) -> tuple[Encoding, int]:
-    """Any encoding, and the smallest pool from this size on that serves."""
-    while True:
-        failures = []
-        for attempt in attempts(
-            candidates, AncillaPool(num_wires, size), CostBound(most=_MOST_CNOTS)
-        ):
-            if isinstance(attempt.outcome, Encoding):
-                return attempt.outcome, size
-            failures.append(attempt)
-        needs = [each.outcome.needed for each in failures if isinstance(each.outcome, PoolTooSmall)]
-        if not needs:
-            raise why_none(failures)
-        size = min(needs)
 
 
 def _next_epsilon(epsilon: float, refusal: Exception) -> float:
@@ -64,7 +45,7 @@ def tried_advice(
 ) -> str:
     """The reason with an ``epsilon`` that works, or without that advice if none does."""
     loosened: Any = problem
-    if not _RAISE_EPSILON.search(reason) or not math.isfinite(problem.tolerance):
+    if "raise epsilon" not in reason or not math.isfinite(problem.tolerance):
         return reason
     last: Exception = refusal
     deadline = time.process_time() + _SECONDS
@@ -73,7 +54,8 @@ def tried_advice(
         if time.process_time() > deadline or not math.isfinite(loosened.epsilon):
             return reason
         try:
-            encoding, size = _first_built(candidates_of(loosened), problem.num_wires, pool_size)
+            candidates = candidates_of(loosened)
+            encoding, size = first_built(candidates, problem.num_wires, pool_size, _TRIAL_BOUND)
         except (Infeasible, Outdone) as error:
             last = error
             continue
@@ -81,6 +63,6 @@ def tried_advice(
             break
         pool = f" and a pool of {size}" if size > pool_size else ""
         return f"{reason}. It was tried, and can be built with epsilon={loosened.epsilon:g}{pool}"
-    if isinstance(last, Outdone) or loosened is problem:  # a large circuit may yet serve
+    if isinstance(last, Outdone):  # a large circuit may yet serve
         return reason
     return f"{_AS_A_REMEDY.sub('', reason)}. A larger epsilon was tried, and does not help"

@@ -67,19 +67,25 @@ def cheapest(candidates: Iterable[Candidate], pool: AncillaPool, bound: CostBoun
     return best
 
 
-def smallest_pool(candidates: Sequence[Candidate], num_wires: int, at_least: int = 0) -> int:
-    """The fewest ancillas with which some candidate can be built."""
-    size = at_least
+def first_built(
+    candidates: Sequence[Candidate], num_wires: int, size: int, bound: CostBound
+) -> tuple[Encoding, int]:
+    """Any encoding within the bound, and the smallest pool from this size on that gives one."""
     while True:
         failures = []
-        for attempt in attempts(candidates, AncillaPool(num_wires, size), CostBound()):
+        for attempt in attempts(candidates, AncillaPool(num_wires, size), bound):
             if isinstance(attempt.outcome, Encoding):
-                return size
+                return attempt.outcome, size
             failures.append(attempt)
-        reason = why_none(failures)
-        if not isinstance(reason, PoolTooSmall):
-            raise reason
-        size = reason.needed
+        needs = [each.outcome.needed for each in failures if isinstance(each.outcome, PoolTooSmall)]
+        if not needs:
+            raise why_none(failures)
+        size = min(needs)
+
+
+def smallest_pool(candidates: Sequence[Candidate], num_wires: int, at_least: int = 0) -> int:
+    """The fewest ancillas with which some candidate can be built."""
+    return first_built(candidates, num_wires, at_least, CostBound())[1]
 
 
 def why_none(failures: Sequence[Attempt]) -> Exception:

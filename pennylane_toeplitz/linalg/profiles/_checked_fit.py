@@ -40,24 +40,12 @@ class Fitting(NamedTuple):
     wires: Sequence[int]
 
 
-def _entries(train: TensorTrain, indices: np.ndarray, wires: Sequence[int]) -> np.ndarray:
-    """The values at ``[point, axis]``. One flat index could overflow."""
-    values, cores = np.ones((len(indices), 1)), iter(train.cores)
-    for along, num_wires in zip(indices.T, wires, strict=True):
-        for place in reversed(range(num_wires)):
-            core = next(cores)
-            is_set = (along >> place & 1).astype(bool)
-            values = np.where(is_set[:, None], values @ core[:, 1], values @ core[:, 0])
-    return values[:, 0]
-
-
 def _misses(fitting: Fitting, train: TensorTrain, witnesses: Witnesses) -> np.ndarray:
     """The fit's error at each witness, as a 2-norm over the witness's box."""
     if not len(witnesses.indices):
         return np.zeros(0)
-    residuals = _entries(train, witnesses.indices, fitting.wires) - fitting.sample(
-        *witnesses.indices.T
-    )
+    fitted = train.entries(witnesses.indices, fitting.wires)[:, 0]
+    residuals = fitted - fitting.sample(*witnesses.indices.T)
     return np.sqrt(witnesses.volumes) * np.abs(residuals)
 
 

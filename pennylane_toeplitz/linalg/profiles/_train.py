@@ -181,11 +181,18 @@ class TensorTrain:
         """All entries, flat."""
         return self.rows().ravel()
 
-    def entries(self, indices: np.ndarray) -> np.ndarray:
-        """The entries at some indices, as ``[index, first bond]``."""
+    def entries(self, indices: np.ndarray, wires: Sequence[int] = ()) -> np.ndarray:
+        """The entries at some indices, as ``[index, first bond]``.
+
+        With the ``wires`` of each axis, they are ``[index, axis]``. One flat index could overflow.
+        """
+        axes = list(
+            zip(np.atleast_2d(np.transpose(indices)), wires or [self.num_wires], strict=True)
+        )
+        bits = (along >> place & 1 for along, count in reversed(axes) for place in range(count))
         values = np.ones((len(indices), 1))
-        for place, core in enumerate(reversed(self.cores)):
-            is_set = (np.asarray(indices) >> place & 1).astype(bool)
+        for bit, core in zip(bits, reversed(self.cores), strict=True):
+            is_set = bit.astype(bool)
             values = np.where(is_set[:, None], values @ core[:, 1].T, values @ core[:, 0].T)
         return values
 

@@ -37,6 +37,6 @@ def test_modes_by_name_points_to_the_dense_matrix():
 @pytest.mark.parametrize(("n", "method"), [(8, "dense"), (20, "window")])
 def test_a_norm_that_rounding_rules_out(n, method, monkeypatch):
     monkeypatch.setattr(_dense, "dense_encoding", forbidden)
-    monkeypatch.setattr(_advice, "_MAX_TRIALS", 0)  # which would build it for a larger epsilon
+    monkeypatch.setattr(_advice, "_SECONDS", -1)  # a trial would build it for a larger epsilon
     with pytest.raises(ValueError, match="floating point delivers only.*raise epsilon"):
         pt.ToeplitzExp([1, 2, 1], 13.0, range(n), range(n, n + 3), epsilon=1e-3, method=method)
