@@ -20,10 +20,11 @@ Precomputed = Literal["angles", "modes", "matrix", "trial", "solution"]
 
 _LEVELS: tuple[Precomputed, ...] = get_args(Precomputed)
 
-ESTIMATED_ROUNDING = (
-    "The bound's term for the rounding of {} is an estimate with a margin, and no proof."
-)
-"""The assumption of a construction whose classical part has no rigorous analysis of rounding."""
+# The assumptions of constructions whose classical part has no rigorous analysis of rounding.
+_ESTIMATED = "The bound's term for the rounding of {} is an estimate with a margin, and no proof."
+CONTOUR_ROUNDING = _ESTIMATED.format("a contour integral of resolvents")
+EIGENMODE_ROUNDING = _ESTIMATED.format("the eigenmodes")
+EXPM_ROUNDING = _ESTIMATED.format("dense matrix exponentials")
 
 UNRECORDED = ("This result was made or stored without a record of what its bound assumes.",)
 """The assumptions of a result from a version that kept none."""

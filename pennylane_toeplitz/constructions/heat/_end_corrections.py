@@ -18,7 +18,7 @@ import numpy as np
 from ...circuits._circuit import Circuit, conjugate
 from ...circuits._control import controlled
 from ...circuits._encoding import Encoding
-from ...linalg._grounds import ESTIMATED_ROUNDING, assume, precompute
+from ...linalg._grounds import CONTOUR_ROUNDING, assume, precompute
 from ...linalg._limits import Unsuited
 from ...linalg.grids._propagator import end_correction
 from ...planning._cost_bound import CostBound
@@ -79,7 +79,7 @@ def by_end_corrections(
 ) -> SpectralForm:
     """The sum of a periodic propagator and what the ends add to it."""
     precompute("modes")
-    assume(ESTIMATED_ROUNDING.format("a contour integral of resolvents"))
+    assume(CONTOUR_ROUNDING)
     if axis.cutoff is not None:
         raise Unsuited("it has no cutoff on these walls or points; use 'modes'")
     correction_norm = float(end_correction(axis.generator, axis.t).singular_values[0])

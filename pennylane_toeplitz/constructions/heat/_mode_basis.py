@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...circuits._circuit import Circuit, conjugate, fan_out
-from ...linalg._grounds import ESTIMATED_ROUNDING, assume, precompute
+from ...linalg._grounds import EIGENMODE_ROUNDING, assume, precompute
 from ...linalg._limits import Unsuited
 from ...linalg.grids._eigenmodes import eigenmodes
 from ...linalg.grids._generator import Generator
@@ -117,7 +117,7 @@ def eigen_basis(
     """
     precompute("modes")
     if not generator.is_sinusoidal:
-        assume(ESTIMATED_ROUNDING.format("the eigenmodes"))
+        assume(EIGENMODE_ROUNDING)
     if not generator.is_symmetric:
         raise Unsuited("with a velocity the eigenmodes are not orthogonal")
     modes = eigenmodes(generator, len(weights))

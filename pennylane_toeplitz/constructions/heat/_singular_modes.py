@@ -21,7 +21,7 @@ import numpy as np
 
 from ...circuits._circuit import Circuit
 from ...linalg._binary import wires_for
-from ...linalg._grounds import ESTIMATED_ROUNDING, assume, precompute
+from ...linalg._grounds import CONTOUR_ROUNDING, assume, precompute
 from ...linalg._limits import Infeasible, Unsuited, checked_exp
 from ...linalg.grids._mode_train import require_modes
 from ...linalg.grids._propagator import can_overhang, estimated_rank, propagator
@@ -144,7 +144,7 @@ def by_singular_modes(
     """The truncated decomposition, of the target or of its continuation past the last point."""
     precompute("modes")
     if not axis.generator.is_plain:
-        assume(ESTIMATED_ROUNDING.format("a contour integral of resolvents"))
+        assume(CONTOUR_ROUNDING)
     if axis.cutoff is None:
         rank = estimated_rank(axis.generator, axis.t, epsilon)
         require_modes(rank)

@@ -24,7 +24,7 @@ import numpy as np
 from ...circuits._circuit import Circuit
 from ...circuits._encoding import Encoding
 from ...linalg._binary import wires_for
-from ...linalg._grounds import ESTIMATED_ROUNDING, assume
+from ...linalg._grounds import EIGENMODE_ROUNDING, assume
 from ...linalg._limits import Infeasible
 from ...linalg.equations._boundary_problem import BoundaryProblem
 from ...linalg.equations._kept_modes import KeptModes, kept_modes
@@ -146,7 +146,7 @@ def mode_sum(
     terms = expansion.terms
     kept = kept_modes(problem, terms, _MODES_SHARE * tolerance)
     if not all(window.is_sinusoidal for window in kept.windows):
-        assume(ESTIMATED_ROUNDING.format("the eigenmodes"))
+        assume(EIGENMODE_ROUNDING)
     axes = zip(kept.windows, problem.grid.registers, kept.counts, strict=True)
     choices = list(itertools.product(*(axis_options(*axis) for axis in axes)))
     if not choices:

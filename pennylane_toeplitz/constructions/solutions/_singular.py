@@ -21,7 +21,7 @@ import numpy as np
 from ...circuits._circuit import Circuit
 from ...circuits._encoding import Encoding
 from ...linalg._binary import wires_for
-from ...linalg._grounds import ESTIMATED_ROUNDING, assume, precompute
+from ...linalg._grounds import EXPM_ROUNDING, assume, precompute
 from ...linalg._limits import ROUNDING, Infeasible, Unsuited
 from ...linalg.equations._boundary_problem import BoundaryProblem
 from ...linalg.equations._dense_heat import Inexact, along_axes, heat_matrices
@@ -59,7 +59,7 @@ def singular_sum(
 ) -> Encoding:
     """The state ``sum(expansion.terms)``."""
     precompute("matrix")
-    assume(ESTIMATED_ROUNDING.format("dense matrix exponentials"))
+    assume(EXPM_ROUNDING)
     grid, equation = problem.grid, problem.equation
     if not isinstance(equation, Heat) or all(each.is_symmetric for each in problem.generators):
         raise Unsuited("it is for heat with a drift")

@@ -34,7 +34,7 @@ from ._lift import (
 )
 from ._polynomials import smoothing_polynomial
 
-_EXTREME_RATE = 1e75
+_EXTREME_RATE = 1e75  # of the generator: its fourth power is still in range
 _THIN_LAYER = 0.25  # of the lifts' norm. A smaller saving does not pay for keeping every mode.
 
 

@@ -24,7 +24,7 @@ from ..stencils._symbol_samples import SymbolSamples, symbol_samples
 from ._narrow_features import NarrowFeatures, narrow_features
 
 _LARGEST_EXPONENT = 700.0
-_WIDER = 1e3
+_WIDER = 1e3  # times the noise: the disc that tells a jump from a slope
 _STRIP_WIDTHS = np.geomspace(1e-5, 30, 120)
 
 

@@ -17,7 +17,7 @@ from ..arguments._grid import grid_arguments, one_or_each, wall_with
 from ..arguments._profile import profile_argument, read_profile, stored_profile
 from ..arguments._profile_function import read_landmarks
 
-_FINEST = 2e-154
+_FINEST = 2e-154  # the smallest spacing whose inverse square double precision holds
 _FIT_SHARE = 1 / 32  # of epsilon: the most by which a fitted callable may miss its samples
 
 

@@ -12,7 +12,7 @@ from ..arguments._grid import one_or_each, read_grid
 from ..laplacian._grid_operation import read_max_modes
 from ._solution_state import InputReader, SolutionState
 
-_FARTHEST = 1e154
+_FARTHEST = 1e154  # the largest speed * t whose square double precision holds
 
 
 class WaveState(SolutionState):

@@ -18,7 +18,7 @@ from scipy import sparse
 
 from ....circuits._circuit import conjugate
 from ....circuits._encoding import Encoding
-from ....linalg._grounds import ESTIMATED_ROUNDING, assume, precompute
+from ....linalg._grounds import CONTOUR_ROUNDING, assume, precompute
 from ....linalg._limits import Infeasible, Unsuited
 from ....linalg.bands._symbol import Symbol, exp_rounding
 from ....linalg.resolvents._correction import is_symmetric
@@ -76,7 +76,7 @@ def _decomposition(symbol: Symbol, log_norm: float, num_wires: int, tolerance: f
 def by_modes(target: Evolution, pool: AncillaPool, bound: CostBound) -> Encoding:
     """The decomposition, as far as epsilon needs it."""
     precompute("modes")
-    assume(ESTIMATED_ROUNDING.format("a contour integral of resolvents"))
+    assume(CONTOUR_ROUNDING)
     require_narrow(target.band)
     highest = target.grows_most_at_high_frequencies
     band, phase = target.about_frequency(highest)

@@ -23,7 +23,7 @@ import numpy as np
 from ....circuits._circuit import Circuit, conjugate, fan_out
 from ....circuits._control import controlled
 from ....circuits._encoding import Encoding
-from ....linalg._grounds import ESTIMATED_ROUNDING, assume, precompute
+from ....linalg._grounds import CONTOUR_ROUNDING, assume, precompute
 from ....linalg._limits import Infeasible, checked_exp
 from ....linalg.bands._symbol import Symbol
 from ....linalg.resolvents._correction import WallCorrection, is_symmetric, wall_correction
@@ -166,7 +166,7 @@ def _least_rank(symbol: Symbol, budget: float) -> float:
 def by_walls(target: Evolution, pool: AncillaPool, bound: CostBound) -> Encoding:
     """The correction, added to each periodic construction in turn."""
     precompute("modes")
-    assume(ESTIMATED_ROUNDING.format("a contour integral of resolvents"))
+    assume(CONTOUR_ROUNDING)
     if not target.band.offsets[0] < 0 < target.band.offsets[-1]:
         return without_walls(target, pool, bound)  # nothing comes back from them
     require_narrow(target.band)

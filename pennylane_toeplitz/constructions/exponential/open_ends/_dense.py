@@ -14,7 +14,7 @@ import numpy as np
 from scipy.linalg import expm
 
 from ....circuits._encoding import Encoding
-from ....linalg._grounds import ESTIMATED_ROUNDING, assume, precompute
+from ....linalg._grounds import EXPM_ROUNDING, assume, precompute
 from ....linalg._limits import Infeasible, checked_exp, require_precision
 from ....linalg._references import toeplitz
 from ....planning._budget import relative_budget
@@ -47,7 +47,7 @@ def dense_block(
         raise Infeasible("its exponential is past the range of floating point; shorten t")
 
     if norm < _SHRUNKEN_NORM:
-        assume(ESTIMATED_ROUNDING.format("dense matrix exponentials"))
+        assume(EXPM_ROUNDING)
     exponent = target.diagonal_exponent + growth + math.log(norm)
     scale = checked_exp(exponent.real)
     require_precision(target.epsilon, scale)
