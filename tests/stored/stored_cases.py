@@ -118,11 +118,15 @@ def facts(op):
     return known
 
 
-if __name__ == "__main__":
-    folder = Path(sys.argv[1])
+def store(folder, cases, describers):
+    """Pickle each case, and then what its describer, if it has one, says of it."""
     folder.mkdir(exist_ok=True)
-    built = {name: build() for name, build in CASES.items()}
+    built = {name: build() for name, build in cases.items()}
     for name, stored in built.items():
         (folder / f"{name}.pickle").write_bytes(pickle.dumps(stored))
-    known = {name: facts(built[name]) for name in OPERATIONS}
+    known = {name: describe(built[name]) for name, describe in describers.items()}
     (folder / "facts.pickle").write_bytes(pickle.dumps(known))
+
+
+if __name__ == "__main__":
+    store(Path(sys.argv[1]), CASES, dict.fromkeys(OPERATIONS, facts))

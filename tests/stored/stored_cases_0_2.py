@@ -4,7 +4,6 @@ The files in ``0.2.0/`` were written so at commit ea2549c, on Python 3.11. Besid
 hold those of 0.1.0 and one small operation for each class and method.
 """
 
-import pickle
 import sys
 from pathlib import Path
 
@@ -216,11 +215,5 @@ def facts(op):
 
 
 if __name__ == "__main__":
-    folder = Path(sys.argv[1])
-    folder.mkdir(exist_ok=True)
-    built = {name: build() for name, build in CASES.items()}
-    for name, stored in built.items():
-        (folder / f"{name}.pickle").write_bytes(pickle.dumps(stored))
-    known = {name: facts(built[name]) for name in ALL_OPERATIONS}
-    known |= {name: fields(built[name]) for name in RESULTS}
-    (folder / "facts.pickle").write_bytes(pickle.dumps(known))
+    describers = dict.fromkeys(ALL_OPERATIONS, facts) | dict.fromkeys(RESULTS, fields)
+    stored_cases.store(Path(sys.argv[1]), CASES, describers)
