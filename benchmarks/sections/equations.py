@@ -118,7 +118,9 @@ def _ours(place: int) -> dict:
     elapsed = process_time() - start
     cost = pt.cost(solution.state)
     figures = {"cnots": cost.cnots, "depth": cost.depth, "wires": cost.wires, "seconds": elapsed}
-    figures["success"] = float(solution.success_probability)
+    # A solution from shots has only an estimate of it.
+    exact = pt.sample_cells(solution.state, solution.cells) if solution.cells else solution
+    figures["success"] = float(exact.success_probability)
     figures["precomputed"] = solution.precomputed
     figures["assumptions"] = len(solution.assumptions)
     figures |= _read_out(solution)
