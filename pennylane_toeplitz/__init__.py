@@ -6,7 +6,7 @@ exponentiation of Toeplitz matrices and applications in partial differential equ
 
 from . import _migration
 from .linalg import bounds
-from .linalg.grids import Dirichlet, Neumann, Robin, Walls
+from .linalg.operators._boundaries import Dirichlet, Neumann, Robin, Walls
 from .templates import (
     BlockEncoding,
     CirculantPower,

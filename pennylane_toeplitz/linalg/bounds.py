@@ -17,10 +17,10 @@ from typing import Any
 import numpy as np
 
 from ._limits import PRECISION
-from .bands._band import Band
-from .bands._symbol import growth_bound
 from .inputs._numbers import integer, real
 from .inputs._stencil import Stencil
+from .operators._band import Band
+from .operators._symbol import growth_bound
 
 __all__ = [
     "commutator_bound",

@@ -12,9 +12,9 @@ from pennylane.wires import Wires
 
 from ..circuits._parameters import Evaluator
 from ..linalg._limits import require_dense, require_dense_vector
-from ..linalg.inputs._tracing import require_untraced
+from ..linalg.inputs._tracing import is_trainable, require_untraced
 from ..planning._compiled import CompiledCircuit
-from .arguments._checks import choice, is_trainable, registers
+from .arguments._checks import choice, registers
 from .protocol._data import as_data, circuit_at
 from .protocol._operation import PlannedOperation
 

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 import pennylane_toeplitz as pt
-from pennylane_toeplitz.linalg.equations._boundary_problem import BoundaryProblem
-from pennylane_toeplitz.linalg.equations._dense_heat import heat_matrices
-from pennylane_toeplitz.linalg.equations._filters import Heat, Wave
-from pennylane_toeplitz.linalg.equations._kept_modes import kept_modes
-from pennylane_toeplitz.linalg.equations._reference import reference
-from pennylane_toeplitz.linalg.equations._terms import lifted
+from pennylane_toeplitz.linalg.solutions._boundary_problem import BoundaryProblem
+from pennylane_toeplitz.linalg.solutions._dense_heat import heat_matrices
+from pennylane_toeplitz.linalg.solutions._filters import Heat, Wave
+from pennylane_toeplitz.linalg.solutions._kept_modes import kept_modes
+from pennylane_toeplitz.linalg.solutions._reference import reference
+from pennylane_toeplitz.linalg.solutions._terms import lifted
 from pennylane_toeplitz.linalg.spectra._axis_modes import mode_vectors
 from pennylane_toeplitz.templates.arguments._grid import read_grid
 from pennylane_toeplitz.templates.arguments._profile import read_profile

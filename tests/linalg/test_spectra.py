@@ -5,14 +5,14 @@ import numpy as np
 import pytest
 
 import pennylane_toeplitz as pt
-from pennylane_toeplitz.linalg.grids._grid import Axis
+from pennylane_toeplitz.linalg.functions._exponential_sums import ExponentialFit
+from pennylane_toeplitz.linalg.operators._grid import Axis
 from pennylane_toeplitz.linalg.spectra._axis_modes import (
     EIGENVALUE_ROUNDING,
     axis_amplitudes,
     axis_eigenvalues,
     mode_vectors,
 )
-from pennylane_toeplitz.linalg.spectra._exponential_sums import ExponentialFit
 from tests.laplacian_matrices import BOUNDARIES, laplacian
 
 

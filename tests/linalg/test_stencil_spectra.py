@@ -4,15 +4,16 @@ import numpy as np
 import pytest
 import scipy.linalg
 
+from pennylane_toeplitz.linalg.operators._grid import Axis
+from pennylane_toeplitz.linalg.operators._multilevel import MultilevelToeplitz
 from pennylane_toeplitz.linalg.polynomials._aligned import aligned_complement
-from pennylane_toeplitz.linalg.stencils import _conditioning, _symbol_samples
-from pennylane_toeplitz.linalg.stencils._fourier_modes import eigenvalues_at
-from pennylane_toeplitz.linalg.stencils._multilevel import MultilevelToeplitz, ToeplitzAxis
+from pennylane_toeplitz.linalg.spectra import _conditioning, _symbol_samples
+from pennylane_toeplitz.linalg.spectra._fourier_modes import eigenvalues_at
 from tests.stencil_matrices import stencil_matrix, terms_of
 
 
 def matrix_of(stencil, shape, boundary):
-    axes = [ToeplitzAxis(points, boundary) for points in shape]
+    axes = [Axis(points, boundary=boundary) for points in shape]
     return MultilevelToeplitz.of(axes, terms_of(stencil).items()).folded()
 
 

@@ -8,9 +8,9 @@ import mpmath
 import numpy as np
 import pytest
 
-from pennylane_toeplitz.linalg._references import exponential
-from pennylane_toeplitz.linalg.bands._band import Band
-from pennylane_toeplitz.linalg.bands._exact import exact_exponent, exact_parts
+from pennylane_toeplitz.linalg.operators._band import Band
+from pennylane_toeplitz.linalg.operators._exact import exact_exponent, exact_parts
+from pennylane_toeplitz.linalg.operators._references import exponential
 from tests.stiff_cases import exact_exponential
 
 BIG = 2.0**40

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 import scipy.linalg
 
-from pennylane_toeplitz.linalg.bands._band import Band
-from pennylane_toeplitz.linalg.bands._spread import log_leak, walk_tail, wall_gap
-from pennylane_toeplitz.linalg.bands._symbol import Symbol
-from pennylane_toeplitz.linalg.bands._trotter import Splitting
+from pennylane_toeplitz.linalg.operators._band import Band
+from pennylane_toeplitz.linalg.operators._spread import dirichlet_gap, log_leak, walk_tail
+from pennylane_toeplitz.linalg.operators._symbol import Symbol
 from pennylane_toeplitz.linalg.polynomials._series import exponential_series
+from pennylane_toeplitz.linalg.splitting._trotter import Splitting
 from tests.small_cases import heat, toeplitz, toeplitz_exp, trotter_step
 
 
@@ -57,7 +57,7 @@ def test_the_leak_bounds_what_travels_far(seed):
 def test_the_bounds_on_walls(t):
     steps = t * 64**2
     gap = np.linalg.norm(heat(t, 6, "dirichlet") - heat(t, 6, "dirichlet-cell"), 2)
-    assert gap <= wall_gap(steps, 64)
+    assert gap <= dirichlet_gap(steps, 64)
     assert heat(t, 6)[0, 5:32].sum() <= walk_tail(steps, 5)
 
 

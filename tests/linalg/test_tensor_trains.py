@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from pennylane_toeplitz.linalg._limits import Infeasible
-from pennylane_toeplitz.linalg.grids._grid import Axis, Grid
-from pennylane_toeplitz.linalg.profiles._profile import Profile
-from pennylane_toeplitz.linalg.profiles._train import TensorTrain
-from pennylane_toeplitz.linalg.profiles._tucker import tucker
-from pennylane_toeplitz.linalg.profiles._waves import distance_from_waves
+from pennylane_toeplitz.linalg.operators._grid import Axis, Grid
+from pennylane_toeplitz.linalg.tensor_trains._profile import Profile
+from pennylane_toeplitz.linalg.tensor_trains._train import TensorTrain
+from pennylane_toeplitz.linalg.tensor_trains._tucker import tucker
+from pennylane_toeplitz.linalg.tensor_trains._waves import distance_from_waves
 
 
 def noise(*shape, seed=0):

@@ -8,8 +8,8 @@ from scipy.linalg import expm
 from scipy.stats import special_ortho_group, unitary_group
 
 from pennylane_toeplitz.circuits._control import controlled
-from pennylane_toeplitz.linalg.profiles._train import TensorTrain
 from pennylane_toeplitz.linalg.synthesis._shannon import halving_count, halving_steps, shannon_steps
+from pennylane_toeplitz.linalg.tensor_trains._train import TensorTrain
 from pennylane_toeplitz.planning._cost_bound import CostBound
 from pennylane_toeplitz.planning._pool import AncillaPool
 from pennylane_toeplitz.primitives.synthesis._dense import dense_encoding, synthesise

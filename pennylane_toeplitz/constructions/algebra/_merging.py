@@ -16,8 +16,8 @@ from fractions import Fraction
 from ...linalg._limits import PRECISION
 from ...planning._compiled import CompiledCircuit
 from ...planning._problem import Problem
+from ..encodings.shift._problem import ShiftProblem
 from ..heat._problem import HeatProblem
-from ..shift._problem import ShiftProblem
 from ._operand import Operand
 
 

@@ -13,9 +13,9 @@ import numpy as np
 
 from ...circuits._circuit import Circuit
 from ...linalg._limits import PRECISION, ROUNDING, Unsuited, checked_exp, require_precision
-from ...linalg.bands._band import Band
-from ...linalg.bands._exact import exact_exponent, exact_parts, exact_sum, from_parts
-from ...linalg.bands._symbol import Symbol
+from ...linalg.operators._band import Band
+from ...linalg.operators._exact import exact_exponent, exact_parts, exact_sum, from_parts
+from ...linalg.operators._symbol import Symbol
 from ...planning._budget import relative_budget
 
 _ROUNDING_SHARE = 0.95  # the most of epsilon that rounding may take

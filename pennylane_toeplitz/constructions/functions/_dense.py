@@ -32,6 +32,6 @@ def by_dense(
     if not dense.any():
         return zero_encoding(pool, error=rounding)
     require_precision(budget, 0.0, rounding)
-    padded = target.matrix.padded(dense)
+    padded = target.matrix.pad_matrix(dense)
     encoding = dense_encoding(padded, range(num_wires), pool, bound, (budget - rounding) / 2)
     return replace(encoding, error=encoding.error + rounding)

@@ -19,18 +19,18 @@ import numpy as np
 from ...circuits._circuit import Circuit, conjugate
 from ...circuits._encoding import Encoding
 from ...linalg._limits import ROUNDING, Infeasible, Unsuited
-from ...linalg.bands._band import Band, angle
 from ...linalg.functions._target import MatrixFunction
+from ...linalg.operators._band import Band, angle
+from ...linalg.operators._grid import Axis
 from ...linalg.polynomials._series import Series
-from ...linalg.stencils._conditioning import conditioning
-from ...linalg.stencils._multilevel import ToeplitzAxis
+from ...linalg.spectra._conditioning import conditioning
 from ...planning._budget import compounded
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
 from ...primitives.arithmetic._adder import Bit, add, constant
 from ...primitives.arithmetic._shift_select import SignMagnitude, shift_by_index
 from ...primitives.fourier._qft import untwist
-from ..toeplitz._fourier_basis import ShiftBasis
+from ..encodings.stencil._fourier_basis import ShiftBasis
 
 _MAX_ROOTS = 16
 _TAILS_SHARE = 0.5  # of the budget: tails of the series + rounding <= budget
@@ -89,7 +89,7 @@ class _GeometricSeries(NamedTuple):
     sensitivity: float
 
     @classmethod
-    def of(cls, factor: _Factor, axis: ToeplitzAxis, tail: float) -> "_GeometricSeries":
+    def of(cls, factor: _Factor, axis: Axis, tail: float) -> "_GeometricSeries":
         """Square the ratio until it is within the tail, or the series has covered the axis."""
         squares: list[complex] = []
         left_out = factor.ratio
@@ -119,7 +119,7 @@ class _Index(NamedTuple):
     overflow: list[int]
 
 
-def _by_adders(axis: ToeplitzAxis, power: int, indices: list[_Index], pool: AncillaPool) -> Circuit:
+def _by_adders(axis: Axis, power: int, indices: list[_Index], pool: AncillaPool) -> Circuit:
     """``z**power``, and ``z**(step * number)`` for the number on each index."""
     if any(abs(index.step) != 1 for index in indices):
         raise Unsuited("adders are for offsets without a common factor")
@@ -135,7 +135,7 @@ def _by_adders(axis: ToeplitzAxis, power: int, indices: list[_Index], pool: Anci
     return conjugate(untwist(system if axis.skew else ()), shifts)
 
 
-def _by_phases(axis: ToeplitzAxis, power: int, indices: list[_Index], pool: AncillaPool) -> Circuit:
+def _by_phases(axis: Axis, power: int, indices: list[_Index], pool: AncillaPool) -> Circuit:
     """The same between one pair of Fourier transforms."""
     if axis.is_open:
         raise Unsuited("one pair of Fourier transforms serves only a ring")

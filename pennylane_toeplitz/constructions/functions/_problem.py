@@ -11,11 +11,11 @@ import numpy as np
 from ...linalg._limits import PRECISION, Infeasible, require_precision
 from ...linalg.functions._scalar import SampledFunction, ScalarFunction
 from ...linalg.functions._target import MatrixFunction
-from ...linalg.profiles._profile import Profile
-from ...linalg.stencils._conditioning import conditioning
+from ...linalg.spectra._conditioning import conditioning
+from ...linalg.tensor_trains._profile import Profile
 from ...planning._search import Candidate
+from ..encodings.stencil._problem import StencilProblem
 from ..spectral._loaded import FormCandidate, loaded_candidates
-from ..toeplitz._problem import StencilProblem
 from ._candidates import budget_for, function_candidates, table_method
 from .circulant._table import table_form
 
@@ -87,7 +87,7 @@ class FunctionProblem(StencilProblem):
         return reason
 
     def matrix(self) -> np.ndarray:
-        return self.stencil.padded(self.target.dense()[0])
+        return self.stencil.pad_matrix(self.target.dense()[0])
 
 
 @dataclass(frozen=True)

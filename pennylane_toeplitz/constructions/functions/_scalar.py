@@ -10,7 +10,7 @@ from ...linalg.functions._target import MatrixFunction
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
 from ...primitives.arithmetic._zero_test import zero_encoding
-from ..toeplitz._padding import zero_on_padding
+from ..encodings.stencil._padding import zero_on_padding
 
 
 def _value_and_error(target: MatrixFunction) -> tuple[complex, float]:

@@ -11,8 +11,8 @@ from functools import cached_property
 from ...circuits._circuit import Circuit
 from ...circuits._parameters import Time
 from ...linalg._limits import Infeasible, Unsuited
-from ...linalg.grids._generator import Generator
-from ...linalg.grids._propagator import propagator
+from ...linalg.low_rank._propagator import propagator
+from ...linalg.operators._generator import Generator
 from ...linalg.spectra._axis_modes import axis_eigenvalues
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool

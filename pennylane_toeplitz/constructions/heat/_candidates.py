@@ -9,9 +9,9 @@ from typing import NamedTuple
 from ...circuits._encoding import Encoding
 from ...circuits._parameters import Time
 from ...linalg._limits import Infeasible
-from ...linalg.grids._generator import Generator
-from ...linalg.grids._grid import Axis
-from ...linalg.grids._propagator import estimated_rank
+from ...linalg.low_rank._propagator import estimated_rank
+from ...linalg.operators._generator import Generator
+from ...linalg.operators._grid import Axis
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
 from ...planning._search import Candidate

@@ -20,7 +20,7 @@ from ...circuits._control import controlled
 from ...circuits._encoding import Encoding
 from ...linalg._grounds import CONTOUR_ROUNDING, assume, precompute
 from ...linalg._limits import Unsuited
-from ...linalg.grids._propagator import end_correction
+from ...linalg.low_rank._propagator import end_correction
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
 from ...primitives.synthesis._dense import dense_encoding

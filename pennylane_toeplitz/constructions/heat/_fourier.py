@@ -3,7 +3,7 @@
 Identity: a periodic axis is diagonal in them, with or without drift. Insulated and cold walls half
 a spacing outside are the even and the odd half of a periodic axis twice as long. The walls of
 ``"dirichlet"`` stand further out, and on a fine grid differ little from those.
-Bound: that of the filter, plus :func:`wall_gap` for ``"dirichlet"``.
+Bound: that of the filter, plus :func:`dirichlet_gap` for ``"dirichlet"``.
 Cost: a number of CNOTs linear in the wires, and the filter.
 Source: Gutiérrez et al., "Quantum algorithms for the exponentiation of Toeplitz matrices and
 applications in partial differential equations".
@@ -13,8 +13,8 @@ import math
 from collections.abc import Callable
 
 from ...linalg._limits import Unsuited
-from ...linalg.bands._band import Band
-from ...linalg.bands._spread import wall_gap
+from ...linalg.operators._band import Band
+from ...linalg.operators._spread import dirichlet_gap
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
 from ..spectral._form import SpectralForm
@@ -59,7 +59,7 @@ def mirrored(
     log_norm = axis.log_norm if rescales else 0.0
     gap = 0.0
     if axis.name == "dirichlet":
-        gap = wall_gap(axis.diffusion_number, axis.points) * math.exp(-log_norm)
+        gap = dirichlet_gap(axis.diffusion_number, axis.points) * math.exp(-log_norm)
     if gap > _GAP_SHARE * epsilon:
         raise Unsuited(ONLY_MODES)
     wires = [*pool.take(1), *axis.wires]

@@ -13,7 +13,7 @@ from dataclasses import replace
 
 from ...circuits._circuit import Circuit, conjugate, fan_out
 from ...linalg._limits import Unsuited
-from ...linalg.bands._spread import walk_tail
+from ...linalg.operators._spread import walk_tail
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
 from ...primitives.arithmetic._adder import Bit, add

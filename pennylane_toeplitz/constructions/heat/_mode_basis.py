@@ -16,9 +16,9 @@ import numpy as np
 from ...circuits._circuit import Circuit, conjugate, fan_out
 from ...linalg._grounds import EIGENMODE_ROUNDING, assume, precompute
 from ...linalg._limits import Unsuited
-from ...linalg.grids._eigenmodes import eigenmodes
-from ...linalg.grids._generator import Generator
-from ...linalg.grids._mode_train import ModeTrain
+from ...linalg.low_rank._eigenmodes import eigenmodes
+from ...linalg.operators._generator import Generator
+from ...linalg.tensor_trains._mode_train import ModeTrain
 from ...primitives.arithmetic._adder import add, constant
 from ...primitives.synthesis._isometry import IsometryPlan, build_isometry, plan_isometry
 from ..spectral._form import ModeBasis

@@ -23,7 +23,7 @@ from ...circuits._circuit import Circuit, conjugate, fan_out
 from ...circuits._control import controlled
 from ...circuits._encoding import Encoding
 from ...linalg._limits import ROUNDING, Unsuited, checked_exp
-from ...linalg.grids.propagators._face_blocks import FaceBlocks, face_blocks, face_rate
+from ...linalg.operators._face_blocks import FaceBlocks, face_blocks, face_rate
 from ...linalg.polynomials._series import chebyshev_series, taylor_series
 from ...linalg.synthesis._pauli import table_strings
 from ...planning._cost_bound import CostBound

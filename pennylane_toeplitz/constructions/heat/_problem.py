@@ -13,10 +13,10 @@ import numpy as np
 from ...circuits._encoding import Encoding
 from ...circuits._parameters import ParameterExpression, Time
 from ...linalg._limits import Infeasible, checked_exp
-from ...linalg.equations._reference import evolved
-from ...linalg.grids._generator import RESOLVED_PECLET, Generator
-from ...linalg.grids._grid import Grid
-from ...linalg.profiles._profile import Profile
+from ...linalg.operators._generator import RESOLVED_PECLET, Generator
+from ...linalg.operators._grid import Grid
+from ...linalg.solutions._reference import evolved
+from ...linalg.tensor_trains._profile import Profile
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
 from ...planning._problem import Problem

@@ -23,9 +23,9 @@ from ...circuits._circuit import Circuit
 from ...linalg._binary import wires_for
 from ...linalg._grounds import CONTOUR_ROUNDING, assume, precompute
 from ...linalg._limits import Infeasible, Unsuited, checked_exp
-from ...linalg.grids._mode_train import require_modes
-from ...linalg.grids._propagator import can_overhang, estimated_rank, propagator
+from ...linalg.low_rank._propagator import can_overhang, estimated_rank, propagator
 from ...linalg.spectra._axis_modes import modes_up_to
+from ...linalg.tensor_trains._mode_train import require_modes
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
 from ...primitives.synthesis._dense import unitary_cnots

@@ -18,9 +18,9 @@ import numpy as np
 from ...circuits._circuit import Circuit, fan_out
 from ...linalg._binary import wires_for
 from ...linalg._grounds import precompute
-from ...linalg.grids._mode_train import require_modes
-from ...linalg.grids._named_modes import compress_wall_modes
 from ...linalg.spectra._axis_modes import axis_amplitudes, axis_eigenvalues, modes_up_to
+from ...linalg.synthesis._symmetric_modes import compress_symmetric_modes
+from ...linalg.tensor_trains._mode_train import require_modes
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
 from ...primitives.synthesis._layers import from_layers, generic_cnots
@@ -60,7 +60,7 @@ def named_basis(axis: HeatAxis, name: str, weights: np.ndarray, budget: float) -
     """Between named walls each mode is even or odd, which halves every isometry."""
     precompute("modes")
     count = len(weights)
-    compression = compress_wall_modes(name, len(axis.wires), weights, budget)
+    compression = compress_symmetric_modes(name, len(axis.wires), weights, budget)
     analysis = Circuit().h(*axis.wires)
     register: list[int] = []
     tested = []

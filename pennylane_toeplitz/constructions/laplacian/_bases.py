@@ -13,8 +13,8 @@ from ...circuits._parameters import Time
 from ...linalg._binary import wires_for
 from ...linalg._grounds import precompute
 from ...linalg._limits import PRECISION, ROUNDING, Unsuited
-from ...linalg.grids._generator import Generator
-from ...linalg.grids._grid import Axis
+from ...linalg.operators._generator import Generator
+from ...linalg.operators._grid import Axis
 from ...linalg.spectra._axis_modes import axis_eigenvalues, mode_vectors
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool, PoolTooSmall

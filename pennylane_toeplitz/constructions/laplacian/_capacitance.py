@@ -19,8 +19,8 @@ from ...circuits._control import controlled
 from ...circuits._encoding import Encoding
 from ...linalg._grounds import precompute
 from ...linalg._limits import PRECISION, Unsuited
-from ...linalg.grids._grid import Axis, Grid
-from ...linalg.spectra._green import GreensFunction
+from ...linalg.low_rank._green import GreensFunction
+from ...linalg.operators._grid import Axis, Grid
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
 from ...planning._search import Candidate, cheapest

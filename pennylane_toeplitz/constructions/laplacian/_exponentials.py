@@ -24,9 +24,9 @@ from ...circuits._circuit import Circuit, conjugate
 from ...circuits._encoding import Encoding
 from ...linalg._binary import wires_for
 from ...linalg._limits import PRECISION, Unsuited
-from ...linalg.grids._grid import Grid
+from ...linalg.functions._exponential_sums import ExponentialSum
+from ...linalg.operators._grid import Grid
 from ...linalg.spectra._axis_modes import axis_eigenvalues
-from ...linalg.spectra._exponential_sums import ExponentialSum
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
 from ...primitives.arithmetic._zero_test import flip_if_zero

@@ -14,7 +14,7 @@ from ...linalg._frozen import UserFunction
 from ...linalg._limits import ROUNDING, Infeasible
 from ...linalg.functions import _scalar
 from ...linalg.functions._narrow_features import NarrowFeatures, narrow_features
-from ...linalg.grids._grid import Grid
+from ...linalg.operators._grid import Grid
 from ...linalg.spectra._axis_modes import EIGENVALUE_ROUNDING, axis_eigenvalues, eigenvalues_at
 
 MAX_LISTED_AXIS_MODES = 2**16

@@ -25,9 +25,9 @@ from ...circuits._circuit import Circuit, conjugate
 from ...circuits._encoding import Encoding
 from ...linalg._grounds import precompute
 from ...linalg._limits import PRECISION, Infeasible, Unsuited
-from ...linalg.grids._grid import Axis
+from ...linalg.low_rank._green import CoarsePart, Doubling, GreensFunction
+from ...linalg.operators._grid import Axis
 from ...linalg.spectra._axis_modes import EIGENVALUE_ROUNDING
-from ...linalg.spectra._green import CoarsePart, Doubling, GreensFunction
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
 from ...primitives.arithmetic._modular_adder import flag_at_least

@@ -13,8 +13,8 @@ from functools import lru_cache
 import numpy as np
 
 from ...linalg._limits import Unsuited
+from ...linalg.functions._exponential_sums import ExponentialFit
 from ...linalg.spectra._axis_modes import axis_eigenvalues, eigenvalues_at
-from ...linalg.spectra._exponential_sums import ExponentialFit
 from ._functions import MAX_LISTED_MODES, HeatSum
 from ._spectrum import Spectrum
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...linalg._grounds import Grounds
-from ...linalg.grids._grid import Grid
+from ...linalg.operators._grid import Grid
 from ...linalg.spectra._axis_modes import modes_up_to
 from ...planning._budget import relative_budget
 from ...planning._problem import Problem

@@ -20,8 +20,8 @@ from ...circuits._control import controlled
 from ...circuits._encoding import Encoding
 from ...circuits._parameters import Time
 from ...linalg._grounds import Grounds, rest_on
-from ...linalg.grids._generator import Generator
-from ...linalg.grids._grid import Axis, Grid
+from ...linalg.operators._generator import Generator
+from ...linalg.operators._grid import Axis, Grid
 from ...planning._budget import compounded
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool, PoolTooSmall

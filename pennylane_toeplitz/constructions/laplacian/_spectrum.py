@@ -11,7 +11,7 @@ from functools import cached_property, reduce
 import numpy as np
 
 from ...linalg._limits import Infeasible
-from ...linalg.grids._grid import Grid
+from ...linalg.operators._grid import Grid
 from ...linalg.spectra._axis_modes import axis_eigenvalues, eigenvalues_at
 from ...linalg.spectra._mode_transforms import mode_transforms
 from ...primitives.synthesis._filter import MAX_TABLE_WIRES

@@ -10,9 +10,9 @@ import numpy as np
 
 from ...circuits._circuit import Circuit
 from ...linalg._binary import wires_for
-from ...linalg.equations._windows import Window
-from ...linalg.grids._mode_train import MAX_MODES
-from ...linalg.profiles._train import TensorTrain
+from ...linalg.solutions._windows import Window
+from ...linalg.tensor_trains._mode_train import MAX_MODES
+from ...linalg.tensor_trains._train import TensorTrain
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
 from ...primitives.synthesis._dense import dense_encoding

@@ -6,11 +6,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from ...linalg.equations._boundary_problem import BoundaryProblem
-from ...linalg.equations._filters import Heat, Poisson
-from ...linalg.equations._kept_modes import sizes_of
-from ...linalg.equations._size import transient_bound
-from ...linalg.equations._terms import Expansion, Term, in_modes, in_source, lifted, smoothed
+from ...linalg.solutions._boundary_problem import BoundaryProblem
+from ...linalg.solutions._filters import Heat, Poisson
+from ...linalg.solutions._kept_modes import sizes_of
+from ...linalg.solutions._size import transient_bound
+from ...linalg.solutions._terms import Expansion, Term, in_modes, in_source, lifted, smoothed
 from ...planning._problem import Problem
 from ...planning._search import Candidate
 from ...primitives.arithmetic._zero_test import zero_encoding

@@ -17,7 +17,7 @@ from functools import lru_cache
 
 from ...circuits._encoding import Encoding
 from ...linalg._grounds import precompute
-from ...linalg.profiles._profile import Profile
+from ...linalg.tensor_trains._profile import Profile
 from ...planning._budget import relative_budget
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool

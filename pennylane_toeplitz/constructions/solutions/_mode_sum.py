@@ -26,11 +26,11 @@ from ...circuits._encoding import Encoding
 from ...linalg._binary import wires_for
 from ...linalg._grounds import EIGENMODE_ROUNDING, assume
 from ...linalg._limits import Infeasible
-from ...linalg.equations._boundary_problem import BoundaryProblem
-from ...linalg.equations._kept_modes import KeptModes, kept_modes
-from ...linalg.equations._terms import Expansion, Term
-from ...linalg.equations._windows import Window
-from ...linalg.profiles._train import safe_norm
+from ...linalg.solutions._boundary_problem import BoundaryProblem
+from ...linalg.solutions._kept_modes import KeptModes, kept_modes
+from ...linalg.solutions._terms import Expansion, Term
+from ...linalg.solutions._windows import Window
+from ...linalg.tensor_trains._train import safe_norm
 from ...planning._budget import compounded
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool

@@ -19,7 +19,7 @@ from functools import partial
 
 from ...circuits._circuit import Circuit
 from ...circuits._encoding import Encoding
-from ...linalg.profiles._profile import Profile
+from ...linalg.tensor_trains._profile import Profile
 from ...planning._budget import relative_budget
 from ...planning._compiled import checked_candidates
 from ...planning._cost_bound import CostBound

@@ -10,14 +10,14 @@ from functools import cached_property
 import numpy as np
 
 from ...linalg._grounds import Grounds
-from ...linalg.equations._balance import Balanced, balanced
-from ...linalg.equations._boundary_problem import BoundaryProblem
-from ...linalg.equations._filters import Heat, Wave
-from ...linalg.equations._reference import reference
-from ...linalg.equations._size import lifts_size, size_of
-from ...linalg.equations._terms import Expansion, lifted
-from ...linalg.grids._grid import Grid
-from ...linalg.profiles._profile import Profile
+from ...linalg.operators._grid import Grid
+from ...linalg.solutions._balance import Balanced, balanced
+from ...linalg.solutions._boundary_problem import BoundaryProblem
+from ...linalg.solutions._filters import Heat, Wave
+from ...linalg.solutions._reference import reference
+from ...linalg.solutions._size import lifts_size, size_of
+from ...linalg.solutions._terms import Expansion, lifted
+from ...linalg.tensor_trains._profile import Profile
 from ...planning._problem import Problem
 from ...planning._search import Candidate
 from ..heat._problem import with_coarse_drift

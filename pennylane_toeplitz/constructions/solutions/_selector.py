@@ -11,7 +11,7 @@ import numpy as np
 from ...circuits._circuit import Circuit
 from ...circuits._encoding import Encoding
 from ...linalg._binary import wires_for
-from ...linalg.profiles._train import safe_norm
+from ...linalg.tensor_trains._train import safe_norm
 from ...planning._budget import relative_budget
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool

@@ -23,12 +23,12 @@ from ...circuits._encoding import Encoding
 from ...linalg._binary import wires_for
 from ...linalg._grounds import EXPM_ROUNDING, assume, precompute
 from ...linalg._limits import ROUNDING, Infeasible, Unsuited
-from ...linalg.equations._boundary_problem import BoundaryProblem
-from ...linalg.equations._dense_heat import Inexact, along_axes, heat_matrices
-from ...linalg.equations._filters import Heat
-from ...linalg.equations._terms import Expansion, Term
-from ...linalg.grids._mode_train import MAX_MODES
-from ...linalg.profiles._train import TensorTrain, truncation
+from ...linalg.solutions._boundary_problem import BoundaryProblem
+from ...linalg.solutions._dense_heat import Inexact, along_axes, heat_matrices
+from ...linalg.solutions._filters import Heat
+from ...linalg.solutions._terms import Expansion, Term
+from ...linalg.tensor_trains._mode_train import MAX_MODES
+from ...linalg.tensor_trains._train import TensorTrain, truncation
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
 from ...primitives.arithmetic._zero_test import zero_encoding

@@ -11,7 +11,7 @@ from ...circuits._circuit import Circuit, fan_out
 from ...planning._pool import AncillaPool
 from ...primitives.arithmetic._adder import Bit, add
 from ...primitives.fourier._low_modes import (
-    choose_turns,
+    choose_rotations,
     low_mode_amplitudes,
     on_extension,
     to_low_modes,
@@ -34,7 +34,7 @@ def fourier_basis(
     With ``mirror`` 1 or -1, the first wire is an ancilla that doubles the axis by its even or odd
     extension. ``moments`` are those of :func:`filter_moments`.
     """
-    turns = choose_turns(bits, len(wires), moments, budget)
+    turns = choose_rotations(bits, len(wires), moments, budget)
     return ModeBasis(
         analysis=to_low_modes(wires, bits, turns, mirror),
         register=wires[:bits],

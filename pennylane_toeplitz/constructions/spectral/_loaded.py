@@ -20,8 +20,8 @@ from ...circuits._circuit import Circuit, Gate
 from ...circuits._encoding import Encoding
 from ...linalg._grounds import precompute, rest_on
 from ...linalg._limits import PRECISION, Infeasible, Unsuited
-from ...linalg.profiles._profile import Profile
-from ...linalg.profiles._train import TensorTrain, sweep_rounding
+from ...linalg.tensor_trains._profile import Profile
+from ...linalg.tensor_trains._train import TensorTrain, sweep_rounding
 from ...planning._budget import relative_budget
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool, PoolTooSmall

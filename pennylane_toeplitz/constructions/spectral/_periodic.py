@@ -14,8 +14,8 @@ import numpy as np
 from ...circuits._encoding import Encoding
 from ...circuits._parameters import ParameterExpression, Time, constants
 from ...linalg._limits import Unsuited
-from ...linalg.bands._band import Band
-from ...linalg.bands._symbol import Symbol, exp_rounding
+from ...linalg.operators._band import Band
+from ...linalg.operators._symbol import Symbol, exp_rounding
 from ...linalg.polynomials._series import exponential_series
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool

@@ -10,7 +10,7 @@ import numpy as np
 from ...circuits._encoding import Encoding
 from ...linalg._grounds import Grounds
 from ...linalg._limits import Infeasible
-from ...linalg.profiles._profile import Profile
+from ...linalg.tensor_trains._profile import Profile
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
 from ...planning._problem import Problem

@@ -25,11 +25,11 @@ import numpy as np
 from ...circuits._circuit import Circuit
 from ...circuits._encoding import Encoding
 from ...linalg._limits import Infeasible
-from ...linalg.profiles._train import TensorTrain, safe_norm
-from ...linalg.profiles._tucker import tucker
-from ...linalg.profiles._waves import distance_from_waves, modulated, surveyed, wire_phases
+from ...linalg.tensor_trains._train import TensorTrain, safe_norm
+from ...linalg.tensor_trains._tucker import tucker
+from ...linalg.tensor_trains._waves import distance_from_waves, modulated, surveyed, wire_phases
 from ...primitives.fourier._low_modes import (
-    choose_turns,
+    choose_rotations,
     low_mode_amplitudes,
     mode_phases,
     to_low_modes,
@@ -96,7 +96,7 @@ def _window(
 ) -> _Window:
     sizes = np.linalg.norm(_amplitudes(modes, bits, carrier), axis=0)
     moments = [safe_norm(sizes * signed_frequencies(bits) ** power) for power in (1, 2, 3)]
-    turns = choose_turns(bits, len(wires), moments, budget - left_out)
+    turns = choose_rotations(bits, len(wires), moments, budget - left_out)
     synthesis = to_low_modes(wires, bits, turns).inverse()
     for wire, angle in zip(wires, wire_phases(carrier, len(wires)).tolist(), strict=True):
         synthesis.phase_shift(angle, wire)

@@ -21,10 +21,10 @@ import numpy as np
 from ...circuits._circuit import Circuit
 from ...circuits._encoding import Encoding
 from ...linalg._limits import ROUNDING, Unsuited
-from ...linalg.profiles._haar import HaarLevel, haar_levels
-from ...linalg.profiles._train import TensorTrain
 from ...linalg.synthesis._sparse_multiplexer import parity_path, telling_selects
 from ...linalg.synthesis._steps import CZ, HADAMARD, PAULI_X, PAULI_Y, Step, Turn, rotation_y
+from ...linalg.tensor_trains._haar import HaarLevel, haar_levels
+from ...linalg.tensor_trains._train import TensorTrain
 from ...primitives.synthesis._layers import from_steps, gate_rounding
 from ...primitives.synthesis._multiplexer import phase_network
 from ...primitives.synthesis._state import Route, cheapest_route, state_routes

@@ -13,9 +13,9 @@ from collections.abc import Callable
 from ...circuits._circuit import Circuit
 from ...circuits._encoding import Encoding
 from ...linalg._limits import Unsuited
-from ...linalg.grids._grid import Grid
-from ...linalg.profiles._profile import Profile
-from ...linalg.profiles._train import TensorTrain
+from ...linalg.operators._grid import Grid
+from ...linalg.tensor_trains._profile import Profile
+from ...linalg.tensor_trains._train import TensorTrain
 from ...primitives.synthesis._state import Route
 from ._target import Target
 

@@ -11,8 +11,8 @@ from functools import cached_property
 import numpy as np
 
 from ...linalg._limits import Infeasible
-from ...linalg.profiles._profile import Profile
-from ...linalg.profiles._train import TensorTrain
+from ...linalg.tensor_trains._profile import Profile
+from ...linalg.tensor_trains._train import TensorTrain
 from ...primitives.synthesis._state import FIRST_TRUNCATION_SHARE, largest_useful_bond
 
 _NOISE_SHARE = 0.95  # of the budget: noise left out + circuit <= budget

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._limits import MAX_DIAGONALS, ROUNDING, Infeasible
-from ..stencils._fourier_modes import all_modes, eigenvalues_at
-from ..stencils._multilevel import MultilevelToeplitz, ToeplitzAxis
-from ..stencils._symbol_samples import symbol_at, symbol_samples
+from ..operators._grid import Axis
+from ..operators._multilevel import MultilevelToeplitz
+from ..spectra._fourier_modes import all_modes, eigenvalues_at
+from ..spectra._symbol_samples import symbol_at, symbol_samples
 from ._scalar import ScalarFunction
 
 _MAX_SAMPLES = 2**19
@@ -41,7 +42,7 @@ class _Interpolant(NamedTuple):
 
 
 def _interpolant(
-    function: ScalarFunction, matrix: MultilevelToeplitz, axes: list[ToeplitzAxis]
+    function: ScalarFunction, matrix: MultilevelToeplitz, axes: list[Axis]
 ) -> _Interpolant:
     """The stencil of the function of the same stencil's circulant on other axes."""
     modes = [all_modes(axis) for axis in axes]
@@ -135,7 +136,7 @@ def fourier_stencil(
     counts = [max(least, 2 ** (4 * width).bit_length()) for width in matrix.half_bandwidths]
     while True:
         axes = [
-            ToeplitzAxis(count, "periodic") if count < axis.points else axis
+            Axis(count, boundary="periodic") if count < axis.points else axis
             for count, axis in zip(counts, matrix.axes, strict=True)
         ]
         if math.prod(axis.points for axis in axes) > _MAX_SAMPLES:

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebval
 
 from .._limits import PRECISION, ROUNDING, Infeasible, Unsuited
-from ..stencils._hermitian_spectrum import HermitianSpectrum, hermitian_spectrum
-from ..stencils._multilevel import MultilevelToeplitz
-from ..stencils._symbol_samples import is_hermitian
+from ..operators._multilevel import MultilevelToeplitz
+from ..spectra._hermitian_spectrum import HermitianSpectrum, hermitian_spectrum
+from ..spectra._symbol_samples import is_hermitian
 from ._chebyshev import ChebyshevSeries, Segment, bounded_extension, interpolate
 from ._scalar import ScalarFunction
 

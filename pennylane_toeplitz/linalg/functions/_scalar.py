@@ -16,11 +16,11 @@ from .._grounds import assume
 from .._limits import ROUNDING, Infeasible, Unsuited, checked_exp, require_degree, require_precision
 from ..inputs._arrays import as_numbers
 from ..inputs._callables import call, require_constant, require_pointwise
+from ..operators._multilevel import MultilevelToeplitz
 from ..polynomials._series import Series, taylor_series
-from ..stencils._conditioning import conditioning
-from ..stencils._hermitian_spectrum import hermitian_spectrum
-from ..stencils._multilevel import MultilevelToeplitz
-from ..stencils._symbol_samples import SymbolSamples, symbol_samples
+from ..spectra._conditioning import conditioning
+from ..spectra._hermitian_spectrum import hermitian_spectrum
+from ..spectra._symbol_samples import SymbolSamples, symbol_samples
 from ._narrow_features import NarrowFeatures, narrow_features
 
 _LARGEST_EXPONENT = 700.0

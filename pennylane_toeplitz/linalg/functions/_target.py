@@ -9,13 +9,14 @@ from functools import cached_property, reduce
 import numpy as np
 from scipy import linalg
 
-from .. import _references
 from .._limits import PRECISION, ROUNDING, Infeasible, checked_exp
-from ..stencils._conditioning import conditioning
-from ..stencils._fourier_modes import all_modes, is_kept
-from ..stencils._hermitian_spectrum import hermitian_spectrum
-from ..stencils._multilevel import MultilevelToeplitz, ToeplitzAxis
-from ..stencils._symbol_samples import (
+from ..operators import _references
+from ..operators._grid import Axis
+from ..operators._multilevel import MultilevelToeplitz
+from ..spectra._conditioning import conditioning
+from ..spectra._fourier_modes import all_modes, is_kept
+from ..spectra._hermitian_spectrum import hermitian_spectrum
+from ..spectra._symbol_samples import (
     MAX_LISTED,
     SymbolSamples,
     is_hermitian,
@@ -28,21 +29,21 @@ from ._scalar import Exponential, Reciprocal, ScalarFunction
 _WORTH_REFINING = 1e-11  # an inverse that has lost this share of its norm to its condition number
 
 
-def count_modes(axis: ToeplitzAxis, max_mode: int | None) -> int:
+def count_modes(axis: Axis, max_mode: int | None) -> int:
     """How many modes have at most ``max_mode`` wavelengths on the axis."""
     if max_mode is None:
         return axis.points
     return 2 * max_mode if axis.skew else 2 * max_mode + 1
 
 
-def kept_modes(axis: ToeplitzAxis, max_mode: int | None) -> np.ndarray:
+def kept_modes(axis: Axis, max_mode: int | None) -> np.ndarray:
     """Those modes, ascending."""
     if max_mode is None:
         return all_modes(axis)
     return np.arange(count_modes(axis, max_mode)) - max_mode
 
 
-def low_mode_projector(axis: ToeplitzAxis, max_mode: int | None) -> np.ndarray:
+def low_mode_projector(axis: Axis, max_mode: int | None) -> np.ndarray:
     """The dense projector on those modes."""
     if max_mode is None:
         return np.eye(axis.points)

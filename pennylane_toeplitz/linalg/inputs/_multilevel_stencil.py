@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from .._limits import MAX_DIAGONALS
-from ..stencils._multilevel import MultilevelToeplitz, Offset, ToeplitzAxis
+from ..operators._grid import Axis
+from ..operators._multilevel import MultilevelToeplitz, Offset
 from ._containers import axis_labels, is_mapping, plain, shown
 from ._numbers import integer
 from ._stencil import Stencil
@@ -83,7 +84,7 @@ def _from_array(coeffs: Any, shape: tuple[int, ...], remedy: str) -> tuple[list[
     return list(itertools.product(*along)), entries.ravel().tolist()
 
 
-def read_multilevel(coeffs: Any, axes: Sequence[ToeplitzAxis], remedy: str) -> MultilevelToeplitz:
+def read_multilevel(coeffs: Any, axes: Sequence[Axis], remedy: str) -> MultilevelToeplitz:
     """The matrix of a stencil on some axes. ``remedy`` is for one that is being differentiated."""
     coeffs = unboxed_container(coeffs)
     shape = tuple(axis.points for axis in axes)

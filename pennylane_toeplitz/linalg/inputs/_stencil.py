@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._limits import MAX_DIAGONALS
-from ..bands._band import Band
-from ..bands._exact import exact_value
+from ..operators._band import Band
+from ..operators._exact import exact_value
 from ._containers import axis_labels, is_mapping, plain, shown
 from ._numbers import finite_number, integer
 from ._tracing import is_trainable, require_untraced, unboxed_container

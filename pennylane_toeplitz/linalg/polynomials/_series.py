@@ -9,8 +9,8 @@ import numpy as np
 from scipy import special
 
 from .._limits import MAX_DEGREE, Infeasible, require_degree
-from ..bands._band import Band
-from ..bands._symbol import Symbol, exp_rounding
+from ..operators._band import Band
+from ..operators._symbol import Symbol, exp_rounding
 
 BETWEEN_SAMPLES = 1.05
 """How far a series can rise between samples, with 8 or more of them for each term."""

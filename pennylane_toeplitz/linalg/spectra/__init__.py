@@ -1,1 +1,1 @@
-"""The spectrum of the Laplacian with constant coefficients, and functions of it."""
+"""Eigenvalues and eigenmodes that are known in closed form, and bounds on the others."""

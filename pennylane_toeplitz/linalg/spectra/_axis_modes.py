@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..grids._grid import Axis
-from ..grids._walls import Ghost
+from ..operators._boundaries import Ghost
+from ..operators._grid import Axis
 
 EIGENVALUE_ROUNDING = 8 * float(np.finfo(float).eps)
 """The relative error of an eigenvalue, or of a sum of one from each axis."""

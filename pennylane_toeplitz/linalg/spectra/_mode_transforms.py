@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import scipy.fft
 
-from ..grids._grid import Axis
+from ..operators._grid import Axis
 from ._axis_modes import mode_vectors
 
 _MAX_DENSE_ENTRIES = 2**26

@@ -16,8 +16,8 @@ import numpy as np
 from pennylane import math as tensors
 
 from .._limits import PRECISION, ROUNDING, Infeasible, Unsuited
-from ..bands._band import Band, angle
-from ..bands._symbol import Symbol
+from ..operators._band import Band, angle
+from ..operators._symbol import Symbol
 
 _TABLE_WIRES = 16
 _MAX_STRINGS = 2**18

@@ -15,7 +15,7 @@ import numpy as np
 
 from ...circuits._circuit import Circuit, conjugate, fan_out
 from ...circuits._encoding import Encoding
-from ...linalg.bands._band import Band
+from ...linalg.operators._band import Band
 from ...planning._pool import AncillaPool
 from ..transforms._lcu import lcu, take_index
 from ._adder import Bit, add, moved_wires

@@ -113,7 +113,7 @@ def flip_if_zero(wires: Sequence[int], target: int, pool: AncillaPool) -> Circui
     return conjugate(compute, toffoli(controls[0], controls[1], target))
 
 
-def turn_if_zero(
+def rotate_if_zero(
     wires: Sequence[int], angles: tuple[float, float], target: int, pool: AncillaPool
 ) -> Circuit:
     """An RY on the target, by the first angle if the wires are all 0 and else by the second."""

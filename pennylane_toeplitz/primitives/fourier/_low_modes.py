@@ -35,7 +35,7 @@ def _turn_cnots(bits: int, exact: int, merged: int) -> int:
     return bits * (exact + 1) + 2 * (merged - 1)
 
 
-def choose_turns(bits: int, num_wires: int, moments: Sequence[float], budget: float) -> Turns:
+def choose_rotations(bits: int, num_wires: int, moments: Sequence[float], budget: float) -> Turns:
     """The cheapest treatment of the wires below a register that meets the budget.
 
     ``moments[j]`` bounds ``|k|**(j + 1)`` times the filter at ``k``.

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from ...circuits._circuit import Circuit, conjugate
-from ...linalg.bands._band import angle
+from ...linalg.operators._band import angle
 from ._qft import decode
 
 _HALF = Fraction(1, 2)

@@ -24,7 +24,7 @@ import numpy as np
 from ...circuits._circuit import Circuit, conjugate, fan_out
 from ...linalg._grounds import precompute
 from ...linalg._limits import Unsuited
-from ...linalg.bands._band import angle
+from ...linalg.operators._band import angle
 from ...linalg.polynomials._taper import Taper, taper
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool

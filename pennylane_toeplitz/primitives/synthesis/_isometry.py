@@ -21,7 +21,6 @@ import numpy as np
 from ...circuits._circuit import Circuit
 from ...linalg._binary import wires_for
 from ...linalg._limits import ROUNDING
-from ...linalg.profiles._train import TensorTrain, left_singular, safe_norm
 from ...linalg.synthesis._rotations import compression_layers, unitary_layers
 from ...linalg.synthesis._schedule import (
     Schedule,
@@ -31,6 +30,7 @@ from ...linalg.synthesis._schedule import (
 )
 from ...linalg.synthesis._shannon import halving_steps, shannon_steps
 from ...linalg.synthesis._small_circuits import fit_freeing, fit_sorting
+from ...linalg.tensor_trains._train import TensorTrain, left_singular, safe_norm
 from ...planning._cost_bound import CostBound
 from ._layers import applied, from_layers, from_steps, gate_rounding
 

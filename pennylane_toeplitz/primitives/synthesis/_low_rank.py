@@ -13,7 +13,7 @@ from ...circuits._circuit import Circuit, conjugate, fan_out
 from ...circuits._control import toffoli
 from ...circuits._encoding import Encoding
 from ...linalg._binary import wires_for
-from ...linalg.resolvents._low_rank import LowRank, conjugated, with_last_point
+from ...linalg.low_rank._low_rank import LowRank, conjugated, with_last_point
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
 from ..arithmetic._zero_test import flag_nonzero, logical_and, or_of

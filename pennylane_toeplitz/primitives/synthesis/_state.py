@@ -24,8 +24,8 @@ from ...circuits._circuit import Circuit
 from ...circuits._encoding import Encoding
 from ...linalg._binary import wires_for
 from ...linalg._limits import ROUNDING, Infeasible
-from ...linalg.profiles._train import TensorTrain, safe_norm
-from ...linalg.profiles._tucker import tucker
+from ...linalg.tensor_trains._train import TensorTrain, safe_norm
+from ...linalg.tensor_trains._tucker import tucker
 from ...planning._cost_bound import CostBound
 from ._isometry import Isometry, build_isometry, plan_isometry
 from ._layers import gate_rounding

@@ -12,7 +12,7 @@ from fractions import Fraction
 
 from ...circuits._circuit import Circuit, conjugate
 from ...circuits._encoding import Encoding
-from ...linalg.bands._band import angle
+from ...linalg.operators._band import angle
 from ...linalg.polynomials._gqsp_angles import Angles, gqsp_angles
 from ...linalg.polynomials._series import Series
 from ...planning._cost_bound import CostBound

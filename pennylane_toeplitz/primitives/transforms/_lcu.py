@@ -17,7 +17,7 @@ from ...circuits._control import controlled
 from ...circuits._encoding import Encoding
 from ...linalg._binary import wires_for
 from ...linalg._limits import ROUNDING, Infeasible
-from ...linalg.bands._band import Band, angle
+from ...linalg.operators._band import Band, angle
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
 from ...planning._search import Candidate, cheapest

@@ -15,7 +15,7 @@ from ...circuits._encoding import Encoding
 from ...linalg.polynomials._paired_angles import Segments, paired_rotations
 from ...planning._pool import AncillaPool
 from ..arithmetic._counter import Counter
-from ..arithmetic._zero_test import turn_if_zero
+from ..arithmetic._zero_test import rotate_if_zero
 from ..fourier._phase_gradient import PhaseGradient
 from ._gqsp import HEADROOM, closed_signal, signal_sequence
 
@@ -66,7 +66,7 @@ def evolve_walk(
         circuit = Circuit.of([controlled_query])
         for (before, tilt, after), following in zip(rotations, queries, strict=True):
             circuit.rotate("Z", before, signal)
-            circuit.add(turn_if_zero(flags, (tilt, 2 * math.pi - tilt), signal, pool))
+            circuit.add(rotate_if_zero(flags, (tilt, 2 * math.pi - tilt), signal, pool))
             circuit.rotate("Z", after, signal).add(following)
         return circuit
 

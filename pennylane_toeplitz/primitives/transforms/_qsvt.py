@@ -18,7 +18,7 @@ from ...linalg.polynomials._gqsp_angles import gqsp_angles
 from ...linalg.polynomials._series import Series
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
-from ..arithmetic._zero_test import turn_if_zero
+from ..arithmetic._zero_test import rotate_if_zero
 from ._gqsp import HEADROOM
 
 _SAMPLES_PER_DEGREE = 8
@@ -57,7 +57,7 @@ def odd_polynomial(
     halves = chebyshev[1::2] / 2
     series = Series(0, np.concatenate([halves[::-1], halves]))
     subnormalization = series.maximum() * (1 + HEADROOM)
-    test = turn_if_zero(query.flags, (1.0, -1.0), signal, pool)
+    test = rotate_if_zero(query.flags, (1.0, -1.0), signal, pool)
     bound.expect(
         series.degree * query.circuit.cnots + (series.degree - 1) * test.cnots, subnormalization
     )
@@ -70,6 +70,6 @@ def odd_polynomial(
     queries = [query.circuit.inverse(), query.circuit]
     for step, angle in enumerate(angles):
         turn = float(angle) + math.pi
-        circuit.add(turn_if_zero(query.flags, (turn, -turn), signal, pool)).add(queries[step % 2])
+        circuit.add(rotate_if_zero(query.flags, (turn, -turn), signal, pool)).add(queries[step % 2])
     circuit.rotate("Y", float(last) + math.pi, signal)
     return Encoding(circuit, [*query.flags, signal], subnormalization, subnormalization * error)

@@ -7,12 +7,19 @@ from typing import Any, TypeVar
 from ...linalg._binary import wires_of
 from ...linalg._frozen import UserFunction
 from ...linalg._limits import MAX_WIRES
-from ...linalg.grids._grid import BOUNDARY_NAMES, Axis, Grid
-from ...linalg.grids._walls import Dirichlet, Neumann, Robin, Wall, Walls, WallValue
 from ...linalg.inputs._arrays import entries_of
 from ...linalg.inputs._containers import is_mapping, shown
 from ...linalg.inputs._numbers import integer, number, real
 from ...linalg.inputs._tracing import require_untraced
+from ...linalg.operators._boundaries import (
+    BoundaryCondition,
+    BoundaryValue,
+    Dirichlet,
+    Neumann,
+    Robin,
+    Walls,
+)
+from ...linalg.operators._grid import BOUNDARY_NAMES, Axis, Grid
 
 _Setting = TypeVar("_Setting")
 
@@ -62,8 +69,8 @@ def read_shape(num_wires: int | None, shape: Any) -> tuple[int, ...]:
     return sizes
 
 
-def _wall_value(value: Any, name: str, num_axes: int, allow_values: bool) -> WallValue:
-    read: WallValue
+def _wall_value(value: Any, name: str, num_axes: int, allow_values: bool) -> BoundaryValue:
+    read: BoundaryValue
     if isinstance(value, UserFunction):
         read = value
     elif callable(value) or is_mapping(value):  # the mapping of a profile stands for a function
@@ -84,12 +91,14 @@ def _wall_value(value: Any, name: str, num_axes: int, allow_values: bool) -> Wal
     if isinstance(read, UserFunction) and num_axes == 1:
         raise TypeError(
             f"{name} must be a number on a single axis, which has no other coordinates; got the "
-            f"function {shown(value)}. Wall values do not depend on time."
+            f"function {shown(value)}. BoundaryCondition values do not depend on time."
         )
     return read
 
 
-def _wall(wall: Wall, read_value: Callable[[Any, str], WallValue]) -> Wall:
+def _wall(
+    wall: BoundaryCondition, read_value: Callable[[Any, str], BoundaryValue]
+) -> BoundaryCondition:
     if isinstance(wall, Dirichlet):
         return Dirichlet(read_value(wall.value, "the value of a Dirichlet wall"))
     if isinstance(wall, Neumann):
@@ -98,15 +107,17 @@ def _wall(wall: Wall, read_value: Callable[[Any, str], WallValue]) -> Wall:
     return Robin(gamma, read_value(wall.value, "the value of a Robin wall"))
 
 
-def wall_with(wall: Wall, value: WallValue) -> Wall:
+def wall_with(wall: BoundaryCondition, value: BoundaryValue) -> BoundaryCondition:
     """The same kind of wall with another value."""
     return _wall(wall, lambda _old, _name: value)
 
 
-def _boundary(value: Any, name: str, read_value: Callable[[Any, str], WallValue]) -> str | Walls:
+def _boundary(
+    value: Any, name: str, read_value: Callable[[Any, str], BoundaryValue]
+) -> str | Walls:
     if isinstance(value, Walls):
         return Walls(_wall(value.low, read_value), _wall(value.high, read_value))
-    if isinstance(value, Wall):
+    if isinstance(value, BoundaryCondition):
         wall = _wall(value, read_value)
         return Walls(wall, wall)
     if isinstance(value, str) and value.lower() in BOUNDARY_NAMES:
@@ -149,7 +160,7 @@ def read_grid(
     return Grid(tuple(map(Axis, sizes, lengths, boundaries)))
 
 
-def _public_value(value: WallValue, _name: str) -> Any:
+def _public_value(value: BoundaryValue, _name: str) -> Any:
     return value.function if isinstance(value, UserFunction) else value
 
 

@@ -13,21 +13,21 @@ from ...linalg._binary import wires_for
 from ...linalg._grounds import distinct
 from ...linalg._memory import require_memory
 from ...linalg._warnings import warn
-from ...linalg.grids._grid import Grid
 from ...linalg.inputs._arrays import as_finite, as_numbers, finite_array
 from ...linalg.inputs._callables import warn_of_overridden_defaults
 from ...linalg.inputs._containers import is_mapping, shown
 from ...linalg.inputs._numbers import real
-from ...linalg.profiles._checked_fit import Search
-from ...linalg.profiles._fit import MAX_FIT_WIRES
-from ...linalg.profiles._profile import Profile
-from ...linalg.profiles._sampling import (
+from ...linalg.operators._grid import Grid
+from ...linalg.tensor_trains._checked_fit import Search
+from ...linalg.tensor_trains._fit import MAX_FIT_WIRES
+from ...linalg.tensor_trains._profile import Profile
+from ...linalg.tensor_trains._sampling import (
     MAX_FALLBACK_POINTS,
     MAX_SAMPLED_POINTS,
     Landmarks,
     profile_of_function,
 )
-from ...linalg.profiles._train import TensorTrain
+from ...linalg.tensor_trains._train import TensorTrain
 from ._profile_function import ProfileFunction, read_landmarks
 
 _MAX_FACTORS = 3

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ...linalg.grids._grid import Grid
 from ...linalg.inputs._arrays import as_numbers, entries_of
 from ...linalg.inputs._callables import WrongMeaning, call, require_constant, require_pointwise
 from ...linalg.inputs._containers import shown
 from ...linalg.inputs._numbers import real
-from ...linalg.profiles._sampling import Landmarks
+from ...linalg.operators._grid import Grid
+from ...linalg.tensor_trains._sampling import Landmarks
 
 _VECTORISE = (
     "It must take one array of coordinates an axis and return an array of their shape: use NumPy's "

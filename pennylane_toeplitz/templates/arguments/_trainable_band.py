@@ -7,15 +7,17 @@ from typing import Any
 
 import pennylane as qml
 
-from ...constructions.diagonal._problem import (
+from ...constructions.encodings.diagonal._problem import (
     ONLY_UNITARY,
     BandProblem,
     band_of_parts,
     is_skew_hermitian,
 )
-from ...linalg.bands._band import Band
 from ...linalg.inputs._numbers import number
-from ._checks import Stencil, concrete, is_trainable, parameter
+from ...linalg.inputs._stencil import Stencil
+from ...linalg.inputs._tracing import concrete, is_trainable
+from ...linalg.operators._band import Band
+from ._checks import parameter
 
 
 def _constant(value: Any) -> complex:

@@ -9,18 +9,18 @@ import numpy as np
 
 from ...linalg._frozen import FrozenArray
 from ...linalg._warnings import warn
-from ...linalg.grids._generator import (
-    MAX_SAMPLED_POINTS,
-    RESOLVED_PECLET,
-    Generator,
-    face_coordinates,
-)
-from ...linalg.grids._grid import Axis, Grid
 from ...linalg.inputs._arrays import as_numbers, entries_of
 from ...linalg.inputs._callables import call, require_constant
 from ...linalg.inputs._containers import shown
 from ...linalg.inputs._numbers import real
 from ...linalg.inputs._tracing import require_untraced
+from ...linalg.operators._generator import (
+    MAX_SAMPLED_POINTS,
+    RESOLVED_PECLET,
+    Generator,
+    face_coordinates,
+)
+from ...linalg.operators._grid import Axis, Grid
 from ._grid import one_or_each, per_axis
 
 

@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from ...constructions.diagonal._problem import TrotterStepProblem
-from ...linalg.bands._band import Band
-from ...linalg.bands._trotter import Splitting
+from ...constructions.encodings.diagonal._problem import TrotterStepProblem
+from ...linalg.operators._band import Band
+from ...linalg.splitting._trotter import Splitting
 from ...planning._problem import Problem
 from .._base import BlockEncoding
 from ..arguments._checks import optional_integer, product_order, require_inside, tolerance

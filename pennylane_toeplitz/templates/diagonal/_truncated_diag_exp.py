@@ -5,7 +5,7 @@ from typing import Any
 import pennylane as qml
 
 from ...circuits._parameters import Evaluator
-from ...constructions.diagonal._problem import DiagonalProblem
+from ...constructions.encodings.diagonal._problem import DiagonalProblem
 from ...planning._problem import Problem
 from .._base import BlockEncoding
 from ..arguments._checks import optional_integer, switch, tolerance

@@ -9,10 +9,10 @@ import pennylane as qml
 
 from ...constructions.heat._candidates import METHODS
 from ...constructions.heat._problem import NO_GRADIENT, HeatProblem
-from ...linalg.grids._generator import Generator
-from ...linalg.grids._grid import Grid
 from ...linalg.inputs._numbers import real
 from ...linalg.inputs._tracing import concrete, is_trainable, require_untraced
+from ...linalg.operators._generator import Generator
+from ...linalg.operators._grid import Grid
 from ...planning._problem import Problem
 from .._base import BlockEncoding
 from ..arguments._checks import optional_integer, parameter, switch, tolerance

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from ...linalg.grids._grid import Grid
+from ...linalg.operators._grid import Grid
 from .._base import BlockEncoding
 from ..arguments._checks import optional_integer
 from ..arguments._grid import grid_arguments, one_or_each, per_axis, read_grid

@@ -6,8 +6,9 @@ from typing import Any
 from ...constructions.laplacian._functions import SampledFunction, SpectralFunction
 from ...constructions.laplacian._problem import LaplacianProblem, kept_counts
 from ...linalg._frozen import UserFunction
+from ...linalg.inputs._containers import shown
 from ...planning._problem import Problem
-from ..arguments._checks import shown, tolerance
+from ..arguments._checks import tolerance
 from ._grid_operation import GridOperation, read_max_modes, read_scaled_grid
 
 

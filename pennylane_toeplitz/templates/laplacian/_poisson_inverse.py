@@ -4,8 +4,9 @@ from typing import Any
 
 from ...constructions.laplacian._functions import Resolvent
 from ...constructions.laplacian._problem import LaplacianProblem
+from ...linalg.inputs._numbers import real
 from ...planning._problem import Problem
-from ..arguments._checks import real, tolerance
+from ..arguments._checks import tolerance
 from ._grid_operation import GridOperation, read_scaled_grid
 
 

@@ -5,8 +5,10 @@ from typing import Any
 from ...constructions.laplacian._functions import WavePhase
 from ...constructions.laplacian._problem import WaveProblem
 from ...linalg._binary import wires_of
+from ...linalg.inputs._containers import shown
+from ...linalg.inputs._numbers import real
 from ...planning._problem import Problem
-from ..arguments._checks import real, shown, tolerance
+from ..arguments._checks import tolerance
 from ..arguments._grid import read_shape
 from ._grid_operation import GridOperation, read_max_modes, read_scaled_grid
 

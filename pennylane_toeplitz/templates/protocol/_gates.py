@@ -15,7 +15,7 @@ from pennylane.wires import Wires
 
 from ...circuits._circuit import ROTATION_KINDS
 from ...circuits._parameters import Evaluator
-from ...linalg.bands._exact import reduced_angle
+from ...linalg.operators._exact import reduced_angle
 from ...planning._compiled import CompiledCircuit
 from ._data import as_parameters
 from ._wire_order import PhasePlace, counts_of_phase_pieces, phase_pieces, phase_place

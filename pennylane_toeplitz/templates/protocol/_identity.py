@@ -17,7 +17,7 @@ import numpy as np
 from pennylane.operation import Operator
 
 from ...linalg._frozen import FrozenArray, UserFunction
-from ...linalg.bands._exact import exact_parts
+from ...linalg.operators._exact import exact_parts
 
 _DIGEST_LENGTH = 16  # hexadecimal digits: the 64 bits of a hash
 _LARGEST_SHOWN_ARRAY = 9

@@ -212,11 +212,6 @@ class PlannedOperation(Operation):
     def __repr__(self) -> str:
         return f"{self._call_text()}#{self._digest}"
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        from ._storing import reduce_operation  # which builds operations, and so imports this
-
-        return reduce_operation(self)
-
     @staticmethod
     def compute_decomposition(
         *data: Any, wires: Wires, circuit: CompiledCircuit, is_sorted: bool, **_: Any

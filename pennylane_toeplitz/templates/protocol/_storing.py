@@ -10,7 +10,7 @@ from typing import Any
 
 from pennylane.wires import Wires
 
-from ...linalg.bands._exact import ExactComplex
+from ...linalg.operators._exact import ExactComplex
 from ...planning._compiled import CompiledCircuit
 from ._data import as_data, circuit_at
 from ._foreign_code import require_own_bytecode
@@ -145,7 +145,8 @@ def _storable(value: Any) -> Any:
 
 
 def store_by_public_name(public_objects: Iterable[Any]) -> None:
-    """Make the results and walls among these objects pickle through :func:`restore` too."""
+    """Make every operation, and the other classes among these, pickle through :func:`restore`."""
+    PlannedOperation.__reduce__ = reduce_operation  # type: ignore[assignment,method-assign]
     for cls in public_objects:
         if not isinstance(cls, type) or issubclass(cls, PlannedOperation):
             continue

@@ -2,10 +2,11 @@
 
 from typing import Any, ClassVar
 
-from ...constructions.shift._problem import ShiftProblem
+from ...constructions.encodings.shift._problem import ShiftProblem
+from ...linalg.inputs._numbers import integer
 from ...planning._problem import Problem
 from .._base import BlockEncoding
-from ..arguments._checks import integer, optional_integer
+from ..arguments._checks import optional_integer
 
 _LARGEST_LABELLED_POWER = 10**6 - 1
 

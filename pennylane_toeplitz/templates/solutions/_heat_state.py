@@ -3,10 +3,11 @@
 from typing import Any
 
 from ...constructions.solutions._problem import SolutionProblem
-from ...linalg.equations._boundary_problem import BoundaryProblem
-from ...linalg.equations._filters import Heat
-from ...linalg.equations._terms import lifted
-from ..arguments._checks import real, switch, tolerance
+from ...linalg.inputs._numbers import real
+from ...linalg.solutions._boundary_problem import BoundaryProblem
+from ...linalg.solutions._filters import Heat
+from ...linalg.solutions._terms import lifted
+from ..arguments._checks import switch, tolerance
 from ..arguments._grid import one_or_each, read_grid
 from ..arguments._transport import (
     read_generators,
@@ -109,7 +110,7 @@ class HeatState(SolutionState):
         posed = BoundaryProblem(
             equation,
             read_generators(grid, diffusivity, velocity),
-            reader.wall_values(),
+            reader.boundary_values(),
             initial=reader.profile(u0, "u0"),
             source=reader.profile(source, "source", is_optional=True),
         )

@@ -4,11 +4,12 @@ import math
 from typing import Any
 
 from ...constructions.solutions._problem import SolutionProblem
-from ...linalg.equations._boundary_problem import BoundaryProblem
-from ...linalg.equations._filters import Poisson
-from ...linalg.grids._generator import Generator
+from ...linalg.inputs._numbers import real
+from ...linalg.operators._generator import Generator
+from ...linalg.solutions._boundary_problem import BoundaryProblem
+from ...linalg.solutions._filters import Poisson
 from ...planning._problem import Problem
-from ..arguments._checks import real, tolerance
+from ..arguments._checks import tolerance
 from ..arguments._grid import read_grid
 from ..laplacian._poisson_inverse import PoissonInverse
 from ._solution_state import InputReader, SolutionState
@@ -111,7 +112,7 @@ class PoissonState(SolutionState):
         reader = InputReader(grid, epsilon, breakpoints, features)
         generators = tuple(map(Generator, grid.homogeneous().axes))
         posed = BoundaryProblem(
-            equation, generators, reader.wall_values(), source=reader.profile(source, "source")
+            equation, generators, reader.boundary_values(), source=reader.profile(source, "source")
         )
         if posed.is_singular:
             _require_balance(posed)

@@ -7,11 +7,11 @@ from typing import Any
 
 from ...linalg._frozen import UserFunction
 from ...linalg._warnings import warn
-from ...linalg.equations._lift import WallValues, face_grid
-from ...linalg.grids._grid import Axis, Grid
-from ...linalg.grids._walls import Walls
-from ...linalg.profiles._profile import Profile
-from ...linalg.profiles._sampling import Landmarks
+from ...linalg.operators._boundaries import Walls
+from ...linalg.operators._grid import Axis, Grid
+from ...linalg.solutions._lifting import BoundaryValues, face_grid
+from ...linalg.tensor_trains._profile import Profile
+from ...linalg.tensor_trains._sampling import Landmarks
 from .._base import BlockEncoding
 from ..arguments._grid import grid_arguments, one_or_each, wall_with
 from ..arguments._profile import profile_argument, read_profile, stored_profile
@@ -62,9 +62,9 @@ class InputReader:
         landmarks = [each for other, each in enumerate(self._landmarks) if other != place]
         return self._read(value.function, face, _wall_name(place, end), landmarks) or 0.0
 
-    def wall_values(self) -> tuple[WallValues, ...]:
+    def boundary_values(self) -> tuple[BoundaryValues, ...]:
         """Those of every axis, with callables sampled on their walls."""
-        values: list[WallValues] = []
+        values: list[BoundaryValues] = []
         for place, axis in enumerate(self.grid.axes):
             if axis.is_periodic:
                 values.append((0.0, 0.0))

@@ -3,11 +3,12 @@
 from typing import Any
 
 from ...constructions.solutions._problem import SolutionProblem
-from ...linalg.equations._boundary_problem import BoundaryProblem
-from ...linalg.equations._filters import Wave
-from ...linalg.grids._generator import Generator
+from ...linalg.inputs._numbers import real
+from ...linalg.operators._generator import Generator
+from ...linalg.solutions._boundary_problem import BoundaryProblem
+from ...linalg.solutions._filters import Wave
 from ...planning._problem import Problem
-from ..arguments._checks import real, tolerance
+from ..arguments._checks import tolerance
 from ..arguments._grid import one_or_each, read_grid
 from ..laplacian._grid_operation import read_max_modes
 from ._solution_state import InputReader, SolutionState
@@ -95,7 +96,7 @@ class WaveState(SolutionState):
         posed = BoundaryProblem(
             equation,
             tuple(map(Generator, grid.homogeneous().axes)),
-            reader.wall_values(),
+            reader.boundary_values(),
             initial=reader.profile(u0, "u0"),
             rate=reader.profile(v0, "v0", is_optional=True),
             max_modes=None if set(max_modes) == {None} else max_modes,

@@ -4,7 +4,7 @@ from typing import Any
 
 from ...constructions.states._candidates import METHODS, ProfileProblem
 from ...linalg._binary import wires_of
-from ...linalg.profiles._profile import Profile
+from ...linalg.tensor_trains._profile import Profile
 from ...planning._problem import Problem
 from .._base import BlockEncoding
 from ..arguments._checks import tolerance

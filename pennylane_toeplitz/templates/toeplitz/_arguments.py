@@ -3,9 +3,11 @@
 from functools import partial
 from typing import Any
 
+from ...linalg.inputs._containers import shown
 from ...linalg.inputs._multilevel_stencil import read_multilevel
-from ...linalg.stencils._multilevel import MultilevelToeplitz, ToeplitzAxis
-from ..arguments._checks import TOEPLITZ_BOUNDARIES, choice, optional_integer, require_inside, shown
+from ...linalg.operators._grid import Axis
+from ...linalg.operators._multilevel import MultilevelToeplitz
+from ..arguments._checks import TOEPLITZ_BOUNDARIES, choice, optional_integer, require_inside
 from ..arguments._grid import one_or_each, per_axis, read_shape
 
 
@@ -28,7 +30,9 @@ def read_stencil(
     """The matrix of ``coeffs``. ``remedy`` is for values that are being differentiated."""
     sizes = read_shape(num_wires, shape)
     names = per_axis(boundary, "boundary", len(sizes), partial(choice, valid=TOEPLITZ_BOUNDARIES))
-    matrix = read_multilevel(coeffs, list(map(ToeplitzAxis, sizes, names)), remedy)
+    matrix = read_multilevel(
+        coeffs, [Axis(size, boundary=name) for size, name in zip(sizes, names, strict=True)], remedy
+    )
     _require_inside_axes(matrix)
     return matrix
 
@@ -38,7 +42,7 @@ def stencil_arguments(matrix: MultilevelToeplitz) -> dict[str, Any]:
     terms = list(matrix) or [(matrix.centre, 0)]
     return {
         "coeffs": {one_or_each(offset): value for offset, value in terms},
-        "boundary": one_or_each([axis.boundary for axis in matrix.axes]),
+        "boundary": one_or_each([axis.toeplitz_boundary for axis in matrix.axes]),
         "shape": None if matrix.is_plain_band else matrix.shape,
     }
 

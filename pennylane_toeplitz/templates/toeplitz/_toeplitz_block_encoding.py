@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ...constructions.toeplitz._candidates import METHODS
-from ...constructions.toeplitz._problem import ToeplitzProblem
-from ...linalg.stencils._multilevel import MultilevelToeplitz
-from ...linalg.stencils._symbol_samples import is_hermitian
+from ...constructions.encodings.stencil._candidates import METHODS
+from ...constructions.encodings.stencil._problem import ToeplitzProblem
+from ...linalg.operators._multilevel import MultilevelToeplitz
+from ...linalg.spectra._symbol_samples import is_hermitian
 from ...planning._problem import Problem
 from .._base import BlockEncoding
 from ..arguments._checks import switch

@@ -5,10 +5,12 @@ from typing import Any
 from ...constructions.exponential._candidates import METHODS
 from ...constructions.functions.exponentials._problem import ExponentialProblem
 from ...linalg.functions._scalar import Exponential
-from ...linalg.stencils._multilevel import MultilevelToeplitz
+from ...linalg.inputs._numbers import real
+from ...linalg.inputs._tracing import is_traced
+from ...linalg.operators._multilevel import MultilevelToeplitz
 from ...planning._problem import Problem
 from .._base import BlockEncoding
-from ..arguments._checks import is_traced, optional_integer, product_order, real, tolerance
+from ..arguments._checks import optional_integer, product_order, tolerance
 from ..arguments._grid import one_or_each
 from ._arguments import read_max_modes, read_stencil, stencil_arguments
 
@@ -20,7 +22,7 @@ def _require_product_formula(
 ) -> None:
     if matrix.is_plain_band and not matrix.is_circulant and method in ("auto", "trotter"):
         return
-    boundary = one_or_each([axis.boundary for axis in matrix.axes])
+    boundary = one_or_each([axis.toeplitz_boundary for axis in matrix.axes])
     raise ValueError(
         f"steps={steps} and order={order} belong to the product formula of an open matrix on one "
         f"axis of 2**n points; got shape={matrix.shape}, method={method!r} and "

@@ -6,10 +6,11 @@ from ...constructions.functions._candidates import FUNCTION_METHODS
 from ...constructions.functions._problem import FunctionProblem
 from ...linalg._frozen import UserFunction
 from ...linalg.functions._scalar import SampledFunction
-from ...linalg.stencils._symbol_samples import is_hermitian
+from ...linalg.inputs._containers import shown
+from ...linalg.spectra._symbol_samples import is_hermitian
 from ...planning._problem import Problem
 from .._base import BlockEncoding
-from ..arguments._checks import shown, tolerance
+from ..arguments._checks import tolerance
 from ..arguments._grid import one_or_each
 from ._arguments import read_max_modes, read_stencil, stencil_arguments
 

@@ -5,7 +5,7 @@ from typing import Any
 from ...constructions.functions._candidates import INVERSE_METHODS
 from ...constructions.functions._problem import InverseProblem
 from ...linalg.functions._scalar import Reciprocal
-from ...linalg.stencils._conditioning import conditioning
+from ...linalg.spectra._conditioning import conditioning
 from ...planning._problem import Problem
 from .._base import BlockEncoding
 from ..arguments._checks import tolerance

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...circuits._circuit import Circuit
-from ...linalg.profiles._train import TensorTrain
+from ...linalg.tensor_trains._train import TensorTrain
 from ...planning._progress import Progress
 from ._blocks import fused, line_order
 from ._on_device import state_after

@@ -17,7 +17,7 @@ from pennylane.wires import Wires
 from ...circuits._circuit import ROTATION_KINDS, Circuit
 from ...linalg._limits import MAX_GATES
 from ...linalg._warnings import warn
-from ...linalg.bands._exact import reduced_angle
+from ...linalg.operators._exact import reduced_angle
 from ...primitives.synthesis._state import prepare, prepare_with_phases
 from ._approximations import require_independent_shots, rounding_on, truncation_of_shots
 from ._devices import (

@@ -12,7 +12,7 @@ from ...circuits._circuit import Circuit
 from ...linalg._binary import wires_of
 from ...linalg._memory import require_memory
 from ...linalg._warnings import warn
-from ...linalg.profiles._train import safe_norm
+from ...linalg.tensor_trains._train import safe_norm
 from ...planning._progress import Progress, progress
 from . import _mps
 from ._approximations import is_tensor_network

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...linalg._binary import wires_for
+from ...linalg.inputs._arrays import as_finite, as_numbers
 from ...templates._base import BlockEncoding
-from .._inputs import Normalised, as_finite, as_numbers
+from .._inputs import Normalised
 
 
 def pad(values: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:

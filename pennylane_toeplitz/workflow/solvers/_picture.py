@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...linalg.equations._boundary_problem import BoundaryProblem
-from ...linalg.equations._filters import Heat, Poisson
-from ...linalg.equations._reference import densest_axis, reference
-from ...linalg.grids._grid import Axis
-from ...linalg.grids._walls import Dirichlet, Robin, Wall, Walls
-from ...linalg.profiles._profile import Profile
-from ...linalg.profiles._train import TensorTrain, overlaps
+from ...linalg.operators._boundaries import BoundaryCondition, Dirichlet, Robin, Walls
+from ...linalg.operators._grid import Axis
+from ...linalg.solutions._boundary_problem import BoundaryProblem
+from ...linalg.solutions._filters import Heat, Poisson
+from ...linalg.solutions._reference import densest_axis, reference
+from ...linalg.tensor_trains._profile import Profile
+from ...linalg.tensor_trains._train import TensorTrain, overlaps
 from ._plot import Field, Picture, WallMark
 
 _ROD_STEPS = 512  # with which the input is drawn beside cell means
@@ -68,7 +68,9 @@ def _drawn_values(profile: Profile | None, shape: Sequence[int]) -> NDArray[Any]
     return reduce(lambda left, right: np.tensordot(left, right, 1), blocks)[0, ..., 0]
 
 
-def _wall_mark(position: float, wall: Wall, value: complex | Profile, others: str) -> WallMark:
+def _wall_mark(
+    position: float, wall: BoundaryCondition, value: complex | Profile, others: str
+) -> WallMark:
     shown = f"g({others})" if isinstance(value, Profile) else f"{value:.4g}"
     if isinstance(wall, Dirichlet):
         return WallMark(position, f"u = {shown}", "solid")
@@ -87,7 +89,7 @@ def _wall_marks(problem: BoundaryProblem, place: int) -> list[WallMark]:
         walls, end = Walls(Dirichlet(), Dirichlet()), axis.length + axis.spacing
     names = "xyz"[: len(problem.grid.axes)]
     others = ", ".join(names[:place] + names[place + 1 :])
-    low, high = problem.wall_values[place]
+    low, high = problem.boundary_values[place]
     return [_wall_mark(0.0, walls.low, low, others), _wall_mark(end, walls.high, high, others)]
 
 

@@ -11,8 +11,8 @@ import numpy as np
 import pennylane as qml
 from numpy.typing import NDArray
 
-from ...linalg.equations._boundary_problem import BoundaryProblem
-from ...linalg.equations._reference import reference
+from ...linalg.solutions._boundary_problem import BoundaryProblem
+from ...linalg.solutions._reference import reference
 from ...templates._base import BlockEncoding
 from ...templates.arguments._grid import one_or_each
 from ...templates.heat._heat_propagator import HeatPropagator

@@ -6,11 +6,11 @@ import pytest
 import pennylane_toeplitz as pt
 from pennylane_toeplitz.constructions.exponential._evolution import Evolution
 from pennylane_toeplitz.constructions.exponential.damped import _drift, _walls
-from pennylane_toeplitz.linalg.bands._band import Band
-from pennylane_toeplitz.linalg.bands._symbol import Symbol
-from pennylane_toeplitz.linalg.bands._trotter import Splitting
-from pennylane_toeplitz.linalg.resolvents._separable import decomposed
-from pennylane_toeplitz.linalg.resolvents._walls import WallResponse
+from pennylane_toeplitz.linalg.low_rank._boundary_response import BoundaryResponse
+from pennylane_toeplitz.linalg.low_rank._separable import decomposed
+from pennylane_toeplitz.linalg.operators._band import Band
+from pennylane_toeplitz.linalg.operators._symbol import Symbol
+from pennylane_toeplitz.linalg.splitting._trotter import Splitting
 from pennylane_toeplitz.planning._cost_bound import CostBound
 from pennylane_toeplitz.planning._pool import AncillaPool
 from tests.contract import apply_circuit, assert_encodes, random_columns
@@ -72,7 +72,7 @@ def test_modes(stencil, t):
 @pytest.mark.parametrize("stencil", [CENTRAL, BEAM, COMPLEX])
 def test_the_response_of_both_walls(stencil):
     band = Band.of(enumerate(stencil, start=-(len(stencil) // 2)))
-    response = WallResponse(Symbol(band, 3.0), 0.0, 16, 1e-11)
+    response = BoundaryResponse(Symbol(band, 3.0), 0.0, 16, 1e-11)
     matrix = decomposed(response.both_walls(32), 4, 1e-11)
     wanted = toeplitz_exp(stencil, 3.0, 4) - toeplitz_exp(stencil, 3.0, 5, "periodic")[:16, :16]
     error = np.linalg.norm(matrix.left.rows().T * matrix.values @ matrix.right.rows() - wanted, 2)

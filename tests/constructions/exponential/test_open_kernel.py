@@ -5,8 +5,8 @@ import pytest
 from scipy.linalg import expm, toeplitz
 
 import pennylane_toeplitz as pt
-from pennylane_toeplitz.linalg.bands._band import Band
-from pennylane_toeplitz.linalg.bands._spread import returning_weight
+from pennylane_toeplitz.linalg.operators._band import Band
+from pennylane_toeplitz.linalg.operators._spread import returning_weight
 from tests.contract import assert_encodes
 from tests.small_cases import toeplitz_exp
 

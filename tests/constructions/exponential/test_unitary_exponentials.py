@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import pennylane_toeplitz as pt
-from pennylane_toeplitz.linalg.bands._band import Band
-from pennylane_toeplitz.linalg.bands._blocks import BlockStep
+from pennylane_toeplitz.linalg.operators._band import Band
+from pennylane_toeplitz.linalg.splitting._blocks import BlockStep
 from pennylane_toeplitz.linalg.synthesis._cosine import cosine_strings
 from tests.contract import assert_encodes, random_columns
 from tests.small_cases import UNITARY, toeplitz_exp

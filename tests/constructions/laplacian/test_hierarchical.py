@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import pennylane_toeplitz as pt
-from pennylane_toeplitz.linalg.grids._grid import Axis
-from pennylane_toeplitz.linalg.spectra._green import GreensFunction
+from pennylane_toeplitz.linalg.low_rank._green import GreensFunction
+from pennylane_toeplitz.linalg.operators._grid import Axis
 from tests.contract import assert_encodes, build, random_columns
 from tests.laplacian_matrices import (
     BOUNDARIES,

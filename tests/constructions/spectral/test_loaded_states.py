@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import pennylane_toeplitz as pt
-from pennylane_toeplitz.linalg.profiles._profile import Profile
+from pennylane_toeplitz.linalg.tensor_trains._profile import Profile
 from pennylane_toeplitz.planning._cost_bound import CostBound
 from pennylane_toeplitz.planning._pool import AncillaPool
 from pennylane_toeplitz.planning._search import cheapest

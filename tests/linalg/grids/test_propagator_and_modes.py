@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import pennylane_toeplitz as pt
-from pennylane_toeplitz.linalg.grids._contour import contour
-from pennylane_toeplitz.linalg.grids._eigenmodes import _from_diagonals, eigenmodes
-from pennylane_toeplitz.linalg.grids._propagator import propagator
+from pennylane_toeplitz.linalg.low_rank._contour import contour
+from pennylane_toeplitz.linalg.low_rank._eigenmodes import _from_diagonals, eigenmodes
+from pennylane_toeplitz.linalg.low_rank._propagator import propagator
 from pennylane_toeplitz.templates.arguments._grid import read_grid
 from pennylane_toeplitz.templates.arguments._transport import read_generators
 from tests.heat_matrices import generator, precise_expm

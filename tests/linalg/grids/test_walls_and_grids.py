@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import pennylane_toeplitz as pt
-from pennylane_toeplitz.linalg.grids._grid import Axis, Grid
+from pennylane_toeplitz.linalg.operators._grid import Axis, Grid
 
 
 @pytest.mark.parametrize("wall", [pt.Dirichlet(3.0), pt.Neumann(3.0), pt.Robin(0.7, 3.0)])

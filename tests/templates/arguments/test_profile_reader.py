@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from pennylane_toeplitz.linalg.grids._grid import Axis, Grid
+from pennylane_toeplitz.linalg.operators._grid import Axis, Grid
 from pennylane_toeplitz.templates.arguments._profile import (
     implied_shape,
     profile_argument,

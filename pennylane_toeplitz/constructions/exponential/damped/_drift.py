@@ -13,9 +13,9 @@ from dataclasses import replace
 
 from ....circuits._encoding import Encoding
 from ....linalg._limits import Unsuited, checked_exp
-from ....linalg.bands._spread import least_tilted_growth
-from ....linalg.bands._symbol import Symbol
-from ....linalg.resolvents._walls import require_narrow
+from ....linalg.low_rank._boundary_response import require_narrow
+from ....linalg.operators._spread import least_tilted_growth
+from ....linalg.operators._symbol import Symbol
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....primitives.arithmetic._counter import Counter

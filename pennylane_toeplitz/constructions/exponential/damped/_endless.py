@@ -14,8 +14,8 @@ import numpy as np
 
 from ....circuits._encoding import Encoding
 from ....linalg._limits import Infeasible, checked_exp
-from ....linalg.bands._spread import least_tilted_growth, log_leak
-from ....linalg.bands._symbol import Symbol
+from ....linalg.operators._spread import least_tilted_growth, log_leak
+from ....linalg.operators._symbol import Symbol
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....planning._search import cheapest

@@ -10,7 +10,7 @@ from dataclasses import replace
 from ....circuits._circuit import conjugate
 from ....circuits._encoding import Encoding
 from ....linalg._limits import Unsuited
-from ....linalg.bands._exact import exact_exponent, exact_sum
+from ....linalg.operators._exact import exact_exponent, exact_sum
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....planning._search import cheapest

@@ -20,11 +20,11 @@ from ....circuits._circuit import conjugate
 from ....circuits._encoding import Encoding
 from ....linalg._grounds import CONTOUR_ROUNDING, assume, precompute
 from ....linalg._limits import Infeasible, Unsuited
-from ....linalg.bands._symbol import Symbol, exp_rounding
-from ....linalg.resolvents._correction import is_symmetric
-from ....linalg.resolvents._low_rank import LowRank
-from ....linalg.resolvents._separable import Exponentials, Separable, decomposed
-from ....linalg.resolvents._walls import WallResponse, require_narrow
+from ....linalg.low_rank._boundary_response import BoundaryResponse, require_narrow
+from ....linalg.low_rank._correction import is_symmetric
+from ....linalg.low_rank._low_rank import LowRank
+from ....linalg.low_rank._separable import Exponentials, Separable, decomposed
+from ....linalg.operators._symbol import Symbol, exp_rounding
 from ....planning._budget import relative_budget
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
@@ -66,7 +66,7 @@ def _decomposition(symbol: Symbol, log_norm: float, num_wires: int, tolerance: f
     """Of ``expm(t T - log_norm)``."""
     points = 2**num_wires
     ring, ring_error = _ring_modes(symbol, log_norm, points, tolerance)
-    response = WallResponse(symbol, log_norm, points, tolerance)
+    response = BoundaryResponse(symbol, log_norm, points, tolerance)
     matrix = decomposed(Separable.sum([ring, response.both_walls(points)]), num_wires, tolerance)
     return matrix._replace(
         error=matrix.error + ring_error + 2 * response.error + response.rounding()

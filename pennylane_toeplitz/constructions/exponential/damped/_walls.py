@@ -25,10 +25,10 @@ from ....circuits._control import controlled
 from ....circuits._encoding import Encoding
 from ....linalg._grounds import CONTOUR_ROUNDING, assume, precompute
 from ....linalg._limits import Infeasible, checked_exp
-from ....linalg.bands._symbol import Symbol
-from ....linalg.resolvents._correction import WallCorrection, is_symmetric, wall_correction
-from ....linalg.resolvents._low_rank import LowRank
-from ....linalg.resolvents._walls import require_narrow
+from ....linalg.low_rank._boundary_response import require_narrow
+from ....linalg.low_rank._correction import BoundaryCorrection, boundary_correction, is_symmetric
+from ....linalg.low_rank._low_rank import LowRank
+from ....linalg.operators._symbol import Symbol
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....planning._search import Candidate, cheapest
@@ -101,7 +101,11 @@ def _both_walls(
 
 
 def _corrections(
-    correction: WallCorrection, num_wires: int, budget: float, pool: AncillaPool, bound: CostBound
+    correction: BoundaryCorrection,
+    num_wires: int,
+    budget: float,
+    pool: AncillaPool,
+    bound: CostBound,
 ) -> tuple[_Controls, list[Encoding]]:
     """Every term but ``K``. The small ones come first, and the largest gets what they leave."""
     wall, remainder, _ = correction
@@ -181,7 +185,7 @@ def by_walls(target: Evolution, pool: AncillaPool, bound: CostBound) -> Encoding
     (outside,) = pool.take(1)
     pool.need(2)
 
-    correction = wall_correction(symbol, log_norm, num_wires, budget)
+    correction = boundary_correction(symbol, log_norm, num_wires, budget)
     for_isometries = (1 - _LEAST_RING_SHARE) * budget - correction.error
     if for_isometries <= 0:
         raise Infeasible(_OVER_BUDGET)

@@ -18,8 +18,8 @@ from scipy.linalg import schur
 from ....circuits._circuit import Circuit, conjugate
 from ....circuits._encoding import Encoding
 from ....linalg._limits import Infeasible, Unsuited
-from ....linalg.bands._band import Band
-from ....linalg.bands._blocks import BlockStep
+from ....linalg.operators._band import Band
+from ....linalg.splitting._blocks import BlockStep
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....primitives.arithmetic._adder import Bit, add

@@ -16,7 +16,7 @@ from scipy.linalg import expm
 from ....circuits._encoding import Encoding
 from ....linalg._grounds import EXPM_ROUNDING, assume, precompute
 from ....linalg._limits import Infeasible, checked_exp, require_precision
-from ....linalg._references import toeplitz
+from ....linalg.operators._references import toeplitz
 from ....planning._budget import relative_budget
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool

@@ -14,13 +14,14 @@ import math
 
 from ....circuits._encoding import Encoding, in_sequence
 from ....linalg._limits import Unsuited
-from ....linalg.bands._band import Band
-from ....linalg.bands._spread import returning_weight
-from ....linalg.bands._symbol import Symbol
-from ....linalg.stencils._multilevel import MultilevelToeplitz, ToeplitzAxis
+from ....linalg.operators._band import Band
+from ....linalg.operators._grid import Axis
+from ....linalg.operators._multilevel import MultilevelToeplitz
+from ....linalg.operators._spread import returning_weight
+from ....linalg.operators._symbol import Symbol
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
-from ...toeplitz._ladder import band_by_ladder
+from ...encodings.stencil._ladder import band_by_ladder
 from .._evolution import Evolution
 from ..periodic._kernel import kernel_series
 
@@ -51,7 +52,7 @@ def by_open_kernel(target: Evolution, steps: int, pool: AncillaPool, bound: Cost
     kernel = Band.of((offset, value) for offset, value in series.band if abs(offset) < size)
     if not kernel:
         raise Unsuited("it drifts out of the grid; use another method")
-    matrix = MultilevelToeplitz.of_band(kernel, ToeplitzAxis(size, "open"))
+    matrix = MultilevelToeplitz.of_band(kernel, Axis(size, boundary="open"))
     factors = [band_by_ladder(matrix, pool, bound) for _ in range(steps)]
     product = in_sequence(factors, math.expm1(steps * math.log1p(series.error + walls)))
     return product.times_exp(steps * log_norm + 1j * phase)

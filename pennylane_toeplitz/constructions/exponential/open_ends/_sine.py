@@ -17,7 +17,7 @@ from ....circuits._circuit import conjugate
 from ....circuits._encoding import Encoding
 from ....linalg._binary import wires_for
 from ....linalg._limits import Unsuited
-from ....linalg.bands._band import angle
+from ....linalg.operators._band import angle
 from ....linalg.polynomials._paired_angles import paired_segments
 from ....linalg.polynomials._series import chebyshev_series
 from ....linalg.synthesis._cosine import cosine_strings

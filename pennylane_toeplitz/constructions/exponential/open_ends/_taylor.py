@@ -14,15 +14,16 @@ import numpy as np
 
 from ....circuits._control import controlled
 from ....circuits._encoding import Encoding
-from ....linalg.bands._band import Band
+from ....linalg.operators._band import Band
+from ....linalg.operators._grid import Axis
+from ....linalg.operators._multilevel import MultilevelToeplitz
 from ....linalg.polynomials._series import Series, taylor_series
-from ....linalg.stencils._multilevel import MultilevelToeplitz, ToeplitzAxis
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....primitives.arithmetic._counter import Counter
 from ....primitives.arithmetic._shift_select import ShiftSelect
 from ....primitives.transforms._gqsp import power_series
-from ...toeplitz._polynomial import band_by_gqsp
+from ...encodings.stencil._polynomial import band_by_gqsp
 from .._evolution import Evolution
 
 _SERIES_SHARE = 0.99  # series + angles + rounding <= budget
@@ -65,7 +66,7 @@ def by_symbol(target: Evolution, pool: AncillaPool, bound: CostBound) -> Encodin
     bound.rescaled(target.diagonal_exponent.real + least).expect(query_cnots * degree)
 
     (signal,) = pool.take(1)
-    matrix = MultilevelToeplitz.of_band(band, ToeplitzAxis(2**target.num_wires, "open"))
+    matrix = MultilevelToeplitz.of_band(band, Axis(2**target.num_wires, boundary="open"))
     block = band_by_gqsp(matrix, pool.fork(), CostBound())
     pool.take(len(block.flags))
     length = abs(target.t) * block.subnormalization

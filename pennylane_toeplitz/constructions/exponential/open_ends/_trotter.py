@@ -15,14 +15,14 @@ from ....circuits._encoding import Encoding
 from ....circuits._parameters import Time
 from ....linalg._grounds import precompute
 from ....linalg._limits import MAX_GATES, Infeasible, checked_exp, require_gates, require_precision
-from ....linalg.bands._trotter import Splitting, merged, step_factors
+from ....linalg.splitting._trotter import Splitting, merged, step_factors
 from ....linalg.synthesis._pauli import walsh
 from ....planning._budget import relative_budget
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....planning._search import Candidate
-from ...diagonal._phases import Phases
-from ...diagonal._product_formula import product
+from ...encodings.diagonal._phases import Phases
+from ...encodings.diagonal._product_formula import product
 from .._evolution import Evolution
 
 _SPLITTING_SHARE = 0.8  # splitting + factors <= epsilon; the factors' cost grows more slowly

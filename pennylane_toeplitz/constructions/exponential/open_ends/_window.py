@@ -13,8 +13,8 @@ import math
 from ....circuits._circuit import Circuit, conjugate, fan_out
 from ....circuits._encoding import Encoding
 from ....linalg._limits import Infeasible, checked_exp
-from ....linalg.bands._spread import log_leak
-from ....linalg.bands._symbol import Symbol
+from ....linalg.operators._spread import log_leak
+from ....linalg.operators._symbol import Symbol
 from ....planning._budget import relative_budget
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool

@@ -15,7 +15,7 @@ from ....circuits._circuit import conjugate
 from ....circuits._encoding import Encoding
 from ....circuits._parameters import Time
 from ....linalg._limits import Unsuited
-from ....linalg.bands._symbol import Symbol
+from ....linalg.operators._symbol import Symbol
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....primitives.fourier._qft import untwist

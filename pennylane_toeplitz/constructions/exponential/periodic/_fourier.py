@@ -19,7 +19,7 @@ from ....circuits._circuit import Circuit, conjugate
 from ....circuits._encoding import Encoding, in_sequence
 from ....circuits._parameters import Time
 from ....linalg._limits import Unsuited, checked_exp
-from ....linalg.bands._symbol import Symbol
+from ....linalg.operators._symbol import Symbol
 from ....linalg.polynomials._paired_angles import paired_segments
 from ....planning._budget import compounded
 from ....planning._cost_bound import CostBound
@@ -28,9 +28,9 @@ from ....planning._search import Candidate, cheapest
 from ....primitives.fourier._phase_gradient import PhaseGradient
 from ....primitives.fourier._qft import to_frequencies, untwist
 from ....primitives.transforms._paired_queries import evolve_gradient
-from ...diagonal._candidates import Diagonal
-from ...diagonal._phases import Phases
-from ...diagonal._product_formula import in_fourier_basis
+from ...encodings.diagonal._candidates import Diagonal
+from ...encodings.diagonal._phases import Phases
+from ...encodings.diagonal._product_formula import in_fourier_basis
 from .._evolution import Evolution
 
 _SERIES_SHARE = 0.99  # all series + angles + rounding <= budget

@@ -12,12 +12,13 @@ from dataclasses import replace
 
 from ....circuits._encoding import Encoding
 from ....linalg._limits import Unsuited
-from ....linalg.bands._symbol import Symbol
+from ....linalg.operators._grid import Axis
+from ....linalg.operators._multilevel import MultilevelToeplitz
+from ....linalg.operators._symbol import Symbol
 from ....linalg.polynomials._series import Series, exponential_series
-from ....linalg.stencils._multilevel import MultilevelToeplitz, ToeplitzAxis
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
-from ...toeplitz._ladder import band_by_ladder
+from ...encodings.stencil._ladder import band_by_ladder
 from .._evolution import Evolution
 
 _SERIES_SHARE = 0.99  # series + rounding <= budget
@@ -49,6 +50,6 @@ def by_kernel(target: Evolution, pool: AncillaPool, bound: CostBound) -> Encodin
     series = kernel_series(target, symbol, log_norm, target.budget(log_norm), bound)
 
     kernel = series.band.folded(size, target.boundary == "antiperiodic")
-    matrix = MultilevelToeplitz.of_band(kernel, ToeplitzAxis(size, target.boundary))
+    matrix = MultilevelToeplitz.of_band(kernel, Axis(size, boundary=target.boundary))
     inner = band_by_ladder(matrix, pool, bound)
     return replace(inner, error=series.error).times_exp(log_norm + 1j * phase)

@@ -14,15 +14,15 @@ from ....circuits._circuit import Circuit, conjugate
 from ....circuits._encoding import Encoding
 from ....linalg._binary import wires_for
 from ....linalg.functions._target import MatrixFunction, count_modes
-from ....linalg.stencils._multilevel import ToeplitzAxis
+from ....linalg.operators._grid import Axis
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....primitives.arithmetic._adder import add, constant
 from ....primitives.arithmetic._modular_adder import flag_at_least
 from ....primitives.arithmetic._zero_test import fewest_test_flags
 from ....primitives.fourier._qft import decode
+from ...encodings.stencil._padding import Builder
 from ...spectral._form import SpectralForm, assembled, tensor_product
-from ...toeplitz._padding import Builder
 from ._mode_basis import isometry_basis, register_modes, transform_basis
 
 PROJECTOR_SHARE = 0.1
@@ -30,7 +30,7 @@ PROJECTOR_SHARE = 0.1
 
 
 def _axis_form(
-    axis: ToeplitzAxis, wires: range, max_mode: int, budget: float, flag: int, spare: range
+    axis: Axis, wires: range, max_mode: int, budget: float, flag: int, spare: range
 ) -> SpectralForm:
     """One axis's projector. Its filter flags the values of the register past the kept modes."""
     count = count_modes(axis, max_mode)

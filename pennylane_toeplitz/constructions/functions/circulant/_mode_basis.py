@@ -10,9 +10,9 @@ import numpy as np
 from ....linalg._binary import wires_for
 from ....linalg._grounds import precompute
 from ....linalg._limits import Infeasible
-from ....linalg.profiles._train import TensorTrain, overlaps
-from ....linalg.stencils._fourier_modes import angles, is_kept
-from ....linalg.stencils._multilevel import ToeplitzAxis
+from ....linalg.operators._grid import Axis
+from ....linalg.spectra._fourier_modes import angles, is_kept
+from ....linalg.tensor_trains._train import TensorTrain, overlaps
 from ....planning._cost_bound import CostBound
 from ....primitives.fourier._qft import signed_frequencies, untwist
 from ....primitives.synthesis._isometry import sequential_isometry
@@ -22,9 +22,7 @@ from ...spectral._fourier_basis import filter_moments, fourier_basis, untwisted
 _MAX_PADDED_MODES = 128
 
 
-def register_modes(
-    axis: ToeplitzAxis, bits: int, max_mode: int | None
-) -> tuple[np.ndarray, np.ndarray]:
+def register_modes(axis: Axis, bits: int, max_mode: int | None) -> tuple[np.ndarray, np.ndarray]:
     """The mode at each value of a register for so many signed bits, and whether it is kept.
 
     On a padded axis the kept modes come first, on as few wires as hold them.
@@ -44,7 +42,7 @@ def register_modes(
 
 
 def transform_basis(
-    axis: ToeplitzAxis, wires: Sequence[int], bits: int, moments: Sequence[float], budget: float
+    axis: Axis, wires: Sequence[int], bits: int, moments: Sequence[float], budget: float
 ) -> ModeBasis:
     """The modes ``signed_frequencies(bits)`` of an axis that fills its wires."""
     basis = fourier_basis(wires, bits, moments, budget)
@@ -55,7 +53,7 @@ def transform_basis(
     return replace(basis, analysis=analysis, project=partial(untwisted, basis.project))
 
 
-def _mode_train(axis: ToeplitzAxis, modes: np.ndarray) -> TensorTrain:
+def _mode_train(axis: Axis, modes: np.ndarray) -> TensorTrain:
     """Each mode is a product of one phase a wire, cut off at the axis's end."""
     cores = []
     for place in reversed(range(axis.num_wires)):
@@ -67,7 +65,7 @@ def _mode_train(axis: ToeplitzAxis, modes: np.ndarray) -> TensorTrain:
 
 
 def isometry_basis(
-    axis: ToeplitzAxis,
+    axis: Axis,
     wires: Sequence[int],
     modes: np.ndarray,
     weights: np.ndarray,
@@ -94,7 +92,7 @@ def isometry_basis(
 
 
 def mode_basis(
-    axis: ToeplitzAxis,
+    axis: Axis,
     wires: Sequence[int],
     register: tuple[np.ndarray, np.ndarray],
     weights: np.ndarray,

@@ -13,7 +13,7 @@ from ....linalg.functions._target import MatrixFunction
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....planning._search import cheapest
-from ...toeplitz._candidates import stencil_candidates
+from ...encodings.stencil._candidates import stencil_candidates
 
 _SERIES_SHARE = 0.99  # of the budget. The rest is for the rounding of the encoding.
 _LEAST_CNOTS_A_TERM = 0.05  # a guess, for weights with much structure

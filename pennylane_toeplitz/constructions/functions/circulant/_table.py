@@ -17,8 +17,8 @@ from ....circuits._encoding import Encoding
 from ....linalg._binary import wires_for
 from ....linalg._limits import Infeasible, Unsuited
 from ....linalg.functions._target import MatrixFunction, count_modes
-from ....linalg.stencils._multilevel import ToeplitzAxis
-from ....linalg.stencils._symbol_samples import symbol_at
+from ....linalg.operators._grid import Axis
+from ....linalg.spectra._symbol_samples import symbol_at
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....primitives.synthesis._filter import require_table, table_filter
@@ -39,7 +39,7 @@ def _largest_along(magnitudes: np.ndarray, axis: int) -> np.ndarray:
 
 
 def _register(
-    axis: ToeplitzAxis, max_mode: int | None, modes: np.ndarray, heights: np.ndarray, budget: float
+    axis: Axis, max_mode: int | None, modes: np.ndarray, heights: np.ndarray, budget: float
 ) -> tuple[int, float]:
     """The fewest signed bits that hold the modes that matter, and the largest one left out."""
     enough = wires_for(count_modes(axis, max_mode))

@@ -16,16 +16,16 @@ from functools import partial
 from ....circuits._circuit import conjugate
 from ....circuits._encoding import Encoding
 from ....linalg._limits import Infeasible
-from ....linalg.bands._spread import log_leak
-from ....linalg.bands._symbol import Symbol
 from ....linalg.functions._target import MatrixFunction
-from ....linalg.stencils._multilevel import ToeplitzAxis
+from ....linalg.operators._grid import Axis
+from ....linalg.operators._spread import log_leak
+from ....linalg.operators._symbol import Symbol
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....planning._search import Candidate
 from ....primitives.arithmetic._adder import Bit
 from ....primitives.arithmetic._modular_adder import add_if, flag_at_least
-from ...toeplitz._padding import Builder, zero_on_padding
+from ...encodings.stencil._padding import Builder, zero_on_padding
 
 _HALVES = math.sqrt(2)
 _LEAK_SHARE = 0.1  # _HALVES * (leak + inner error) <= budget
@@ -42,7 +42,7 @@ def _leak(target: MatrixFunction, t: float) -> float:
 
 
 def _marked(
-    axis: ToeplitzAxis, leak: float, build: Builder, pool: AncillaPool, bound: CostBound
+    axis: Axis, leak: float, build: Builder, pool: AncillaPool, bound: CostBound
 ) -> Encoding:
     (far,) = pool.take(1)
     inner = build(pool.fork(), bound.rescaled(math.log(_HALVES)))
@@ -62,7 +62,7 @@ def both_ends_candidates(
 ) -> list[Candidate]:
     """One for each construction on the longer axis, or none if the walls feel each other."""
     (axis,) = target.matrix.axes
-    longer = replace(target.matrix, axes=(ToeplitzAxis(2**axis.num_wires, "open"),))
+    longer = replace(target.matrix, axes=(Axis(2**axis.num_wires, boundary="open"),))
     try:
         leak = _leak(target, t)
         if _HALVES * leak > _LEAK_SHARE * budget:

@@ -10,10 +10,10 @@ from dataclasses import replace
 
 from ....circuits._encoding import Encoding
 from ....linalg._limits import PRECISION, Unsuited, checked_exp
-from ....linalg.bands._exact import exact_sum
 from ....linalg.functions._target import MatrixFunction
-from ....linalg.grids._generator import Generator
-from ....linalg.grids._grid import Axis
+from ....linalg.operators._exact import exact_sum
+from ....linalg.operators._generator import Generator
+from ....linalg.operators._grid import Axis
 from ....planning._compiled import checked_candidates
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool

@@ -19,9 +19,9 @@ from ....linalg._grounds import Grounds, recording, rest_on
 from ....linalg._limits import Infeasible, checked_exp, require_within
 from ....linalg.functions._scalar import Exponential
 from ....linalg.functions._target import MatrixFunction
-from ....linalg.stencils._multilevel import MultilevelToeplitz
-from ....linalg.stencils._separable import kronecker_summands
-from ....linalg.stencils._symbol_samples import numerical_support
+from ....linalg.operators._kronecker import kronecker_summands
+from ....linalg.operators._multilevel import MultilevelToeplitz
+from ....linalg.spectra._symbol_samples import numerical_support
 from ....planning._budget import relative_budget
 from ....planning._compiled import ancillas_of
 from ....planning._cost_bound import CostBound, Outdone

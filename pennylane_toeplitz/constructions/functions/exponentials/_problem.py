@@ -8,10 +8,10 @@ from functools import partial, reduce
 
 import numpy as np
 
-from ....linalg import _references
 from ....linalg.functions._scalar import Exponential
 from ....linalg.functions._target import MatrixFunction
-from ....linalg.stencils._fourier_modes import all_modes, is_kept
+from ....linalg.operators import _references
+from ....linalg.spectra._fourier_modes import all_modes, is_kept
 from ....planning._search import Candidate
 from ...exponential._candidates import Exponential as BandExponential
 from .._candidates import budget_for, function_candidates
@@ -36,7 +36,9 @@ def _band_candidates(
     """The constructions for all modes of one axis that fills its wires."""
     matrix = target.matrix
     (axis,) = matrix.axes
-    band = BandExponential(matrix.band, _time(target), axis.num_wires, axis.boundary, epsilon)
+    band = BandExponential(
+        matrix.band, _time(target), axis.num_wires, axis.toeplitz_boundary, epsilon
+    )
     return band.candidates(method, steps, order)
 
 
@@ -83,7 +85,7 @@ def _dense(target: MatrixFunction) -> np.ndarray:
         return target.dense()[0]
     (axis,), (max_mode,) = matrix.axes, target.max_modes
     if max_mode is None:
-        return _references.exponential(matrix.band, t, axis.points, axis.boundary)
+        return _references.exponential(matrix.band, t, axis.points, axis.toeplitz_boundary)
     with np.errstate(over="ignore", invalid="ignore"):  # on modes that are removed
         spectrum = _references.exp_spectrum(matrix.band, t, axis.points, axis.skew)
     kept = np.fft.ifftshift(is_kept(axis, all_modes(axis), max_mode))
@@ -109,4 +111,4 @@ class ExponentialProblem(FunctionProblem):
 
     def matrix(self) -> np.ndarray:
         dense = _dense(self.target)
-        return self.stencil.padded(dense.real if self.is_real else dense)
+        return self.stencil.pad_matrix(dense.real if self.is_real else dense)

@@ -19,8 +19,8 @@ from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....primitives.arithmetic._counter import Counter
 from ....primitives.transforms._gqsp import gqsp
-from ...toeplitz._ladder import stencil_by_ladder
-from ...toeplitz._padding import within_walls, zero_on_padding
+from ...encodings.stencil._ladder import stencil_by_ladder
+from ...encodings.stencil._padding import within_boundaries, zero_on_padding
 
 _SERIES_SHARE = 0.9  # of the budget. The rest is for rounding and the angles.
 
@@ -37,7 +37,9 @@ def _on_grid(
     (signal,) = pool.take(1)
     is_one_shift = len(off) == 1 and off.is_circulant and not off.is_padded  # which cannot fail
     counter = Counter(0 if is_one_shift else max(series.degree - 1, 0), pool)
-    query = within_walls(off, partial(stencil_by_ladder, off, control=signal), pool, CostBound())
+    query = within_boundaries(
+        off, partial(stencil_by_ladder, off, control=signal), pool, CostBound()
+    )
     queries = counter.repeated(query.circuit, query.flags, series.degree, pool)
     bound.expect(sum(part.cnots for part in queries) / 2, height)
     summed = gqsp(series, queries, signal)

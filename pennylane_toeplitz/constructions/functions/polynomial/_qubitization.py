@@ -20,9 +20,9 @@ from ....linalg.functions._target import MatrixFunction
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....primitives.transforms._qubitization import walk_polynomial
-from ...toeplitz._ladder import stencil_by_ladder
-from ...toeplitz._padding import within_walls, zero_on_padding
-from ...toeplitz._polynomial import band_by_gqsp
+from ...encodings.stencil._ladder import stencil_by_ladder
+from ...encodings.stencil._padding import within_boundaries, zero_on_padding
+from ...encodings.stencil._polynomial import band_by_gqsp
 
 _POLYNOMIAL_SHARE = 0.95  # of the budget. The rest is for the angles.
 _QUERY_HEADROOM = 1e-4
@@ -36,7 +36,7 @@ def ladder_query(line: Line, control: int, pool: AncillaPool) -> tuple[Encoding,
     """The matrix less its diagonal, by adders."""
     off = line.hermitian.off_diagonal().hermitian_part()
     build = partial(stencil_by_ladder, off, control=control, hermitian=True)
-    return within_walls(off, build, pool, CostBound()), line.hermitian.diagonal.real
+    return within_boundaries(off, build, pool, CostBound()), line.hermitian.diagonal.real
 
 
 def tight_query(line: Line, control: int, pool: AncillaPool) -> tuple[Encoding, float]:
@@ -49,7 +49,7 @@ def tight_query(line: Line, control: int, pool: AncillaPool) -> tuple[Encoding, 
     middle = (spectrum.low + spectrum.high) / 2
     centred = matrix.with_terms([*matrix, (matrix.centre, complex(-middle))]).hermitian_part()
     build = partial(band_by_gqsp, centred, hermitian=True, headroom=_QUERY_HEADROOM)
-    query = within_walls(centred, build, pool, CostBound())
+    query = within_boundaries(centred, build, pool, CostBound())
     return replace(query, circuit=controlled(query.circuit, control)), middle
 
 

@@ -16,14 +16,14 @@ from ....circuits._encoding import Encoding
 from ....linalg._limits import ROUNDING, Unsuited
 from ....linalg.functions._chebyshev import odd_reciprocal
 from ....linalg.functions._target import MatrixFunction
-from ....linalg.stencils._conditioning import conditioning
-from ....linalg.stencils._multilevel import MultilevelToeplitz
+from ....linalg.operators._multilevel import MultilevelToeplitz
+from ....linalg.spectra._conditioning import conditioning
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....primitives.transforms._qsvt import odd_polynomial
-from ...toeplitz._ladder import stencil_by_ladder
-from ...toeplitz._padding import within_walls, zero_on_padding
-from ...toeplitz._polynomial import band_by_gqsp
+from ...encodings.stencil._ladder import stencil_by_ladder
+from ...encodings.stencil._padding import within_boundaries, zero_on_padding
+from ...encodings.stencil._polynomial import band_by_gqsp
 
 _POLYNOMIAL_SHARE = 0.9  # of the budget. The rest is for rounding and the angles.
 _ROUNDINGS_A_DEGREE = 4
@@ -36,7 +36,7 @@ def _on_grid(
 ) -> Encoding:
     least = conditioning(matrix).certain_least()
     (signal,) = pool.take(1)
-    query = within_walls(matrix, partial(encode, matrix), pool, CostBound())
+    query = within_boundaries(matrix, partial(encode, matrix), pool, CostBound())
     size = query.subnormalization  # the block is T / size, and its inverse size / T
     bound.expect(query.circuit.cnots * size / least / 2, 1 / least)
     polynomial = odd_reciprocal(least / size, _POLYNOMIAL_SHARE * budget * size)

@@ -17,9 +17,9 @@ from dataclasses import replace
 from ....circuits._circuit import Circuit, conjugate
 from ....circuits._encoding import Encoding
 from ....linalg._limits import ROUNDING, Infeasible, Unsuited
-from ....linalg.bands._exact import exact_sum
 from ....linalg.functions._target import MatrixFunction
-from ....linalg.grids._grid import Axis, Grid
+from ....linalg.operators._exact import exact_sum
+from ....linalg.operators._grid import Axis, Grid
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ...exponential._evolution import alternating_signs

@@ -11,10 +11,10 @@ import numpy as np
 
 from ....circuits._encoding import Encoding
 from ....linalg._limits import ROUNDING, Unsuited
-from ....linalg.bands._exact import exact_sum
 from ....linalg.functions._scalar import Reciprocal, ScalarFunction
 from ....linalg.functions._target import MatrixFunction
-from ....linalg.grids._grid import Axis, Grid
+from ....linalg.operators._exact import exact_sum
+from ....linalg.operators._grid import Axis, Grid
 from ....linalg.spectra._axis_modes import EIGENVALUE_ROUNDING
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool

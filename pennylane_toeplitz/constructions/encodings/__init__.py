@@ -1,0 +1,1 @@
+"""Block encodings of stencils, shifts and diagonals."""

@@ -1,1 +1,0 @@
-"""Bands, their symbols, and how far their exponentials spread."""

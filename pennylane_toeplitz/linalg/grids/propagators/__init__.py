@@ -1,1 +1,0 @@
-"""What the exponential of a generator is put together from."""

@@ -1,0 +1,185 @@
+"""Matrices that are sums of products of exponentials, and their singular value decompositions.
+
+Nothing here has an entry for each point: on every run of ``2**i`` points the exponentials are the
+same up to a factor, so their basis is built from the last wire up, as a tensor train.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from .._limits import ROUNDING, Infeasible
+from ..tensor_trains._train import TensorTrain, left_singular, truncation
+from ._low_rank import LowRank
+
+_MAX_BOND = 48  # past it the remaining wires are enumerated, which is then less work
+_MAX_COORDINATES = 2**16
+_MAX_WORK = 3e9  # multiplications for the matrix between the two bases
+_PARTS = 5  # 2 bases + 1 truncation + 2 trains <= tolerance
+
+
+class Exponentials(NamedTuple):
+    """``exp(decay * j)``, or ``exp(decay * (N - 1 - j))`` where ``rising``. None passes 1."""
+
+    decays: np.ndarray
+    rising: np.ndarray
+
+    def norms(self, points: int) -> np.ndarray:
+        """Their 2-norms."""
+        rates = np.minimum(2 * self.decays.real, -ROUNDING / float(points))
+        return np.sqrt(np.expm1(rates * float(points)) / np.expm1(rates))
+
+    def select(self, kept: np.ndarray) -> Exponentials:
+        """Some of them."""
+        return Exponentials(self.decays[kept], self.rising[kept])
+
+
+class Separable(NamedTuple):
+    """``sum_ab rows[a](x) coefficients[a, b] columns[b](y)``, or its real part if ``is_real``."""
+
+    rows: Exponentials
+    coefficients: sparse.csr_array
+    columns: Exponentials
+    is_real: bool
+
+    @classmethod
+    def of_blocks(
+        cls, rows: Exponentials, blocks: np.ndarray, columns: Exponentials, is_real: bool
+    ) -> Separable:
+        """The sum over the first axis of ``blocks``, each with exponentials of its own."""
+        count, height, width = blocks.shape
+        node, row, column = np.indices(blocks.shape).reshape(3, -1)
+        entries = (blocks.ravel(), (node * height + row, node * width + column))
+        matrix = sparse.csr_array(entries, shape=(count * height, count * width))
+        flat = [Exponentials(side.decays.ravel(), side.rising.ravel()) for side in (rows, columns)]
+        return cls(flat[0], matrix, flat[1], is_real)
+
+    @classmethod
+    def sum(cls, parts: Sequence[Separable]) -> Separable:
+        """The sum of several."""
+        rows = Exponentials(*map(np.concatenate, zip(*(p.rows for p in parts), strict=True)))
+        columns = Exponentials(*map(np.concatenate, zip(*(p.columns for p in parts), strict=True)))
+        matrix = sparse.csr_array(sparse.block_diag([part.coefficients for part in parts]))
+        return cls(rows, matrix, columns, parts[0].is_real)
+
+    def normalised(self, points: int) -> sparse.csr_array:
+        """The coefficients of exponentials that have the norm 1."""
+        left, right = (sparse.diags_array(side.norms(points)) for side in (self.rows, self.columns))
+        return sparse.csr_array(left @ self.coefficients @ right)
+
+    def magnitude(self, points: int) -> float:
+        """The sum of the norms of the terms."""
+        return float(abs(self.normalised(points)).sum())
+
+    def beyond(self, start: int, points: int) -> float:
+        """A bound on the norm of all rows and columns from ``start`` on, if no term is rising."""
+        sizes = abs(self.normalised(points))
+        left, right = (
+            np.exp(side.decays.real * float(start)) for side in (self.rows, self.columns)
+        )
+        return float((left @ sizes).sum() + (sizes @ right).sum())
+
+
+class _Basis(NamedTuple):
+    """The cores of the last wires, unit exponentials in them, and their factor on each run."""
+
+    cores: list[np.ndarray]
+    coordinates: np.ndarray
+    exponentials: Exponentials
+    num_wires: int
+    error: float
+
+    @property
+    def runs(self) -> int:
+        return 2 ** (self.num_wires - len(self.cores))
+
+    @property
+    def size(self) -> int:
+        return self.runs * len(self.coordinates)
+
+    def on_run(self, run: int) -> np.ndarray:
+        decays, rising = self.exponentials
+        length = 2 ** len(self.cores)
+        distance = float(length) * np.where(rising, self.runs - 1 - run, run)
+        share = self.exponentials.norms(length) / self.exponentials.norms(2**self.num_wires)
+        return self.coordinates * (share * np.exp(decays * distance))
+
+
+def _basis(
+    exponentials: Exponentials, weights: np.ndarray, num_wires: int, is_real: bool, budget: float
+) -> _Basis:
+    """An orthonormal basis in which the weighted sum of the exponentials' errors is in budget."""
+    decays, rising = exponentials
+    coordinates = np.ones((1, len(decays)), dtype=complex)
+    cores: list[np.ndarray] = []
+    error = 0.0
+    while len(cores) < num_wires and len(coordinates) <= _MAX_BOND:
+        factors = np.exp(decays * 2.0 ** len(cores))
+        halves = [np.where(rising, factors, 1), np.where(rising, 1, factors)]
+        doubled = np.vstack([coordinates * half for half in halves]) / np.hypot(1, np.abs(factors))
+        weighted = doubled * weights
+        vectors, singular = left_singular(
+            np.hstack([weighted.real, weighted.imag]) if is_real else weighted
+        )
+        allowed = max(budget / num_wires / math.sqrt(len(decays)), ROUNDING * singular[0])
+        vectors = vectors[:, : truncation(singular, allowed)[0]]
+        coordinates = vectors.conj().T @ doubled
+        error += float(np.linalg.norm(doubled - vectors @ coordinates, axis=0) @ weights)
+        cores.insert(0, vectors.T.reshape(len(coordinates), 2, -1))
+    return _Basis(cores, coordinates, exponentials, num_wires, error)
+
+
+def _between(first: _Basis, coefficients: sparse.csr_array, second: _Basis) -> np.ndarray:
+    """The matrix in the two bases."""
+    if first.size > second.size:
+        return _between(second, sparse.csr_array(coefficients.T), first).T
+    work = float(first.size) * second.size * max(coefficients.shape)
+    if second.size > _MAX_COORDINATES or work > _MAX_WORK:
+        raise Infeasible("too many modes survive, or meet its walls; raise epsilon or change t")
+    rows = np.vstack([first.on_run(run) @ coefficients for run in range(first.runs)])
+    return np.hstack([rows @ second.on_run(run).T for run in range(second.runs)])
+
+
+def _train(
+    vectors: np.ndarray, values: np.ndarray, basis: _Basis, budget: float
+) -> tuple[TensorTrain, float]:
+    """Rows of coordinates as an open train, and its error when they are weighted by the values."""
+    cores, error = list(basis.cores), 0.0
+    state = (vectors * values[:, None]).reshape(-1, len(basis.coordinates))
+    while len(cores) < basis.num_wires:
+        state = state.reshape(-1, 2 * state.shape[1])
+        kept, singular = left_singular(state.T)
+        bond, lost = truncation(singular, budget / basis.num_wires)
+        cores.insert(0, kept[:, :bond].T.reshape(bond, 2, -1))
+        state = state @ kept[:, :bond].conj()
+        error += lost
+    return TensorTrain(cores).combined(state / values[:, None]), error
+
+
+def decomposed(matrix: Separable, num_wires: int, tolerance: float) -> LowRank:
+    """The singular values above about the tolerance, and one at least, with their vectors."""
+    share = tolerance / _PARTS
+    coefficients = matrix.normalised(2**num_wires)
+    sizes = abs(coefficients)
+    bases = []
+    for side, weights in ((matrix.rows, sizes.sum(axis=1)), (matrix.columns, sizes.sum(axis=0))):
+        kept = weights >= min(share / 2 / len(weights), weights.max())
+        basis = _basis(side.select(kept), weights[kept], num_wires, matrix.is_real, share / 2)
+        bases.append(basis._replace(error=basis.error + float(weights[~kept].sum())))
+        coefficients = sparse.csr_array(coefficients[kept].T)
+    rows, columns = bases
+
+    core = _between(rows, coefficients, columns)
+    left, values, right = np.linalg.svd(core.real if matrix.is_real else core, full_matrices=False)
+    rank = max(1, int(np.count_nonzero(values > share)))
+    dropped = float(values[rank:].max(initial=0.0))
+    values = np.maximum(values[:rank], ROUNDING * share)
+    left_train, left_error = _train(left.T[:rank], values, rows, share)
+    right_train, right_error = _train(right[:rank], values, columns, share)
+    error = rows.error + columns.error + dropped + left_error + right_error + ROUNDING * share
+    return LowRank(left_train, values, right_train, error)

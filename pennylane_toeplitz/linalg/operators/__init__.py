@@ -1,0 +1,1 @@
+"""Grids, boundary conditions, and the operators on them."""

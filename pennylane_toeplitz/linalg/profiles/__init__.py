@@ -1,1 +1,0 @@
-"""Functions sampled on a grid, held as arrays or as tensor trains."""

@@ -1,0 +1,62 @@
+"""An equation with its grid, its material and its data."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from ..operators._generator import Generator
+from ..operators._grid import Grid
+from ..tensor_trains._profile import Profile
+from ._filters import Equation, Poisson
+from ._lifting import BoundaryValues, Lift, axis_lift
+
+
+@dataclass(frozen=True)
+class BoundaryProblem:
+    """All that fixes a solution. A profile that is 0 everywhere is ``None``.
+
+    The generators' axes have the wall value 0, and ``boundary_values`` holds the values.
+    """
+
+    equation: Equation
+    generators: tuple[Generator, ...]
+    boundary_values: tuple[BoundaryValues, ...]
+    initial: Profile | None = None
+    source: Profile | None = None
+    rate: Profile | None = None
+    max_modes: tuple[int | None, ...] | None = None
+    """The highest mode along each axis of the solution less its lift, if that is cut off."""
+
+    @cached_property
+    def grid(self) -> Grid:
+        """The grid, with every wall value 0."""
+        return Grid(tuple(generator.axis for generator in self.generators))
+
+    @property
+    def is_real(self) -> bool:
+        """Whether all data are real."""
+        walls = [value for values in self.boundary_values for value in values]
+        data = [each for each in (self.initial, self.source, self.rate, *walls) if each is not None]
+        return all(each.is_real if isinstance(each, Profile) else not each.imag for each in data)
+
+    @property
+    def is_singular(self) -> bool:
+        """Whether it is Poisson's equation on a domain from which nothing escapes."""
+        return self.equation == Poisson(0.0) and all(a.keeps_constants for a in self.grid.axes)
+
+    @property
+    def mean_inflow(self) -> complex:
+        """The mean of the lifts' residuals: on an insulated domain, all that the walls bring."""
+        residuals = [lift.residual for lift in self.lifts if lift and lift.residual]
+        return sum(residual.total() for residual in residuals) / self.grid.points
+
+    @cached_property
+    def lifts(self) -> tuple[Lift | None, ...]:
+        """The lift of each axis's walls."""
+        return self.lifts_of(self.boundary_values)
+
+    def lifts_of(self, boundary_values: tuple[BoundaryValues, ...]) -> tuple[Lift | None, ...]:
+        """The same for other wall values."""
+        axes = enumerate(zip(self.generators, boundary_values, strict=True))
+        return tuple(axis_lift(each, values, self.grid, place) for place, (each, values) in axes)

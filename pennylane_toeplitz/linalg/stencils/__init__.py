@@ -1,1 +1,0 @@
-"""Stencils in several axes: their matrices, symbols and spectra."""

@@ -1,0 +1,217 @@
+"""Several functions on one axis as one tensor train, whose first bond says which function."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from .._binary import wires_for
+from .._limits import Infeasible
+from ._train import TensorTrain, left_singular, overlaps
+
+MAX_MODES = 512
+"""Functions that one register holds: a dense unitary on it takes 130,000 CNOTs."""
+
+_MAX_SAMPLES = 2**26
+_NOISE = 1e-15  # singular values below this share of the largest are rounding
+
+
+def require_modes(count: int) -> None:
+    """Refuse more modes than a register holds."""
+    if count > MAX_MODES:
+        raise Infeasible(
+            f"it must keep {count:,} modes, past the limit of {MAX_MODES}; "
+            "lengthen t, raise epsilon or set a smaller cutoff"
+        )
+
+
+def require_samples(points: int, count: int) -> None:
+    """Refuse to hold more values of modes than the limit."""
+    if points * count > _MAX_SAMPLES:
+        raise Infeasible(
+            f"its {count} modes on {points:,} points are past the limit of {_MAX_SAMPLES:,} "
+            "samples; lengthen t, raise epsilon or use fewer points"
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class ModeTrain:
+    """Functions of an index below ``points``, padded with zeros to ``2**len(cores)``.
+
+    The real ``cores``, one ``[left, 2, right]`` a wire in wire order, give an orthonormal basis.
+    Column ``k`` of ``coefficients`` is function ``k`` in that basis, within ``errors[k]``.
+    """
+
+    cores: tuple[np.ndarray, ...]
+    coefficients: np.ndarray
+    errors: np.ndarray
+    points: int
+
+    @property
+    def count(self) -> int:
+        """How many functions there are."""
+        return self.coefficients.shape[1]
+
+    @property
+    def norms(self) -> np.ndarray:
+        """The 2-norm of each function."""
+        return np.linalg.norm(self.coefficients, axis=0)
+
+    def times(self, factors: np.ndarray) -> ModeTrain:
+        """Each function times its factor."""
+        errors = self.errors * np.abs(factors)
+        return replace(self, coefficients=self.coefficients * factors, errors=errors)
+
+    def real_part(self) -> ModeTrain:
+        """The real part of each function."""
+        return replace(self, coefficients=self.coefficients.real)
+
+    def select(self, columns: slice | np.ndarray) -> ModeTrain:
+        """Some of the functions."""
+        coefficients = self.coefficients[:, columns]
+        return replace(self, coefficients=coefficients, errors=self.errors[columns])
+
+    def combined(self, columns: np.ndarray, tolerances: np.ndarray) -> ModeTrain:
+        """The functions with these coefficients in the basis. That is exact, whatever is asked."""
+        return replace(self, coefficients=columns, errors=np.zeros_like(tolerances))
+
+    def dense(self) -> np.ndarray:
+        """The values, as ``[points, count]``."""
+        values = self.coefficients.T
+        for core in self.cores:
+            values = (values @ core.reshape(len(core), -1)).reshape(-1, core.shape[2])
+        return values.reshape(self.count, -1)[:, : self.points].T
+
+    def train(self) -> TensorTrain:
+        """The functions, as the vectors of an open train."""
+        return TensorTrain(self.cores).combined(self.coefficients.T)
+
+    def folded(self, middle: int) -> TensorTrain:
+        """The same with the indices below ``middle`` in reverse, and the rest in the second half.
+
+        Both halves then start at the middle. This holds an entry for each run of as many indices as
+        the largest power of two that divides ``middle``.
+        """
+        top = len(self.cores) - ((middle & -middle).bit_length() - 1)
+        runs = self.coefficients.T
+        for core in self.cores[:top]:
+            runs = np.tensordot(runs, core, axes=1).reshape(self.count, -1, core.shape[2])
+        half, split = 2 ** (top - 1), middle >> (len(self.cores) - top)
+        runs = np.roll(runs, half - split, axis=1)
+
+        # The first half takes the lower cores with their bits complemented, and the second as is.
+        bond = runs.shape[2]
+        rest = np.zeros((self.count, 2 * half, 2 * bond))
+        rest[:, :half, :bond] = runs[:, :half][:, ::-1]
+        rest[:, half:, bond:] = runs[:, half:]
+        lower = [
+            np.stack([block_diag(core[:, 1 - bit], core[:, bit]) for bit in (0, 1)], axis=1)
+            for core in self.cores[top:]
+        ]
+        cores = []
+        for _ in range(top):
+            isometry, triangle = np.linalg.qr(rest.reshape(2 * len(rest), -1))
+            cores.append(isometry.reshape(len(rest), 2, -1))
+            rest = triangle.reshape(len(triangle), -1, 2 * bond)
+        cores[-1] = cores[-1] @ rest[:, 0]
+        cores += lower
+        return TensorTrain([*cores[:-1], cores[-1].sum(axis=2, keepdims=True)])
+
+    def amplitudes(self, cores: Sequence[np.ndarray]) -> np.ndarray:
+        """The sum over this axis of each function, not conjugated, times another train.
+
+        ``cores`` are that train's on the wires of this axis. Its outer bonds may be open: the
+        result is ``[left, count, right]``.
+        """
+        in_basis = overlaps(self.cores, cores)
+        return np.einsum("ak,xar->xkr", self.coefficients, in_basis, optimize=True)
+
+
+def _joined(
+    first: np.ndarray,
+    second: np.ndarray,
+    decays: np.ndarray,
+    lengths: tuple[int, int],
+    rising: np.ndarray,
+) -> np.ndarray:
+    """Exponentials on two runs in a row, from those that peak at 1 on each run."""
+    first_factors = np.where(rising, np.exp(decays * float(lengths[1])), 1)
+    second_factors = np.where(rising, 1, np.exp(decays * float(lengths[0])))
+    return np.vstack([first * first_factors, second * second_factors])
+
+
+def _real_range(columns: np.ndarray) -> np.ndarray:
+    """Orthonormal real columns that span these, each to the accuracy of its own norm."""
+    norms = np.linalg.norm(columns, axis=0)
+    units = columns[:, norms > 0] / norms[norms > 0]
+    vectors, singular = left_singular(np.hstack([units.real, units.imag]))
+    return vectors[:, singular > _NOISE * singular[0]]
+
+
+def exponentials(decays: np.ndarray, rising: np.ndarray, points: int, num_wires: int) -> ModeTrain:
+    """``exp(decay * j)``, or ``exp(decay * (points - 1 - j))`` where ``rising``, on the points.
+
+    No decay has a positive real part. Of the runs of ``2**i`` indices, all that lie inside the axis
+    hold the same functions up to a factor, and one more may hold its end. So the basis is built
+    from the last wire up, and nothing has ``points`` entries.
+    """
+    whole = np.ones((1, len(decays)), dtype=complex)
+    partial = np.zeros_like(whole)
+    squared_losses = np.zeros(len(decays))
+    cores = []
+    for place in range(num_wires):
+        run, rest = 2**place, points % 2**place
+        if points & run:
+            partial = _joined(whole, partial, decays, (run, rest), rising)
+        else:
+            partial = np.vstack([partial, np.zeros_like(partial)])
+        if 2 * run <= points:
+            whole = _joined(whole, whole, decays, (run, run), rising)
+        else:
+            whole = np.zeros_like(partial)
+
+        basis = _real_range(np.hstack([whole, partial]))
+        cores.append(basis.T.reshape(basis.shape[1], 2, -1))
+        for functions in (whole, partial):
+            lost = np.linalg.norm(functions - basis @ (basis.T @ functions), axis=0)
+            norms = np.linalg.norm(functions, axis=0)
+            squared_losses += np.divide(lost, norms, out=np.zeros_like(lost), where=norms > 0) ** 2
+        whole, partial = basis.T @ whole, basis.T @ partial
+
+    coefficients = whole if points == 2**num_wires else partial
+    errors = np.sqrt(squared_losses) * np.linalg.norm(coefficients, axis=0)
+    return ModeTrain(tuple(cores[::-1]), coefficients, errors, points)
+
+
+def from_samples(samples: np.ndarray, tolerances: np.ndarray) -> ModeTrain:
+    """The columns of ``[points, count]``, each within about its tolerance, by a sweep of SVDs."""
+    points, count = samples.shape
+    if np.iscomplexobj(samples):
+        parts = from_samples(np.hstack([samples.real, samples.imag]), np.tile(tolerances, 2))
+        coefficients = parts.coefficients[:, :count] + 1j * parts.coefficients[:, count:]
+        errors = np.hypot(parts.errors[:count], parts.errors[count:])
+        return ModeTrain(parts.cores, coefficients, errors, points)
+
+    num_wires = wires_for(points)
+    runs = np.zeros((count, 2**num_wires))
+    runs[:, :points] = samples.T / tolerances[:, None]
+    cores, bond, squared_loss = [], 1, 0.0
+    for _ in range(num_wires):
+        runs = runs.reshape(-1, 2 * bond)
+        vectors, singular = left_singular(runs.T)
+        tails = np.cumsum(singular[::-1] ** 2)[::-1]
+        bond = max(1, int(np.count_nonzero(tails > 1 / num_wires)))
+        if bond > 2 * MAX_MODES:
+            raise Infeasible(
+                f"its modes are too rough to compress: they need a bond of {bond:,}, past the "
+                f"limit of {2 * MAX_MODES:,}; smooth the diffusivity or raise epsilon"
+            )
+        squared_loss += float(np.sum(singular[bond:] ** 2))
+        cores.append(vectors[:, :bond].T.reshape(bond, 2, -1))
+        runs = runs @ vectors[:, :bond]
+    errors = math.sqrt(squared_loss) * tolerances
+    return ModeTrain(tuple(cores[::-1]), runs.T * tolerances, errors, points)
