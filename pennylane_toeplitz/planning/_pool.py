@@ -35,6 +35,10 @@ class AncillaPool:
         self.spare = self.spare[count:]
         return taken
 
+    def skip(self, flags: Sequence[int]) -> None:
+        """Take the wires up to the last of these, which a circuit built on a fork has as flags."""
+        self.take(max([self.spare.start - 1, *flags]) + 1 - self.spare.start)
+
     def spare_besides(self, flags: Sequence[int]) -> list[int]:
         """The spare wires that are still clean after a circuit, built on a fork, sets these."""
         return [wire for wire in self.spare if wire not in flags]

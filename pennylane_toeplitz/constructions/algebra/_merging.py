@@ -17,7 +17,7 @@ from ...linalg._limits import PRECISION
 from ...planning._compiled import CompiledCircuit
 from ...planning._problem import Problem
 from ..encodings.shift._problem import ShiftProblem
-from ..heat._problem import HeatProblem
+from ..functions._heat import HeatProblem
 from ._operand import Operand
 
 

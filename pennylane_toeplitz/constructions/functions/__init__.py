@@ -1,1 +1,1 @@
-"""Functions of a stencil's matrix: any function, the inverse, and exponentials on grids."""
+"""The engine: one problem, a function of a grid operator, with one list of candidates."""

@@ -1,145 +1,151 @@
-"""The constructions of a function of a stencil's matrix."""
+"""The one list of constructions, and the order in which a target's options are tried."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
-from ...linalg._limits import Infeasible
-from ...linalg.functions._scalar import Exponential, Reciprocal
-from ...linalg.functions._target import MatrixFunction
-from ...planning._budget import relative_budget
-from ...planning._search import Candidate
-from ._dense import by_dense
-from ._factors import by_factors
-from ._scalar import as_scalar, is_scalar
-from .circulant._low_pass import PROJECTOR_SHARE, on_low_modes
-from .circulant._series import by_series
-from .circulant._table import by_table
-from .polynomial._power_series import by_power_series
-from .polynomial._qubitization import by_qubitization, tight_query
-from .polynomial._singular_values import by_singular_values
-from .three_points._hierarchical import by_screened_inverse
-from .three_points._laplacian import by_laplacian_modes
-from .three_points._sine import by_sines, sine_series, sine_table
+from ...linalg._limits import Infeasible, Unsuited
+from ...linalg.functions._scalar import WavePhase
+from ...planning._cost_bound import CostBound
+from ...planning._pool import AncillaPool
+from ..bases._form import SpectralForm
+from ._names import WRAPPERS
+from ._option import Option
+from ._target import Target
+from .convolution._kernel import convolutions
+from .convolution._open_kernel import open_kernels
+from .convolution._window import windows
+from .dense._dense import dense_matrices
+from .dense._identity import multiples_of_identity
+from .inverse._factors import geometric_factors
+from .inverse._hierarchical import hierarchical_bases
+from .inverse._singular_values import singular_value_polynomials
+from .inverse._split import ewald_splits
+from .low_rank._band_modes import band_modes
+from .low_rank._end_corrections import end_corrections
+from .low_rank._long_drift import boundary_corrections
+from .low_rank._transport_modes import transport_modes
+from .polynomial._face_steps import face_polynomials
+from .polynomial._power_series import neumann_polynomials, taylor_polynomials
+from .polynomial._qubitization import walk_polynomials
+from .reductions._both_ends import from_both_ends
+from .reductions._low_pass import low_passes
+from .reductions._mirror_images import images, mirrored
+from .reductions._normal_form import in_normal_form, without_phase
+from .reductions._recognised import recognised_functions
+from .reductions._tensor_product import tensor_products
+from .spectral._diagonal import fourier_diagonals
+from .spectral._exponential_sum import exponential_sums
+from .spectral._series import filter_series
+from .spectral._sine import sine_filters
+from .spectral._table import eigenmode_tables, fourier_tables, lchs_filters
+from .spectral._wave import wave_rotations
+from .splitting._blocks import block_splittings
+from .splitting._trotter import product_formulas
 
-FUNCTION_METHODS = ("fourier", "series", "qubitization", "sine", "modes", "dense")
-INVERSE_METHODS = (*FUNCTION_METHODS, "factors", "hierarchical", "neumann", "qsvt")
+Construction = Callable[[Target], list[Option]]
+"""It gives a target's options, or refuses it with a reason. It must be quick."""
 
-_SMALL = 4  # wires, up to which a table or a dense matrix is likely to win
-_LONG_POLYNOMIAL = {"qsvt": 30, "neumann": 100, "qubitization": 1000}  # from this condition number
+CONSTRUCTIONS: dict[str, Construction] = {
+    "identity": multiples_of_identity,
+    "dense": dense_matrices,
+    "table": fourier_tables,
+    "eigenmodes": eigenmode_tables,
+    "lchs": lchs_filters,
+    "filter-series": filter_series,
+    "exponentials": exponential_sums,
+    "fourier": fourier_diagonals,
+    "sine": sine_filters,
+    "qubitization": walk_polynomials,
+    "taylor": taylor_polynomials,
+    "neumann": neumann_polynomials,
+    "face-steps": face_polynomials,
+    "convolution": convolutions,
+    "kernel": open_kernels,
+    "window": windows,
+    "singular-modes": transport_modes,
+    "modes": band_modes,
+    "walls": boundary_corrections,
+    "end-corrections": end_corrections,
+    "blocks": block_splittings,
+    "trotter": product_formulas,
+    "factors": geometric_factors,
+    "hierarchical": hierarchical_bases,
+    "split": ewald_splits,
+    "qsvt": singular_value_polynomials,
+    "phase": without_phase,
+    "mirrored": mirrored,
+    "images": images,
+    "both-ends": from_both_ends,
+    "low-pass": low_passes,
+    "tensor-product": tensor_products,
+    "recognised": recognised_functions,
+}
+
+NAMED_CONSTRUCTIONS = frozenset(CONSTRUCTIONS) - {*WRAPPERS, "tensor-product"}
+"""Those that ``method`` can name."""
+
+_WITH_GRADIENT = ("table", "eigenmodes", "mirrored")
+_WITH_CUTOFF = (*_WITH_GRADIENT, "lchs", "singular-modes", "tensor-product")
+# A profile can be loaded on the registers of these, or of the constructions inside them.
+_WITH_PROFILE = (*_WITH_CUTOFF, "filter-series", "exponentials", "modes", "phase", "recognised")
+# Their subnormalization is the true norm, which may lie far below the bound that estimates use.
+_AT_TRUE_NORM = ("dense", "table", "window", "singular-modes", "modes", "tensor-product")
+_LEAST_SHARE = 1 / 4  # of its estimate, below which no option is expected to come
 
 
-def budget_for(target: MatrixFunction, epsilon: float) -> float:
-    """The absolute error allowed. A tiny target is still approximated."""
-    return relative_budget(epsilon, target.norm) * target.norm if target.norm else epsilon
+def _refusal(reason: Infeasible, _pool: AncillaPool, _bound: CostBound) -> SpectralForm:
+    raise reason.with_traceback(None)
 
 
-def _sines(target: MatrixFunction, budget: float) -> list[Candidate]:
-    return [
-        Candidate(
-            "sine",
-            partial(by_sines, target, budget, diagonal=diagonal, dense=dense),
-            f"{basis}, {name}",
+def _guarded(target: Target, option: Option, pool: AncillaPool, bound: CostBound) -> SpectralForm:
+    """Build an option, unless its estimate shows that it cannot win."""
+    is_comparable = target.laplacian or target.time is None or option.names[-1] not in _AT_TRUE_NORM
+    if is_comparable and math.isfinite(bound.ceiling):
+        bound.expect_about(option.estimate, target.size, _LEAST_SHARE)
+    form = option.build(pool, bound)
+    if not target.admits(form.subnormalization):
+        raise Infeasible(
+            f"its subnormalization of {form.subnormalization:.3g} is not known to be within 1% of "
+            "the target's norm; leave out rescale"
         )
-        for basis, dense in (("copies", False), ("dense", True))
-        for name, diagonal in (("series", sine_series), ("table", sine_table))
-    ]
+    return form
 
 
-def _on_all_modes(target: MatrixFunction, budget: float) -> list[Candidate]:
-    """Those that cannot end at a highest mode."""
-    function, given = target.function, (target, budget)
-    if is_scalar(target, budget):
-        return [Candidate(method, partial(as_scalar, target)) for method in _scalar_methods(target)]
-    walk = partial(by_qubitization, *given)
-    series_method = "fourier" if isinstance(function, Exponential) else "series"
-    candidates = [
-        Candidate(series_method, partial(by_series, *given), "of shifts"),
-        Candidate("modes", partial(by_laplacian_modes, *given)),
-        *_sines(target, budget),
-        Candidate("qubitization", walk),
-        Candidate("qubitization", partial(walk, fitted=True), "fitted"),
-        Candidate("qubitization", partial(walk, make_query=tight_query, fitted=True), "GQSP query"),
-    ]
-    if isinstance(function, Exponential):
-        candidates.append(Candidate("taylor", partial(by_power_series, *given)))
-    if isinstance(function, Reciprocal):
-        candidates[:0] = [
-            Candidate("factors", partial(by_factors, *given), "adders"),
-            Candidate("factors", partial(by_factors, *given, adders=False), "phases"),
-            Candidate("hierarchical", partial(by_screened_inverse, *given)),
+def _applicable(target: Target, only: Sequence[str] | None) -> list[str]:
+    """The constructions that can honour the target's settings."""
+    names = list(only or CONSTRUCTIONS)
+    if target.steps or target.order:
+        return ["trotter"]
+    if target.is_manual:
+        names = [
+            name for name in names if name in (_WITH_GRADIENT if target.times else _WITH_CUTOFF)
         ]
-        candidates += [
-            Candidate("neumann", partial(by_power_series, *given)),
-            Candidate("qsvt", partial(by_singular_values, *given)),
-            Candidate("qsvt", partial(by_singular_values, *given, tight=True), "GQSP query"),
-        ]
-    return candidates
+    return [name for name in names if name in _WITH_PROFILE or not target.acts_on_profile]
 
 
-def _scalar_methods(target: MatrixFunction) -> tuple[str, ...]:
-    """The names under which a multiple of the identity is served: all of them."""
-    if isinstance(target.function, Exponential):
-        return ("taylor", "qubitization", "dense", "fourier", "band")
-    return INVERSE_METHODS if isinstance(target.function, Reciprocal) else FUNCTION_METHODS
+def _listed(only: Sequence[str] | None, target: Target) -> list[Option]:
+    if not target.is_manual and not target.steps and (trivial := multiples_of_identity(target)):
+        return [option._replace(names=("identity",)) for option in trivial]
+    options = []
+    for name in _applicable(target, only):
+        try:
+            own = CONSTRUCTIONS[name](target)
+        except Infeasible as reason:
+            # Why a construction is for other targets matters only to a user who asked for it.
+            if isinstance(reason, Unsuited) and target.names.chosen == "auto":
+                continue
+            own = [Option("", math.inf, partial(_refusal, reason), target.acts_on_profile)]
+        for option in own:
+            option = option._replace(names=(name, *option.names))
+            if math.isfinite(option.estimate):
+                option = option._replace(build=partial(_guarded, target, option))
+            options.append(option)
+    return sorted(options, key=lambda option: option.estimate)
 
 
-def _cut_to_low_modes(
-    target: MatrixFunction,
-    epsilon: float,
-    uncut_candidates: Callable[[MatrixFunction, float], list[Candidate]],
-) -> list[Candidate]:
-    """Each construction of the function on all modes, after the projector on the kept ones."""
-    budget = budget_for(target, epsilon)
-    try:
-        candidates = uncut_candidates(target.uncut(), (1 - PROJECTOR_SHARE) * budget)
-    except Infeasible:  # the function is not finite on the modes that are removed
-        return []
-    return [
-        Candidate(method, partial(on_low_modes, target, budget, build), f"{variant} cut".strip())
-        for method, build, variant in candidates
-    ]
-
-
-def table_method(target: MatrixFunction) -> str:
-    """The name of the table. An exponential calls one on low modes a band, as in one axis."""
-    return "band" if isinstance(target.function, Exponential) else "fourier"
-
-
-def _rank(target: MatrixFunction, candidate: Candidate) -> int:
-    """The order on many wires: what is slow to build comes after what is likely to beat it."""
-    method, _, variant = candidate
-    if variant.startswith("table"):
-        return 1
-    if method in ("factors", "series", "fourier"):
-        return 0
-    if method == "dense" or variant.startswith("dense"):
-        return 3
-    if isinstance(target.function, Reciprocal):
-        condition_number = target.norm * target.matrix.norm
-        if condition_number > _LONG_POLYNOMIAL.get(method, math.inf):
-            return 4
-    return 2
-
-
-def function_candidates(
-    target: MatrixFunction,
-    epsilon: float,
-    uncut_candidates: Callable[[MatrixFunction, float], list[Candidate]] = _on_all_modes,
-) -> list[Candidate]:
-    """The constructions, those that are likely to be cheap first."""
-    budget = budget_for(target, epsilon)
-    if is_scalar(target, budget):
-        return _on_all_modes(target, budget)
-    table, method = partial(by_table, target, budget), table_method(target)
-    tables = [
-        Candidate(method, table, "table"),
-        Candidate(method, partial(table, whole=True), "table of all modes"),
-    ]
-    dense = Candidate("dense", partial(by_dense, target, budget))
-    if target.is_cut:
-        return [*tables, *_cut_to_low_modes(target, epsilon, uncut_candidates), dense]
-    others = _on_all_modes(target, budget)
-    if target.matrix.num_wires <= _SMALL:
-        return [*tables, dense, *others]
-    return sorted([*others, *tables, dense], key=partial(_rank, target))
+def options_of(target: Target, only: Sequence[str] | None) -> list[Option]:
+    """The options of the named constructions or else of all, the likely cheapest first."""
+    if isinstance(target.function, WavePhase):  # its target has a block for each of two fields
+        return [option._replace(names=("table",)) for option in wave_rotations(target)]
+    return in_normal_form(target, partial(_listed, only))

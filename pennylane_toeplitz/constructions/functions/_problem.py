@@ -1,70 +1,144 @@
-"""The requests for a function of a stencil's matrix, and for its inverse."""
+"""The request for a function of a grid operator."""
 
-from __future__ import annotations
-
+from abc import abstractmethod
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
 
-from ...linalg._limits import PRECISION, Infeasible, require_precision
-from ...linalg.functions._scalar import SampledFunction, ScalarFunction
-from ...linalg.functions._target import MatrixFunction
-from ...linalg.spectra._conditioning import conditioning
+from ...linalg._grounds import Grounds
+from ...linalg._limits import Infeasible, require_precision
+from ...linalg.functions._dense import reference_matrix, reference_product
+from ...linalg.functions._sampled import SampledFunction
+from ...linalg.functions._scalar import Reciprocal, ScalarFunction
+from ...linalg.operators._grid import Grid
+from ...linalg.operators._operator import GridOperator
 from ...linalg.tensor_trains._profile import Profile
+from ...planning._cost_bound import CostBound
+from ...planning._pool import AncillaPool
+from ...planning._problem import Problem
 from ...planning._search import Candidate
-from ..encodings.stencil._problem import StencilProblem
-from ..spectral._loaded import FormCandidate, loaded_candidates
-from ._candidates import budget_for, function_candidates, table_method
-from .circulant._table import table_form
+from ..bases._form import SpectralForm
+from ..states._loaded import FORM_SHARE, FormCandidate, loaded_candidates
+from ._candidates import options_of
+from ._names import LAPLACIAN_NAMES, MethodNames
+from ._option import Option
+from ._target import Target
 
-_NUDGE = 1e-9  # of the matrix's norm: far above the eigenvalues' rounding
+_NUDGE = 1e-9  # of the operator's norm: far above the eigenvalues' rounding
+# A state that is loaded on a register saves the profile's own loading, so it may cost this many
+# times an operator that needs one.
+_WORTH_LOADING = 3
+
+
+def _variant(target: Target, option: Option) -> str:
+    """What tells an option from the others of its method."""
+    method = target.names.method(option.names)
+    return ", ".join(part for part in (*option.names, option.variant) if part and part != method)
 
 
 @dataclass(frozen=True)
-class FunctionProblem(StencilProblem):
-    """``function(stencil)``, but zero on the modes past each axis's entry of ``max_modes``."""
+class FunctionProblem(Problem):
+    """A target, and the options that the class's ``method`` allows for it."""
 
-    function: ScalarFunction
-    max_modes: tuple[int | None, ...]
-    epsilon: float
-
-    @cached_property
-    def target(self) -> MatrixFunction:
-        """The numbers."""
-        return MatrixFunction(self.function, self.stencil.folded(), self.max_modes)
+    @property
+    @abstractmethod
+    def target(self) -> Target:
+        """The function, the operator and the settings, for the present parameters."""
 
     @property
     def is_real(self) -> bool:
         return self.target.is_real
 
     @property
+    def vector_shape(self) -> tuple[int, ...]:
+        return self.target.grid.shape
+
+    @property
     def tolerance(self) -> float:
-        return self.epsilon
+        return self.target.tolerance
 
     def candidates(self) -> list[Candidate]:
-        require_precision(self.epsilon, self.target.norm)
-        return function_candidates(self.target, self.epsilon)
+        target = self.target
+        if target.time is None:
+            require_precision(target.epsilon, target.norm if target.laplacian is None else 0.0)
+        return [
+            Candidate(target.names.method(option.names), option.encoding, _variant(target, option))
+            for option in target.allowed_options()
+        ]
 
     def candidates_on(self, profile: Profile) -> list[Candidate]:
-        target, method = self.target, table_method(self.target)
-        if not target.matrix.is_circulant or self.method not in ("auto", method):
+        """The spectral forms, with the profile's modes loaded on their registers."""
+        if self.trainable or profile.grid.shape != self.vector_shape:
             return []
-        if profile.grid.shape != self.vector_shape or target.distance_from_zero is not None:
+        try:
+            whole = self.target
+            target = replace(whole, epsilon=FORM_SHARE * whole.budget, acts_on_profile=True)
+            options = target.allowed_options()
+            if options and self.method == "auto" and isinstance(whole.function, Reciprocal):
+                rivals = whole.options("hierarchical", "split", "factors")
+                if rivals and options[0].estimate > _WORTH_LOADING * rivals[0].estimate:
+                    return []
+        except Infeasible:  # candidates() gives the reason
             return []
-        form = FormCandidate(method, partial(table_form, target))
-        return loaded_candidates([form], profile, budget_for(target, self.epsilon))
+
+        def checked(option: Option, pool: AncillaPool, bound: CostBound) -> SpectralForm:
+            form = option.build(pool, bound)
+            if not form.error <= target.tolerance:
+                raise Infeasible("it cannot reach epsilon; raise epsilon")
+            return form
+
+        forms = [
+            FormCandidate(
+                target.names.method(each.names), partial(checked, each), _variant(target, each)
+            )
+            for each in options
+        ]
+        return loaded_candidates(forms, profile, whole.budget)
+
+    def matrix(self) -> np.ndarray:
+        return reference_matrix(self.target)
+
+    def times(self, columns: np.ndarray) -> np.ndarray:
+        product = reference_product(self.target, columns)
+        return super().times(columns) if product is None else product
+
+
+@dataclass(frozen=True)
+class OperatorProblem(FunctionProblem):
+    """``function(operator)``, but zero on the modes past each axis's entry of ``max_modes``."""
+
+    operator: GridOperator
+    function: ScalarFunction
+    max_modes: tuple[int | None, ...]
+    epsilon: float
+    names: MethodNames
+    steps: int | None = None
+    order: int | None = None
+
+    @cached_property
+    def target(self) -> Target:
+        given = (self.function, self.operator, self.max_modes, self.epsilon, options_of)
+        names = self.names._replace(chosen=self.method)
+        return Target(*given, names, steps=self.steps, order=self.order)
+
+    @property
+    def grounds(self) -> Grounds:
+        spectrum = self.target.laplacian
+        return Grounds(() if spectrum is None else spectrum.assumptions)
 
     def _jump_refusal(self) -> str | None:
-        eigenvalue, jump = self.target.jump()
+        target = self.target
+        eigenvalue, jump = target.jump()
         if not jump > self.epsilon:
             return None
-        size = float(f"{_NUDGE * self.target.matrix.norm:.0e}")
-        nudges = [size, 1j * size] if self.target.matrix.is_circulant else [size]
-        cures = [each for each in nudges if not self.target.jump(each)[1] > self.epsilon]
+        centre, radius = self.operator.disc
+        size = float(f"{_NUDGE * (abs(centre) + radius):.0e}")
+        nudges = [size, 1j * size] if target.circulant else [size]
+        cures = [each for each in nudges if not target.jump(each)[1] > self.epsilon]
         remedy = "move the jump of f away from the eigenvalues"
-        if cures:
+        if cures and self.names is not LAPLACIAN_NAMES:
             remedy = f"add {cures[0]!r} to the diagonal of coeffs, or {remedy}"
         return (
             f"f jumps by {jump:.3g} at the eigenvalue {np.real_if_close(eigenvalue):.6g}, as on a "
@@ -86,36 +160,11 @@ class FunctionProblem(StencilProblem):
                 return jump
         return reason
 
-    def matrix(self) -> np.ndarray:
-        return self.stencil.pad_matrix(self.target.dense()[0])
 
-
-@dataclass(frozen=True)
-class InverseProblem(FunctionProblem):
-    """The function ``1 / z``. Every refusal gives the condition number."""
-
-    @property
-    def _is_singular(self) -> bool:
-        found = conditioning(self.target.matrix)
-        return not found.least and found.smallest <= PRECISION * found.largest
-
-    def candidates(self) -> list[Candidate]:
-        if self._is_singular:
-            raise Infeasible("it is singular in floating point")
-        return super().candidates()
-
-    def refusal(self, reason: str) -> str:
-        found = conditioning(self.target.matrix)
-        if self._is_singular:
-            return (
-                f"the matrix of coeffs is singular in floating point, with {found}. Add a constant "
-                "to its diagonal or, for a pseudo-inverse, use ToeplitzFunction or PoissonInverse"
-            )
-        if self.method != "auto":  # the method is the likelier cause
-            return f"{reason}. The matrix of coeffs has {found}"
-        return (
-            f"the matrix of coeffs has {found}, and its inverse a norm of about "
-            f"{1 / found.smallest:.3g} beside the absolute epsilon={self.epsilon:g}. Add a "
-            "constant to the diagonal, use PoissonInverse for a Laplacian, or raise epsilon. "
-            f"{reason[0].upper()}{reason[1:]}"
-        )
+def poisson_problem(grid: Grid, shift: float, method: str, epsilon: float) -> OperatorProblem:
+    """The inverse of ``shift - Laplacian``, which is 0 on a constant that the Laplacian annihilates."""
+    operator = GridOperator.of_laplacian(grid).scaled(-1).shifted(shift)
+    function, all_modes = Reciprocal(operator.annihilates_constants), (None,) * len(grid.axes)
+    return OperatorProblem(
+        grid.num_wires, method, operator, function, all_modes, epsilon, LAPLACIAN_NAMES
+    )

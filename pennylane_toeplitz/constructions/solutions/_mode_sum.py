@@ -28,7 +28,7 @@ from ...linalg._grounds import EIGENMODE_ROUNDING, assume
 from ...linalg._limits import Infeasible
 from ...linalg.solutions._boundary_problem import BoundaryProblem
 from ...linalg.solutions._kept_modes import KeptModes, kept_modes
-from ...linalg.solutions._terms import Expansion, Term
+from ...linalg.solutions._terms import Expansion, FilteredInput
 from ...linalg.solutions._windows import Window
 from ...linalg.tensor_trains._train import safe_norm
 from ...planning._budget import compounded
@@ -37,10 +37,10 @@ from ...planning._pool import AncillaPool
 from ...planning._search import Candidate, cheapest
 from ...primitives.arithmetic._zero_test import zero_encoding
 from ...primitives.synthesis._filter import require_table
-from ..laplacian._bases import BasisOption, eigenvalue_table
-from ..spectral._form import ModeBasis
-from ..spectral._loaded import mode_amplitudes
-from ._bases import axis_options
+from ..bases._form import ModeBasis
+from ..bases._options import BasisOption, eigenvalue_table
+from ..bases._transport import axis_options
+from ..states._loaded import mode_amplitudes
 from ._selector import REMEDY, Filtered, filtered_sum
 
 # modes left out + bases + terms left out + table and loading <= tolerance. The shares are fixed, so
@@ -68,7 +68,7 @@ def _held_eigenvalues(kept: KeptModes, options: Sequence[BasisOption]) -> list[n
 
 
 def _weights(
-    terms: Sequence[Term], eigenvalues: Sequence[np.ndarray]
+    terms: Sequence[FilteredInput], eigenvalues: Sequence[np.ndarray]
 ) -> tuple[np.ndarray, list[float]]:
     """The largest of the filters over their peaks, on the held modes, and those peaks."""
     filters = [term.values(eigenvalues) for term in terms]
@@ -84,7 +84,7 @@ def _filled(eigenvalues: np.ndarray | None) -> np.ndarray:
     return np.where(np.isnan(eigenvalues), eigenvalues[~np.isnan(eigenvalues)][-1], eigenvalues)
 
 
-def _filtered(term: Term, bases: Sequence[ModeBasis]) -> Filtered:
+def _filtered(term: FilteredInput, bases: Sequence[ModeBasis]) -> Filtered:
     table = term.values([_filled(eigenvalue_table(basis)[1]) for basis in bases])
     amplitudes = mode_amplitudes(bases, term.profile)
     if term.balance is not None:  # the table may leave out wires, such as a wavenumber's sign
@@ -93,7 +93,7 @@ def _filtered(term: Term, bases: Sequence[ModeBasis]) -> Filtered:
 
 
 def _in_bases(
-    terms: Sequence[Term],
+    terms: Sequence[FilteredInput],
     kept: KeptModes,
     options: Sequence[BasisOption],
     tolerance: float,

@@ -1,153 +1,186 @@
-"""The solution of an equation, as a state for the planner."""
+"""The request for a solution, and its constructions."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Callable
+from functools import partial
 
-import numpy as np
-
-from ...linalg._grounds import Grounds
-from ...linalg.operators._grid import Grid
-from ...linalg.solutions._balance import Balanced, balanced
 from ...linalg.solutions._boundary_problem import BoundaryProblem
-from ...linalg.solutions._filters import Heat, Wave
-from ...linalg.solutions._reference import reference
-from ...linalg.solutions._size import lifts_size, size_of
-from ...linalg.solutions._terms import Expansion, lifted
-from ...linalg.tensor_trains._profile import Profile
+from ...linalg.solutions._filters import Heat, Poisson
+from ...linalg.solutions._kept_modes import sizes_of
+from ...linalg.solutions._size import transient_bound
+from ...linalg.solutions._terms import (
+    Expansion,
+    FilteredInput,
+    in_modes,
+    in_source,
+    lifted,
+    smoothed,
+)
 from ...planning._problem import Problem
 from ...planning._search import Candidate
-from ..heat._problem import with_coarse_drift
-from ._candidates import solution_candidates
+from ...primitives.arithmetic._zero_test import zero_encoding
+from ..bases._options import has_fourier_modes
+from ..functions._heat import HeatProblem
+from ..functions._problem import poisson_problem
+from ._lifted import LIFT_SHARE, by_lift_alone, with_lift
+from ._mode_sum import mode_sum
+from ._operator import OPERATION_SHARE, loaded_on_modes, loaded_then_applied
+from ._reserve import as_last_resort, if_useful, in_reserve
+from ._singular import singular_sum
+from ._target import SolutionTarget
 
-_LOOSEST = 0.5  # an epsilon above this buys nothing more
-_CANCELLED = 1 / 16  # a source and an inflow that leave less of their sum offset each other
-_USEFUL = 1e-3  # of the solution's own size: an error within this, or within epsilon, is useful
+SUMS = {"selector": mode_sum, "singular": singular_sum}
+"""The constructions that serve any number of terms, by method."""
+
+_LOOSEST = 0.5
+_EXPENSIVE_POINTS = 64  # a dense basis on more takes thousands of CNOTs
+# Rods of more points are lifted by a quintic too, and their modes take seconds to find.
+_SMOOTHED_POINTS = 256
+_SLOW_POINTS = 1024
+_SLOW_INVERSE_WIRES = 20  # on more, the whole inverse takes seconds to plan
 
 
-@dataclass(frozen=True)
-class SolutionProblem(Problem):
-    """The solution of ``posed``, to ``epsilon`` times its size.
+def _operation(problem: SolutionTarget, term: FilteredInput, tolerance: float) -> Problem | None:
+    """The operation that a term applies to its profile, if the library has one."""
+    posed, equation = problem.posed, problem.posed.equation
+    if term.axes is not None or not term.profile.norm:
+        return None
+    epsilon = tolerance / term.profile.norm
+    method = "auto" if problem.method in SUMS else problem.method
+    if isinstance(equation, Heat) and term.filter is equation.free:
+        settings = (posed.generators, problem.cutoffs, min(epsilon, _LOOSEST), problem.rescale)
+        return HeatProblem(problem.num_wires, method, *settings, parameters=((equation.t,),))
+    if isinstance(equation, Poisson) and term.filter is equation.forced:
+        return poisson_problem(posed.grid, equation.shift, method, epsilon)
+    return None
 
-    ``grid`` is the user's, with the wall values that ``posed`` holds as samples. ``cutoffs`` and
-    ``rescale`` are those of the heat propagator.
+
+def _by_operation(
+    problem: SolutionTarget, terms: list[FilteredInput], tolerance: float
+) -> tuple[list[Candidate], list[Candidate]]:
+    """For a single term, its operation's states: loaded on the modes, and loaded in full."""
+    on_modes = _operation(problem, terms[0], tolerance)
+    whole = _operation(problem, terms[0], OPERATION_SHARE * tolerance)
+    if len(terms) > 1 or on_modes is None or whole is None:
+        return [], []
+    profile = terms[0].profile
+    method = "operation" if whole.method == "auto" else whole.method
+    build = partial(loaded_then_applied, whole, profile, tolerance)
+    return loaded_on_modes(on_modes, profile), [Candidate(method, build, "loaded in full")]
+
+
+def _lacks_fourier_basis(posed: BoundaryProblem) -> bool:
+    """Whether it has one axis, with two ends, whose modes no Fourier transform gives."""
+    generator, *others = posed.generators
+    if others or generator.axis.is_periodic:
+        return False
+    return not generator.is_plain or not has_fourier_modes(generator.axis)
+
+
+def _for_terms(problem: SolutionTarget, expansion: Expansion, tolerance: float) -> list[Candidate]:
+    posed, terms = problem.posed, expansion.terms
+    on_modes, in_full = _by_operation(problem, terms, tolerance)
+    if problem.has_cutoff:
+        return [*on_modes, *in_full]
+    sums = [
+        Candidate(name, partial(build, posed, expansion, tolerance)) for name, build in SUMS.items()
+    ]
+    if not in_full or problem.method != "auto":
+        return [*sums, *on_modes, *in_full]
+    lift_norm = 0.0 if expansion.lift is None else expansion.lift.norm
+    if isinstance(posed.equation, Heat):
+        # The propagator's gates are the same for every input, which is worth a few CNOTs.
+        size = terms[0].profile.norm + lift_norm
+        return [*on_modes, *(in_reserve(each, size) for each in (*sums, *in_full))]
+    if _lacks_fourier_basis(posed) and posed.grid.points > _EXPENSIVE_POINTS:
+        # A rod's inverse needs no modes, and so bounds what they may cost.
+        return [*in_full, *sums, *map(as_last_resort, on_modes)]
+    # An inverse that serves every source keeps far more modes than one source needs.
+    if problem.num_wires > _SLOW_INVERSE_WIRES:
+        return [*sums, *map(as_last_resort, (*on_modes, *in_full))]
+    size = max(sizes_of(posed, terms).largest + lift_norm, problem.size)
+    return [*sums, *(in_reserve(each, size) for each in (*on_modes, *in_full))]
+
+
+def _by_selector(
+    problem: SolutionTarget, expansion: Expansion, tolerance: float
+) -> list[Candidate]:
+    return [Candidate("selector", partial(mode_sum, problem.posed, expansion, tolerance))]
+
+
+def _for_expansion(
+    problem: SolutionTarget,
+    tolerance: float,
+    expansion: Expansion,
+    for_terms: Callable[[SolutionTarget, Expansion, float], list[Candidate]] = _for_terms,
+) -> list[Candidate]:
+    form, lift, terms = expansion
+    if lift is not None and not lift.norm:
+        return []  # the lifts of two axes cancel, and the other form serves
+    if not terms:
+        method = "lift" if problem.method == "auto" else problem.method
+        if lift is None:
+            return [Candidate(method, lambda pool, _bound: zero_encoding(pool))]
+        return [Candidate(method, partial(by_lift_alone, lift, tolerance))]
+    if lift is None:
+        candidates = for_terms(problem, expansion, tolerance)
+    else:
+        rest = transient_bound(problem.posed, terms)
+        candidates = [
+            each._replace(build=partial(with_lift, each.build, lift, rest, tolerance))
+            for each in for_terms(problem, expansion, (1 - LIFT_SHARE) * tolerance)
+        ]
+    return [
+        each._replace(variant=", ".join(filter(None, (each.variant, form)))) for each in candidates
+    ]
+
+
+def _expansions(problem: SolutionTarget) -> list[tuple[Expansion, bool]]:
+    """The forms of the solution in the order to try them, and whether each is a last resort.
+
+    They are each lift that applies, and the walls in the modes, which a cut-off would blur.
     """
+    posed = problem.posed
+    forms = [lifted(posed)]
+    if any(posed.lifts) and posed.max_modes is None and not problem.has_cutoff:
+        forms.append(in_modes(posed))
+        if (spiked := in_source(posed)) is not None:
+            # The inverse needs no modes, so it comes first and bounds what the others may cost.
+            forms.insert(0 if isinstance(posed.equation, Poisson) else len(forms), spiked)
+    generator = posed.generators[0]
+    is_heat = isinstance(posed.equation, Heat) and generator.least_diffusivity > 0
+    smoother = (
+        smoothed(posed)
+        if is_heat and _lacks_fourier_basis(posed) and posed.grid.points > _SMOOTHED_POINTS
+        else None
+    )
+    if smoother is None:
+        return [(form, False) for form in forms]
+    is_slow = not generator.is_plain and generator.axis.points > _SLOW_POINTS
+    return [(smoother, False), *((form, is_slow) for form in forms)]
 
-    posed: BoundaryProblem
-    grid: Grid = field(compare=False)
-    epsilon: float
-    cutoffs: tuple[int | None, ...] = ()
-    rescale: bool = False
-    inputs: Mapping[str, Profile] = field(default_factory=dict, compare=False, kw_only=True)
-    """The inputs and the functions on walls as they were read, by name, even those that are 0."""
 
-    @cached_property
-    def grounds(self) -> Grounds:
-        # The inputs' amplitudes on the slowest modes set the budget, whichever circuit follows.
-        planning = Grounds(precomputed="modes" if lifted(self.posed).terms else "angles")
-        return Grounds.of_all([planning, *(Grounds(p.assumptions) for p in self.inputs.values())])
+def _all_candidates(problem: SolutionTarget) -> list[Candidate]:
+    """Those for any inputs of these norms, and then those for the modes that these inputs have."""
+    general: list[Candidate] = []
+    own: list[Candidate] = []
+    for expansion, is_last_resort in _expansions(problem):
+        candidates = _for_expansion(problem, problem.budget, expansion)
+        general += map(as_last_resort, candidates) if is_last_resort else candidates
+        if not is_last_resort and (found := problem.balanced(expansion)) is not None:
+            own += _for_expansion(problem, problem.aim, found.expansion, _by_selector)
+    if problem.aim == problem.budget:
+        return general + own
+    last_resorts = list(map(as_last_resort, general))
+    if problem.has_offset_inflow:  # the same circuits serve, built for a smaller error
+        return _for_expansion(problem, problem.aim, lifted(problem.posed)) + own + last_resorts
+    useful = [if_useful(each, problem.aim, problem.useful_error) for each in general]
+    return useful + own + last_resorts
 
-    @cached_property
-    def size(self) -> float:
-        """The norm to which ``epsilon`` is relative."""
-        size = size_of(self.posed, self.rescale)
-        if not math.isfinite(size):
-            raise ValueError("The solution is too large for floating point. Scale the inputs down.")
-        return size or 1.0
 
-    @property
-    def budget(self) -> float:
-        """The error that must be met, in the units of the solution."""
-        return min(self.epsilon, _LOOSEST) * self.size
-
-    @property
-    def _only_decays(self) -> bool:
-        """Whether it is heat without a source, with ``epsilon`` relative to the initial value."""
-        posed = self.posed
-        return isinstance(posed.equation, Heat) and posed.source is None and not self.rescale
-
-    def balanced(self, expansion: Expansion) -> Balanced | None:
-        """An expansion for the modes that the inputs have, if they lack the peak ones."""
-        if self.method not in ("auto", "selector") or self.has_cutoff or not expansion.terms:
-            return None
-        # The propagator needs no eigenmodes, and finding them would take longer than planning it.
-        if self._only_decays and not all(each.is_sinusoidal for each in self.posed.generators):
-            return None
-        return balanced(self.posed, expansion)
-
-    @cached_property
-    def _net_size(self) -> float:
-        """The size, less what the walls of an insulated domain bring and a source drains."""
-        if self.posed.source is None or not any(self.posed.lifts) or self.method != "auto":
-            return self.size
-        net = size_of(self.posed, self.rescale, is_net=True)
-        return net if 0 < net < _CANCELLED * self.size else self.size
-
-    @property
-    def has_offset_inflow(self) -> bool:
-        """Whether that is far less than the size."""
-        return self._net_size < self.size
-
-    @cached_property
-    def _own_size_and_rounding(self) -> tuple[float, float]:
-        size = self._net_size
-        if (found := self.balanced(lifted(self.posed))) is None:
-            return size, 0.0
-        least = max(found.output, lifts_size(self.posed))
-        return min(size, max(found.shrinkage * size, least)), found.rounding
-
-    @property
-    def own_size(self) -> float:
-        """The size without the modes that the inputs lack. It falls with the subnormalization."""
-        return self._own_size_and_rounding[0]
-
-    @property
-    def aim(self) -> float:
-        """The error to build for first: ``epsilon`` times that size, as far as rounding allows."""
-        size, rounding = self._own_size_and_rounding
-        return min(self.budget, max(min(self.epsilon, _LOOSEST) * size, rounding))
-
-    @property
-    def useful_error(self) -> float:
-        """The largest error that is still small beside that size."""
-        return max(self.epsilon, _USEFUL) * self.own_size
-
-    def outgrown_size(self, error: float) -> float | None:
-        """That size, if an error that the budget allows is large beside it."""
-        is_outgrown = error > self.useful_error and self.own_size < self.size
-        return self.own_size if is_outgrown and not self._only_decays else None
-
-    @property
-    def has_cutoff(self) -> bool:
-        """Whether the user has set the modes to keep, whatever the error."""
-        return any(cutoff is not None for cutoff in self.cutoffs)
+class SolutionProblem(SolutionTarget):
+    """A solution, as a state for the planner."""
 
     def candidates(self) -> list[Candidate]:
-        return solution_candidates(self)
-
-    def refusal(self, reason: str) -> str:
-        if isinstance(self.posed.equation, Wave) and self.posed.max_modes is None:
-            return f"{reason}. A wave also takes max_mode, which cuts its modes off"
-        return with_coarse_drift(reason, self.posed.generators)
-
-    def vector(self) -> np.ndarray:
-        return self.grid.pad(reference(self.posed))
-
-    @property
-    def is_state(self) -> bool:
-        return True
-
-    @property
-    def is_real(self) -> bool:
-        return self.posed.is_real
-
-    @property
-    def vector_shape(self) -> tuple[int, ...]:
-        return self.grid.shape
-
-    @property
-    def tolerance(self) -> float:
-        return math.inf if self.has_cutoff else self.budget
+        return _all_candidates(self)

@@ -26,7 +26,7 @@ from ...linalg._limits import ROUNDING, Infeasible, Unsuited
 from ...linalg.solutions._boundary_problem import BoundaryProblem
 from ...linalg.solutions._dense_heat import Inexact, along_axes, heat_matrices
 from ...linalg.solutions._filters import Heat
-from ...linalg.solutions._terms import Expansion, Term
+from ...linalg.solutions._terms import Expansion, FilteredInput
 from ...linalg.tensor_trains._mode_train import MAX_MODES
 from ...linalg.tensor_trains._train import TensorTrain, truncation
 from ...planning._cost_bound import CostBound
@@ -44,7 +44,7 @@ _ISOMETRY_SHARE = 0.2
 _TABLE_AND_LOADING_SHARE = 0.25
 
 
-def _matrix(problem: BoundaryProblem, equation: Heat, term: Term) -> Inexact:
+def _matrix(problem: BoundaryProblem, equation: Heat, term: FilteredInput) -> Inexact:
     free, forced = heat_matrices(problem.generators, equation.t)
     matrix = free if term.filter is equation.free else forced
     return matrix if term.axes is None else along_axes(problem.generators, term.axes).times(matrix)

@@ -4,32 +4,48 @@ from __future__ import annotations
 
 import cmath
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebval
 
-from .._limits import PRECISION, ROUNDING, Infeasible, Unsuited
+from .._limits import PRECISION, ROUNDING, Infeasible, Unsuited, checked_exp, require_precision
 from ..operators._multilevel import MultilevelToeplitz
+from ..polynomials._series import Series, chebyshev_series
 from ..spectra._hermitian_spectrum import HermitianSpectrum, hermitian_spectrum
 from ..spectra._symbol_samples import is_hermitian
-from ._chebyshev import ChebyshevSeries, Segment, bounded_extension, interpolate
-from ._scalar import ScalarFunction
+from ._chebyshev import (
+    ChebyshevSeries,
+    Segment,
+    bounded_extension,
+    interpolate,
+    symmetric_series,
+    walk_series,
+)
+from ._scalar import Exponential, ScalarFunction
 
 _QUERY_ROUNDING = (
     4 * ROUNDING
 )  # of the stencil's 1-norm: how far a query's angles move an eigenvalue
 _INNER_SHARE = 0.3  # of what rounding leaves: series on the spectrum + its extension <= budget
+_CLEARLY_NOT_HERMITIAN = 1e-6  # of the norm, far above what rounding leaves
+_ROUNDING_SHARE = 0.95  # the most of the budget that an exponential's rounding may take
+_CEILING = 1.008  # with the headroom of GQSP, a subnormalization within 1% of the least
 _MAX_CHECK_WORK = 2**27  # eigenvalues times the degree
 
 
-def _direction(off: MultilevelToeplitz) -> complex:
-    """The phase ``u`` for which ``off / u`` can be Hermitian, from its largest pair of values."""
-    largest = int(np.abs(off.array).argmax())
-    partner = dict(off.adjoint().folded()).get(off.offsets[largest], 0)
-    ratio = off.array[largest] / off.norm * (complex(partner).conjugate() / off.norm)
+def _direction(off: MultilevelToeplitz) -> complex | None:
+    """The phase ``u`` for which ``off / u`` may be Hermitian, from floats, which are quick."""
+    values = dict(zip(off.offsets, (off.array / off.norm).tolist(), strict=True))
+    partners = {offset: value / off.norm for offset, value in off.adjoint().folded()}
+    largest = off.offsets[int(np.abs(off.array).argmax())]
+    ratio = values[largest] * complex(partners.get(largest, 0)).conjugate()
     if abs(ratio.imag) <= PRECISION * abs(ratio):
-        return 1j if ratio.real < 0 else 1
-    return cmath.sqrt(ratio / abs(ratio))
+        direction = 1j if ratio.real < 0 else 1
+    else:
+        direction = cmath.sqrt(ratio / abs(ratio))
+    misfit = sum(abs(value - direction**2 * partners.get(k, 0)) for k, value in values.items())
+    return direction if misfit <= _CLEARLY_NOT_HERMITIAN else None
 
 
 @dataclass(frozen=True)
@@ -41,16 +57,25 @@ class Line:
     hermitian: MultilevelToeplitz
     mismatch: float
 
-    @classmethod
-    def of(cls, matrix: MultilevelToeplitz) -> Line:
-        """The form of a matrix with folded offsets."""
-        if is_hermitian(matrix):
-            return cls(0, 1, matrix, matrix.asymmetry)
-        direction = _direction(matrix.off_diagonal())
-        turned = matrix.off_diagonal().scaled(direction.conjugate())
-        if not is_hermitian(turned):
-            raise Unsuited("off its diagonal the matrix is no multiple of a Hermitian one")
-        return cls(matrix.diagonal, direction, turned, turned.asymmetry)
+    @staticmethod
+    @lru_cache(maxsize=4)
+    def of(matrix: MultilevelToeplitz) -> Line | None:
+        """The form of a matrix with folded offsets, if it has one."""
+        off = matrix.off_diagonal()
+        if (direction := _direction(off)) is None:
+            return None
+        if direction == 1 and is_hermitian(matrix):
+            return Line(0, 1, matrix, matrix.asymmetry)
+        rotated = off.scaled(direction.conjugate())
+        if not is_hermitian(rotated):
+            return None
+        return Line(matrix.diagonal, direction, rotated, rotated.asymmetry)
+
+    def rate(self, function: ScalarFunction, radius: float) -> complex | None:
+        """The ``rate`` for which an exponential is a multiple of ``exp(rate * x)``, ``|x| <= 1``."""
+        if not isinstance(function, Exponential):
+            return None
+        return complex(function.t * self.direction * radius)
 
     @property
     def spectrum(self) -> HermitianSpectrum:
@@ -114,6 +139,37 @@ class Line:
         whole, rounding = self._segment(low, high), self._rounding(function, budget)
         series = self._interpolate(function, whole, budget - 2 * rounding)
         return self._checked(function, series, whole, rounding)
+
+    def laurent(
+        self,
+        function: ScalarFunction,
+        centre: float,
+        radius: float,
+        budget: float,
+        is_symmetric: bool,
+    ) -> Series:
+        """That series in a unitary ``z``, where both ``z**k`` and ``z**-k`` give ``T_k``.
+
+        Unless it is symmetric, it has as few negative powers as pay, since each costs a query.
+        """
+        rate = self.rate(function, radius)
+        if not isinstance(function, Exponential) or rate is None:
+            series = self.series(function, centre, radius, budget)
+            return symmetric_series(series) if is_symmetric else walk_series(series)
+        # An exponential's coefficients are Bessel functions, whose tails are known.
+        exponent = function.t * (self.origin + self.direction * centre) + abs(rate.real)
+        size = checked_exp(exponent.real)
+        rounding = (
+            size
+            * abs(function.t)
+            * (self.mismatch + ROUNDING * (radius + abs(centre + self.origin)))
+        )
+        require_precision(budget, size, rounding / _ROUNDING_SHARE)
+        bessel = chebyshev_series(
+            rate, (budget - rounding) / size, None if is_symmetric else _CEILING
+        )
+        factor = cmath.rect(size, exponent.imag)
+        return Series(bessel.lowest, factor * bessel.coefficients, size * bessel.error + rounding)
 
     def fitted_series(
         self, function: ScalarFunction, centre: float, radius: float, budget: float

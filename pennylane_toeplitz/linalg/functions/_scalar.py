@@ -5,32 +5,28 @@ from __future__ import annotations
 import cmath
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
-from .._frozen import UserFunction
-from .._grounds import assume
 from .._limits import ROUNDING, Infeasible, Unsuited, checked_exp, require_degree, require_precision
-from ..inputs._arrays import as_numbers
-from ..inputs._callables import call, require_constant, require_pointwise
 from ..operators._multilevel import MultilevelToeplitz
 from ..polynomials._series import Series, taylor_series
 from ..spectra._conditioning import conditioning
-from ..spectra._hermitian_spectrum import hermitian_spectrum
-from ..spectra._symbol_samples import SymbolSamples, symbol_samples
-from ._narrow_features import NarrowFeatures, narrow_features
+from ..spectra._symbol_samples import SymbolSamples
+from ._narrow_features import NarrowFeatures
 
 _LARGEST_EXPONENT = 700.0
+_LOOSEST = 0.5  # a larger relative error buys nothing more
 _WIDER = 1e3  # times the noise: the disc that tells a jump from a slope
 _STRIP_WIDTHS = np.geomspace(1e-5, 30, 120)
 
 
 @dataclass(frozen=True)
 class ScalarFunction(ABC):
-    """A function of an eigenvalue."""
+    """A function of an eigenvalue. A bound that is not known for a function is infinite."""
 
     is_sampled: ClassVar[bool] = False
     """Whether only its values are known, so that bounds between them are assumptions."""
@@ -39,25 +35,46 @@ class ScalarFunction(ABC):
     def __call__(self, points: np.ndarray) -> np.ndarray:
         """The values, which need not be finite."""
 
-    @abstractmethod
     def change(self, points: np.ndarray, radius: np.ndarray | float) -> np.ndarray:
         """How far each value moves if its point moves by up to the radius."""
+        values, largest = self(points), np.zeros(np.shape(points))
+        # A step below the last digit would move nothing.
+        radius = np.where(np.greater(radius, 0), radius + np.spacing(np.abs(points)), 0)
+        directions = (1, -1, 1j, -1j) if np.iscomplexobj(points) else (1, -1)
+        for direction in directions:
+            # Where the function has no value, no eigenvalue is taken to lie.
+            moved = points + direction * radius
+            try:
+                changed = self(moved)
+            except Infeasible:
+                changed = self(np.clip(moved, points.min(), points.max()))
+            with np.errstate(all="ignore"):
+                largest = np.fmax(largest, np.abs(changed - values))
+        return largest
 
-    @abstractmethod
+    def tail(self, start: complex, direction: complex = -1) -> float:
+        """A bound on the magnitude along the ray from ``start``. It may be infinite."""
+        return math.inf
+
     def envelope(self, samples: SymbolSamples) -> np.ndarray:
         """A bound on the magnitude at an eigenvalue is the largest of these about its cell."""
+        return np.full(samples.values.shape, math.inf)
 
-    @abstractmethod
     def chebyshev_tail(self, centre: complex, radius: complex, degree: int) -> float:
         """The distance of ``f(centre + radius x)`` on ``[-1, 1]`` from a polynomial of a degree."""
+        return math.inf
 
-    @abstractmethod
     def aliasing(self, matrix: MultilevelToeplitz, axis: int, sizes: np.ndarray) -> float:
         """The error from sampling the function of the symbol at only so many angles of one axis.
 
         ``sizes`` holds the 1-norm of the interpolant's coefficients at each offset along that
         axis, ascending.
         """
+        return math.inf
+
+    def features_between(self, samples: np.ndarray) -> NarrowFeatures | None:
+        """The narrow features that samples of the spectrum miss, if only values are known."""
+        return None
 
     def unseen_points(self) -> np.ndarray:
         """Points of the spectrum's range at which samples of it do not show the function.
@@ -106,6 +123,11 @@ class Exponential(ScalarFunction):
         radius = radius + ROUNDING * np.abs(points)  # of the product with t
         return -np.expm1(-abs(self.t) * radius) * self._magnitudes(points, radius)
 
+    def tail(self, start: complex, direction: complex = -1) -> float:
+        if (self.t * direction).real > 0:
+            return math.inf
+        return math.exp(min((self.t * start).real, _LARGEST_EXPONENT))
+
     def envelope(self, samples: SymbolSamples) -> np.ndarray:
         return self._magnitudes(samples.values, samples.hull_slack)
 
@@ -128,7 +150,7 @@ class Exponential(ScalarFunction):
     def power_series(self, centre: complex, radius: float, budget: float) -> Series:
         norm = checked_exp((self.t * centre).real + abs(self.t) * radius)
         require_precision(budget, norm)
-        series = taylor_series(abs(self.t) * radius, budget / norm)
+        series = taylor_series(abs(self.t) * radius, min(budget / norm, _LOOSEST))
         signs = math.copysign(1, self.t) ** np.arange(series.degree + 1)
         factor = cmath.rect(norm, (self.t * centre).imag)
         return Series(0, factor * signs * series.coefficients, norm * series.error)
@@ -136,18 +158,27 @@ class Exponential(ScalarFunction):
 
 @dataclass(frozen=True)
 class Reciprocal(ScalarFunction):
-    """``1 / z``."""
+    """``1 / z``, but 0 at 0 if ``is_pseudo``, for an operator that is known to be singular."""
+
+    is_pseudo: bool = False
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
         with np.errstate(all="ignore"):
-            return 1 / points
+            return np.where(points == 0, 0, 1 / points) if self.is_pseudo else 1 / points
+
+    def tail(self, start: complex, direction: complex = -1) -> float:
+        along = start / direction
+        distance = abs(start) if along.real > 0 else abs(along.imag)
+        return 1 / distance if distance else math.inf
 
     def change(self, points: np.ndarray, radius: np.ndarray | float) -> np.ndarray:
         magnitudes = np.abs(points)
-        return radius * self(magnitudes) * self(np.maximum(magnitudes - radius, 0))
+        with np.errstate(all="ignore"):
+            changes = radius / magnitudes / np.maximum(magnitudes - radius, 0)
+        return np.where(np.greater(radius, 0), changes, 0)
 
     def envelope(self, samples: SymbolSamples) -> np.ndarray:
-        return self(samples.least_magnitudes)
+        return Reciprocal()(samples.least_magnitudes)
 
     def chebyshev_tail(self, centre: complex, radius: complex, degree: int) -> float:
         # The coefficients of 1 / (x - pole) fall geometrically.
@@ -174,88 +205,37 @@ class Reciprocal(ScalarFunction):
 
 
 @dataclass(frozen=True)
-class SampledFunction(ScalarFunction):
-    """A user's function, assumed to do nothing between its samples that they do not show."""
+class ClosedForm(ScalarFunction):
+    """A function of eigenvalues whose real parts are at most 0, from two formulas.
 
-    user: UserFunction
-    matrix: MultilevelToeplitz | None = field(default=None, compare=False)
-    """The matrix, with folded offsets, over whose spectrum narrow features are sought."""
-    is_sampled = True
+    ``bound(decay)`` bounds its magnitude wherever the real part is at most ``-decay``.
+    """
+
+    values: Callable[[np.ndarray], np.ndarray]
+    bound: Callable[[float], float]
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
-        function, flat = self.user.function, [np.ravel(points)]
-        try:
-            returned = call(function, "f", flat)
-        except (TypeError, ValueError, ArithmeticError) as error:
-            # Beyond the spectrum, this only rules out the construction that asked.
-            raise Infeasible(
-                f"f failed on an array of eigenvalues ({error}); write it with NumPy's functions, "
-                "or pass numpy.vectorize(f)"
-            ) from error
-        values = as_numbers(returned, "the result of f")
-        if values.shape not in ((), flat[0].shape):
-            raise ValueError(
-                f"f must give one value for each eigenvalue; got the shape {values.shape} for an "
-                f"array of shape {flat[0].shape}. Pass a scalar function such as numpy.exp."
-            )
-        values = values.astype(complex if np.iscomplexobj(values) else float)
-        (require_pointwise if values.ndim else require_constant)(function, "f", flat, values)
-        return np.broadcast_to(values, flat[0].shape).reshape(np.shape(points))
+        return self.values(points)
 
-    @cached_property
-    def _features(self) -> NarrowFeatures:
-        assert self.matrix is not None
-        if self.matrix.is_circulant:
-            samples = symbol_samples(self.matrix).values
-        else:
-            samples = hermitian_spectrum(self.matrix).probes()
-        return narrow_features(self.user.function, self, samples)
+    def tail(self, start: complex, direction: complex = -1) -> float:
+        return self.bound(-start.real)
 
-    def tallest_unseen(self) -> tuple[float, float]:
-        """The place and the height of the tallest narrow feature that planning has come upon."""
-        features = vars(self).get("_features")  # where cached_property keeps them
-        if features is None or not len(features.points):
-            return 0.0, 0.0
-        return features.points[features.heights.argmax()], features.heights.max()
 
-    def unseen_points(self) -> np.ndarray:
-        assume(self._features.assumption)
-        return self._features.points
+@dataclass(frozen=True)
+class WavePhase(ScalarFunction):
+    """``exp(i distance sqrt(-x))``: the phase of a wave that has travelled this distance."""
 
-    def unseen_heights(self, samples: SymbolSamples) -> np.ndarray:
-        heights = np.zeros(samples.values.shape)
-        for axis, modes in enumerate(samples.modes):
-            gaps = np.flatnonzero(np.diff(modes) > 1)
-            if len(gaps) and len(self.unseen_points()):
-                values, own = (np.moveaxis(each, axis, 0) for each in (samples.values, heights))
-                tallest = self._features.tallest_between(values[gaps], values[gaps + 1])
-                for ends in (gaps, gaps + 1):
-                    own[ends] = np.maximum(own[ends], tallest)
-        return heights
+    distance: float
+
+    def angles(self, eigenvalues: np.ndarray) -> np.ndarray:
+        """The phases, not reduced modulo ``2 pi``."""
+        return self.distance * np.sqrt(np.maximum(-eigenvalues, 0.0))
+
+    def __call__(self, points: np.ndarray) -> np.ndarray:
+        return np.exp(1j * self.angles(points))
 
     def change(self, points: np.ndarray, radius: np.ndarray | float) -> np.ndarray:
-        values, largest = self(points), np.zeros(np.shape(points))
-        # A step below the last digit would move nothing.
-        radius = np.where(np.greater(radius, 0), radius + np.spacing(np.abs(points)), 0)
-        directions = (1, -1, 1j, -1j) if np.iscomplexobj(points) else (1, -1)
-        for direction in directions:
-            # Where the function has no value, no eigenvalue is taken to lie.
-            moved = points + direction * radius
-            try:
-                changed = self(moved)
-            except Infeasible:
-                changed = self(np.clip(moved, points.min(), points.max()))
-            with np.errstate(all="ignore"):
-                largest = np.fmax(largest, np.abs(changed - values))
-        return largest
+        return np.abs(self.angles(points)) * radius / np.where(points, np.abs(points), 1)
 
-    def envelope(self, samples: SymbolSamples) -> np.ndarray:
-        return np.abs(self(samples.values)) + self.unseen_heights(samples)
-
-    def chebyshev_tail(self, centre: complex, radius: complex, degree: int) -> float:
-        return 0.0
-
-    def aliasing(self, matrix: MultilevelToeplitz, axis: int, sizes: np.ndarray) -> float:
-        # The missed coefficients are taken to weigh less than the outer half of those seen.
-        quarter = len(sizes) // 4
-        return float(2 * (sizes[:quarter].sum() + sizes[-quarter:].sum()))
+    def tail(self, start: complex, direction: complex = -1) -> float:
+        return 1.0

@@ -1,200 +1,262 @@
-"""A function of a multilevel Toeplitz matrix, as numbers."""
+"""A function of a grid operator, as numbers."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg
 
-from .._limits import PRECISION, ROUNDING, Infeasible, checked_exp
-from ..operators import _references
-from ..operators._grid import Axis
+from .._limits import LOG_RANGE, PRECISION, ROUNDING, Infeasible, checked_exp
+from ..low_rank._propagator import log_norm_range
+from ..operators._exact import exact_exponent
+from ..operators._generator import Generator
+from ..operators._grid import Axis, Grid
 from ..operators._multilevel import MultilevelToeplitz
+from ..operators._operator import GridOperator, LaplacianForm
+from ..operators._symbol import Symbol, growth_bound
+from ..spectra._axis_modes import modes_up_to
 from ..spectra._conditioning import conditioning
-from ..spectra._fourier_modes import all_modes, is_kept
 from ..spectra._hermitian_spectrum import hermitian_spectrum
-from ..spectra._symbol_samples import (
-    MAX_LISTED,
-    SymbolSamples,
-    is_hermitian,
-    symbol_at,
-    symbol_samples,
-)
-from ._refinement import refined_inverse
+from ..spectra._symbol_samples import numerical_support
+from ._laplacian_spectrum import LaplacianSpectrum
 from ._scalar import Exponential, Reciprocal, ScalarFunction
+from ._spectrum import BandSpectrum, CirculantSpectrum, Spectrum, finite_values
 
-_WORTH_REFINING = 1e-11  # an inverse that has lost this share of its norm to its condition number
+_MILD_GROWTH = 1.0  # up to this exponent, a loose bound on a norm costs next to nothing
+_MAX_DENSE = 2**10  # rows of an operator with no structure, whose norm is found from its matrix
 
 
 def count_modes(axis: Axis, max_mode: int | None) -> int:
-    """How many modes have at most ``max_mode`` wavelengths on the axis."""
-    if max_mode is None:
-        return axis.points
-    return 2 * max_mode if axis.skew else 2 * max_mode + 1
+    """How many modes have at most ``max_mode`` wavelengths, or half waves on an open axis."""
+    if max_mode is not None and axis.skew:
+        return min(2 * max_mode, axis.points)
+    return modes_up_to(axis, max_mode)
 
 
-def kept_modes(axis: Axis, max_mode: int | None) -> np.ndarray:
-    """Those modes, ascending."""
-    if max_mode is None:
-        return all_modes(axis)
-    return np.arange(count_modes(axis, max_mode)) - max_mode
+class Diffusion(NamedTuple):
+    """``exp(t * generator + exponent)``, which is within ``rounding`` of a target, relatively."""
+
+    generator: Generator
+    t: float
+    exponent: complex
+    rounding: float
+
+    @property
+    def diffusion_number(self) -> float:
+        """The time in units of the squared spacing over the greatest diffusivity."""
+        spacing = self.generator.axis.spacing
+        return self.t / spacing * self.generator.greatest_diffusivity / spacing
 
 
-def low_mode_projector(axis: Axis, max_mode: int | None) -> np.ndarray:
-    """The dense projector on those modes."""
-    if max_mode is None:
-        return np.eye(axis.points)
-    kept = np.fft.ifftshift(is_kept(axis, all_modes(axis), max_mode))
-    return _references.circulant(kept.astype(float), axis.skew).real
+@lru_cache(maxsize=16)  # a spectrum keeps its samples, for every error that is asked of it
+def _laplacian_spectrum(
+    grid: Grid, function: ScalarFunction, counts: tuple[int, ...], form: LaplacianForm
+) -> LaplacianSpectrum:
+    return LaplacianSpectrum(grid, function, counts, form)
 
 
 @dataclass(frozen=True)
 class MatrixFunction:
-    """``function(matrix)``, but zero on the modes past each axis's entry of ``max_modes``.
+    """``function(operator)``, but zero on the modes past each axis's entry of ``max_modes``.
 
-    The matrix's offsets are folded. An entry of ``None`` keeps every mode.
+    An entry of ``None`` keeps every mode. Like the operator, it gives ``None`` for a structure that
+    it does not have.
     """
 
     function: ScalarFunction
-    matrix: MultilevelToeplitz
+    operator: GridOperator
     max_modes: tuple[int | None, ...]
+
+    @property
+    def grid(self) -> Grid:
+        """The grid of the index, with an axis for the fields if there are several."""
+        return self.operator.layout
+
+    @property
+    def num_wires(self) -> int:
+        """The wires of that grid."""
+        return self.grid.num_wires
+
+    @property
+    def counts(self) -> tuple[int, ...]:
+        """How many modes of each axis the target has."""
+        return tuple(map(count_modes, self.operator.grid.axes, self.max_modes))
 
     @property
     def is_cut(self) -> bool:
         """Whether any mode is removed."""
-        return any(mode is not None for mode in self.max_modes)
+        return self.counts != self.operator.grid.shape
 
-    def uncut(self) -> MatrixFunction:
-        """The function on all modes."""
-        return replace(self, max_modes=(None,) * len(self.max_modes))
+    @property
+    def time(self) -> float | None:
+        """The time of an exponential."""
+        return self.function.t if isinstance(self.function, Exponential) else None
 
-    @cached_property
-    def real_part(self) -> MatrixFunction:
-        """The same function of the Hermitian part, which bounds the growth of an exponential."""
-        if not self.matrix.asymmetry:
-            return self
-        return replace(self, matrix=self.matrix.hermitian_part().folded())
-
-    @cached_property
-    def samples(self) -> SymbolSamples:
-        """Of a circulant: the eigenvalues of all kept modes, or else samples of the spectrum."""
-        pairs = list(zip(self.matrix.axes, self.max_modes, strict=True))
-        count = math.prod(count_modes(*pair) for pair in pairs)
-        if self.is_cut and count <= MAX_LISTED:
-            return symbol_at(self.matrix, [kept_modes(*pair) for pair in pairs])
-        return symbol_samples(self.matrix)
+    @property
+    def toeplitz(self) -> MultilevelToeplitz | None:
+        """The Toeplitz form, if the function applies to all of its spectrum."""
+        is_pseudo = self.function == Reciprocal(is_pseudo=True)
+        return None if self.is_cut or is_pseudo else self.operator.toeplitz
 
     @cached_property
-    def _eigenvalues(self) -> np.ndarray:
-        """Of a normal matrix: all of them, or points that stand for them."""
-        if self.matrix.is_circulant:
-            return self.samples.values.ravel()
-        return hermitian_spectrum(self.matrix).probes()
+    def laplacian(self) -> LaplacianSpectrum | None:
+        """The function on the sinusoidal modes of second differences."""
+        form = self.operator.laplacian
+        if form is None or ((self.time or 0.0) * form.direction).real < 0:
+            return None  # an exponential that grows has its weight on the last modes
+        return _laplacian_spectrum(self.grid, self.function, self.counts, form)
+
+    @cached_property
+    def circulant(self) -> CirculantSpectrum | None:
+        """The function on the Fourier modes."""
+        matrix = self.operator.toeplitz
+        if matrix is None or not matrix.is_circulant or self.function == Reciprocal(is_pseudo=True):
+            return None
+        given = (self.grid, self.function, self.counts, matrix)
+        if self.time is not None and len(matrix.axes) == 1 and not self.is_cut:
+            return BandSpectrum(*given, Symbol(matrix.band, self.time))
+        return CirculantSpectrum(*given)
+
+    @property
+    def spectrum(self) -> Spectrum | None:
+        """The function on eigenmodes that are known in closed form."""
+        return self.laplacian or self.circulant
+
+    @cached_property
+    def diffusion(self) -> Diffusion | None:
+        """The target as the propagator of diffusion and drift along one axis."""
+        if self.time is None or self.is_cut or max(self.operator.grid.shape) < 2:
+            return None
+        if (stencil := self.operator.stencil) is not None and max(stencil.half_bandwidths) > 1:
+            return None
+        form = self.operator.scaled(-1 if self.time < 0 else 1).transport
+        if form is None:
+            return None
+        generator, t = form.generator, abs(self.time)
+        exponent = exact_exponent(form.shift, t)
+        # Rounding the coefficients is a slip in the time, and in how far the drift travels.
+        travel = t * abs(generator.velocity) / generator.axis.spacing
+        rounding = 0.0 if form.is_exact else PRECISION * (1 + travel)
+        if generator.is_plain:  # in its own units, so that equal matrices have equal generators
+            length = generator.axis.length
+            t = t / length * generator.greatest_diffusivity / length
+            generator = Generator(generator.axis.of_unit_length())
+        return Diffusion(generator, t, exponent, rounding)
+
+    @cached_property
+    def factors(self) -> list[MatrixFunction] | None:
+        """One exponential an axis, if the target is their tensor product."""
+        if self.time is None or len(self.grid.axes) == 1 or self.operator.summands is None:
+            return None
+        pairs = zip(self.operator.summands, self.max_modes, strict=True)
+        return [MatrixFunction(self.function, summand, (max_mode,)) for summand, max_mode in pairs]
+
+    @cached_property
+    def log_norm(self) -> float:
+        """The log of a bound on an exponential's norm, which is tight if the operator is normal."""
+        t, matrix = self.time, self.operator.toeplitz
+        assert t is not None
+        if self.factors is not None:
+            return math.fsum(factor.log_norm for factor in self.factors)
+        if (spectrum := self.laplacian) is not None:
+            return (t * (spectrum.form.origin + spectrum.form.direction * spectrum.tops[0])).real
+        if matrix is not None and self.is_cut and matrix.is_circulant:
+            hermitian = replace(self, operator=GridOperator.of_stencil(matrix.hermitian_part()))
+            assert hermitian.circulant is not None
+            return hermitian.circulant.samples.support(t)
+        if matrix is not None and len(matrix.axes) == 1:
+            return growth_bound(matrix.band, t)
+        if matrix is not None:
+            return numerical_support(matrix.hermitian_part().folded(), t)
+        if self.diffusion is None:
+            centre, radius = self.operator.disc
+            if self.grid.points > _MAX_DENSE:
+                return (t * centre).real + abs(t) * radius
+            return numerical_abscissa(t * self.operator.sparse().toarray())
+        generator, duration, exponent, _ = self.diffusion
+        _, growth = generator.log_norm_range(duration)
+        if growth > _MILD_GROWTH:
+            growth = max(log_norm_range(generator, duration, False)[1], 0.0)
+        return exponent.real + growth
+
+    @cached_property
+    def eigenvalues(self) -> tuple[np.ndarray, np.ndarray | float]:
+        """Of a normal operator: all of them, or points that stand for them, and their rounding."""
+        if self.laplacian is not None:
+            return self.laplacian.eigenvalues(self.laplacian.probes)
+        if self.circulant is not None:
+            return self.circulant.samples.values.ravel(), self.circulant.samples.noise.ravel()
+        if (matrix := self.operator.toeplitz) is not None:
+            spectrum = hermitian_spectrum(matrix)
+            return spectrum.probes(), float(np.max(spectrum.noise)) + ROUNDING * matrix.norm
+        entries = self._small_matrix()
+        if not np.array_equal(entries, entries.conj().T):
+            raise Infeasible("only a Hermitian operator has a function of its own here")
+        return np.linalg.eigvalsh(entries), PRECISION * float(np.linalg.norm(entries, 1))
+
+    @property
+    def lists_eigenvalues(self) -> bool:
+        """Whether those of a Toeplitz matrix are all of them."""
+        if self.circulant is not None:
+            return self.circulant.samples.values.size == math.prod(self.counts)
+        matrix = self.operator.toeplitz
+        return matrix is None or hermitian_spectrum(matrix).eigenvalues is not None
+
+    def _small_matrix(self) -> np.ndarray:
+        if self.grid.points > _MAX_DENSE:
+            raise Infeasible(
+                f"its operator has no known structure, and so may have {_MAX_DENSE:,} rows; use "
+                "fewer points"
+            )
+        return self.operator.sparse().toarray()
 
     @cached_property
     def norm(self) -> float:
         """The target's norm, or an estimate. A function that is not finite is refused here."""
-        function, matrix = self.function, self.matrix
-        if isinstance(function, Reciprocal):
-            return 1 / conditioning(matrix).smallest
-        if isinstance(function, Exponential):
-            return checked_exp(float((function.t * self.real_part._eigenvalues).max()))
-        values = function(self._eigenvalues)
-        if not np.isfinite(values).all():
-            place = int(np.isfinite(values).argmin())
-            raise Infeasible(
-                f"f must be finite on the spectrum, but gives {values[place]} at "
-                f"{self._eigenvalues[place]:.6g}; give it a value there, with numpy.where say, or "
-                "shift the diagonal of coeffs"
-            )
-        return float(np.abs(values).max())
+        if self.time is not None:
+            return checked_exp(self.log_norm)
+        if self.laplacian is not None and self.laplacian.norm < math.inf:
+            return self.laplacian.norm
+        if self.function.is_sampled:
+            return float(np.abs(finite_values(self.function, self.eigenvalues[0])).max())
+        if self.toeplitz is not None:
+            smallest = conditioning(self.toeplitz).smallest
+        elif self.laplacian is not None:
+            smallest = 0.0
+        else:
+            smallest = float(np.linalg.norm(self._small_matrix(), -2))
+        return 1 / smallest if smallest else math.inf
 
     @cached_property
     def distance_from_zero(self) -> float | None:
         """A bound on the norm of a target that vanishes in floating point, and else ``None``."""
-        if isinstance(self.function, Exponential):
-            if self.norm > checked_exp(-math.inf):
-                return None
-            if not self.matrix.is_circulant:
-                return self.norm
-            return max(self.norm, float(self.function.envelope(self.real_part.samples).max()))
+        if self.time is not None:
+            return self.norm if self.log_norm < -LOG_RANGE else None
         if self.norm:
             return None
-        if self.matrix.is_circulant:
-            return float(self.function.rounding(self.samples.values, self.samples.noise).max())
-        noise = float(np.max(hermitian_spectrum(self.matrix).noise))
-        return float(self.function.rounding(self._eigenvalues, noise).max())
+        return float(self.function.rounding(*self.eigenvalues).max())
 
     def jump(self, shift: complex = 0.0) -> tuple[complex, float]:
-        """The eigenvalue of the shifted matrix at which the function jumps most, and the jump."""
-        if self.matrix.is_circulant:
-            noise = self.samples.noise.ravel()
-        else:
-            noise = np.max(hermitian_spectrum(self.matrix).noise) + ROUNDING * self.matrix.norm
-        return self.function.jump_at(self._eigenvalues + shift, noise)
+        """The eigenvalue of the shifted operator at which the function jumps most, and the jump."""
+        points, noise = self.eigenvalues
+        return self.function.jump_at(points + shift, noise)
 
     @property
     def is_real(self) -> bool:
-        """Whether the matrix is real, and the function takes conjugates to conjugates."""
-        if not self.matrix.is_real or not self.function.is_sampled:
-            return self.matrix.is_real
-        values = self.function(self._eigenvalues)
-        mirrored = self.function(self._eigenvalues.conj()).conj()
-        if np.iscomplexobj(self._eigenvalues):  # on a branch cut, even a real point has two sides
-            mirrored = np.where(self._eigenvalues.imag == 0, values.conj(), mirrored)
+        """Whether the operator is real, and the function takes conjugates to conjugates."""
+        if not self.operator.is_real or not self.function.is_sampled:
+            return self.operator.is_real
+        points, _ = self.eigenvalues
+        values = self.function(points)
+        mirrored = values.conj()
+        if np.iscomplexobj(points):  # on a branch cut, even a real point has two sides
+            mirrored = np.where(points.imag == 0, mirrored, self.function(points.conj()).conj())
         return bool(np.abs(values - mirrored).max() <= PRECISION * self.norm)
 
-    def dense(self) -> tuple[np.ndarray, float]:
-        """The target without padding, and a bound on its rounding."""
-        if self.matrix.is_circulant:
-            dense, rounding = self._from_modes()
-        else:
-            dense, rounding = self._uncut_dense()
-            if self.is_cut:
-                projectors = map(low_mode_projector, self.matrix.axes, self.max_modes)
-                dense = dense @ reduce(np.kron, projectors)
-        return (dense.real if self.is_real else dense), rounding
 
-    def _from_modes(self) -> tuple[np.ndarray, float]:
-        axes = self.matrix.axes
-        modes = list(map(kept_modes, axes, self.max_modes))
-        samples = symbol_at(self.matrix, modes)
-        spectrum = np.zeros(self.matrix.shape, dtype=complex)
-        spectrum[np.ix_(*modes)] = self.function(samples.values)
-        stencil = np.fft.fftn(spectrum, norm="forward")
-        # The entry of row j and column l is the stencil at l - j, twisted on antiperiodic axes.
-        places, twist = [], np.ones(())
-        for number, axis in enumerate(axes):
-            shape = [1] * (2 * len(axes))
-            shape[number] = shape[number + len(axes)] = axis.points
-            distances = -np.subtract.outer(range(axis.points), range(axis.points)).reshape(shape)
-            places.append(distances % axis.points)
-            if axis.skew:
-                twist = twist * np.exp(-1j * np.pi * distances / axis.points)
-        dense = (stencil[tuple(places)] * twist).reshape(self.matrix.size, -1)
-        return dense, float(self.function.rounding(samples.values, samples.noise).max())
-
-    def _uncut_dense(self) -> tuple[np.ndarray, float]:
-        function, matrix = self.function, self.matrix
-        entries = matrix.sparse().toarray()
-        noise = PRECISION * matrix.norm
-        if is_hermitian(matrix):
-            eigenvalues, vectors = linalg.eigh(entries)
-            spectrum = hermitian_spectrum(matrix)
-            if spectrum.eigenvalues is not None:  # a closed form keeps the digits of small ones
-                order = np.argsort(spectrum.eigenvalues)
-                eigenvalues = spectrum.eigenvalues[order]
-                noise = np.broadcast_to(spectrum.noise, order.shape)[order]  # type: ignore[assignment]
-            dense = (vectors * function(eigenvalues)) @ vectors.conj().T
-            rounding = function.rounding(eigenvalues, noise + ROUNDING * matrix.norm)
-            return dense, float(rounding.max())
-        if isinstance(function, Exponential):
-            growth = self.uncut().norm
-            return linalg.expm(function.t * entries), growth * abs(function.t) * noise
-        inverse, error = np.linalg.inv(entries), ROUNDING * matrix.norm * self.norm**2
-        if error > _WORTH_REFINING * self.norm:
-            return refined_inverse(matrix.sparse(), inverse, error)
-        return inverse, error
+def numerical_abscissa(matrix: np.ndarray) -> float:
+    """The largest real part in a dense matrix's numerical range."""
+    return float(np.linalg.eigvalsh(matrix + matrix.conj().T)[-1]) / 2

@@ -13,11 +13,10 @@ from scipy.linalg import eig, eigh, eigh_tridiagonal
 from .._limits import ROUNDING, Infeasible
 from ..operators._generator import Generator
 from ..spectra._axis_modes import axis_eigenvalues
-from ..spectra._sinusoids import sinusoids
+from ..spectra._sinusoids import fourier_angles, fourier_waves, sinusoids
 from ..tensor_trains._mode_train import (
     MAX_MODES,
     ModeTrain,
-    exponentials,
     from_samples,
     require_samples,
 )
@@ -47,13 +46,6 @@ class Eigenmodes(NamedTuple):
     eigenvalue_error: float | np.ndarray
 
 
-def _fourier_angles(generator: Generator, count: int) -> np.ndarray:
-    """Those of the frequencies 0, 1, -1, 2, -2 and so on."""
-    places = np.arange(count)
-    frequencies = np.where(places % 2 == 1, 1, -1) * ((places + 1) // 2)
-    return 2 * np.pi * frequencies / float(generator.axis.points)
-
-
 def eigenvalues(generator: Generator, count: int) -> np.ndarray:
     """The ``count`` eigenvalues with the largest real parts, falling."""
     if not generator.is_sinusoidal:
@@ -63,7 +55,8 @@ def eigenvalues(generator: Generator, count: int) -> np.ndarray:
     if generator.is_symmetric:
         return rates
     return (
-        rates - 1j * generator.velocity * np.sin(_fourier_angles(generator, count)) / axis.spacing
+        rates
+        - 1j * generator.velocity * np.sin(fourier_angles(axis, np.arange(count))) / axis.spacing
     )
 
 
@@ -73,9 +66,7 @@ def _in_closed_form(generator: Generator, count: int) -> Eigenmodes:
     if generator.is_symmetric:
         modes = sinusoids(axis, count)
         return Eigenmodes(rates, modes, modes, error)
-    decays = 1j * _fourier_angles(generator, count)
-    waves = exponentials(decays, np.zeros(count, dtype=bool), axis.points, axis.num_wires)
-    waves = waves.times(1 / waves.norms)
+    waves = fourier_waves(axis, count)
     duals = ModeTrain(waves.cores, waves.coefficients.conj(), waves.errors, waves.points)
     return Eigenmodes(rates, waves, duals, error)
 

@@ -92,11 +92,14 @@ class LowRank(NamedTuple):
         right = left if self.is_symmetric else self.right.combined(rows)
         return LowRank(left, self.values[chosen], right, self.error)
 
-    def truncated(self, budget: float) -> LowRank:
-        """Without the values within the budget, but for the first."""
-        rank = max(1, int(np.count_nonzero(np.abs(self.values) > budget)))
+    def leading(self, rank: int) -> LowRank:
+        """The first terms, with the next value added to the error."""
         dropped = float(np.abs(self.values[rank:]).max(initial=0.0))
         return self.terms(slice(rank))._replace(error=self.error + dropped)
+
+    def truncated(self, budget: float) -> LowRank:
+        """Without the values within the budget, but for the first."""
+        return self.leading(max(1, int(np.count_nonzero(np.abs(self.values) > budget))))
 
     def shortened(self, budget: float) -> LowRank:
         """Each side on the fewest wires that leave half the budget."""

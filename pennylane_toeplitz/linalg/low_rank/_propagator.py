@@ -7,6 +7,7 @@ and a sum over them cancels catastrophically, but singular vectors stay orthonor
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
@@ -20,6 +21,7 @@ from ..spectra._axis_modes import axis_eigenvalues
 from ..spectra._sinusoids import sinusoids
 from ..tensor_trains._mode_train import MAX_MODES, ModeTrain
 from ._contour import LOG_ACCURACY
+from ._low_rank import LowRank
 from ._reflections import MAX_CELL_PECLET, UniformAxis
 from ._substructures import CellBasis, substructured
 
@@ -33,11 +35,12 @@ _LEAST_NORM = 1e-3  # of one step, if the result is wanted relative to its own n
 _LOG_UNDERFLOW = math.log(np.finfo(float).tiny)
 _POWER_WORK = 2**27  # multiplications for the powers between two truncations
 _MAX_RADIX = 512
+_CLOSE_BOUNDS = 1e-3  # in the log of a norm
 
 
 @dataclass(frozen=True, eq=False)
-class LowRank:
-    """``exp(log_factor)`` times a matrix that is ``core`` in an orthonormal basis.
+class Projected:
+    """``exp(log_factor)`` times a matrix, projected on an orthonormal basis in which it is ``core``.
 
     ``error`` bounds the distance from the target, and is also in units of ``exp(log_factor)``.
     """
@@ -74,14 +77,19 @@ class LowRank:
         lower = math.log(largest - error) if largest > error else -math.inf
         return self.log_factor + lower, self.log_factor + math.log(largest + error)
 
-    def singular_vectors(self, count: int, tolerance: float) -> tuple[ModeTrain, ModeTrain]:
-        """The first left and right ones. Times their singular values, each is within tolerance."""
+    def decomposed(self, count: int, tolerance: float) -> LowRank:
+        """The first terms. Times their singular values, the vectors are each within tolerance."""
         left, values, right = self._factors
-        tolerances = tolerance / np.maximum(values[:count], tolerance)
-        outputs = self.basis.combined(left[:, :count], tolerances)
-        if self.is_symmetric:
-            return outputs, outputs
-        return outputs, self.basis.combined(right[:, :count], tolerances)
+        weights = values[:count]
+        tolerances = tolerance / np.maximum(weights, tolerance)
+        sides = [left] if self.is_symmetric else [left, right]
+        modes = [self.basis.combined(side[:, :count], tolerances) for side in sides]
+        trains = [each.train() for each in modes]
+        sampling = sum(
+            float(np.linalg.norm(each.errors * weights)) for each in (modes[0], modes[-1])
+        )
+        dropped = float(values[count:].max(initial=0.0))
+        return LowRank(trains[0], weights, trains[-1], self.total_error + dropped + sampling)
 
 
 def _too_many_modes() -> Infeasible:
@@ -101,7 +109,7 @@ def _has_closed_form(generator: Generator, t: float) -> bool:
     return has_spread and generator.cell_peclet <= MAX_CELL_PECLET
 
 
-def _from_eigenmodes(generator: Generator, t: float, support: int) -> LowRank:
+def _from_eigenmodes(generator: Generator, t: float, support: int) -> Projected:
     """For one diffusivity and no drift, relative to the norm however small that is."""
     axis, time = generator.axis, t * generator.greatest_diffusivity
     # Walls shift a mode by at most one place from that of the periodic axis.
@@ -113,15 +121,15 @@ def _from_eigenmodes(generator: Generator, t: float, support: int) -> LowRank:
     rounding = 4 * ROUNDING * float(np.max(weights * np.abs(logs)))
     error = 2 * float(np.linalg.norm(weights * modes.errors)) * float(modes.norms.max())
     error += rounding + math.exp(-LOG_ACCURACY)
-    return LowRank(modes, core, error, float(logs[0]), is_symmetric=True)
+    return Projected(modes, core, error, float(logs[0]), is_symmetric=True)
 
 
-def _one_step(generator: Generator, t: float, support: int) -> LowRank:
+def _one_step(generator: Generator, t: float, support: int) -> Projected:
     axis = generator.axis
     if not _has_closed_form(generator, t):
         if axis.points > MAX_SAMPLED_POINTS:
             raise _too_many_modes()
-        return LowRank(*substructured(generator, t), is_symmetric=generator.is_symmetric)
+        return Projected(*substructured(generator, t), is_symmetric=generator.is_symmetric)
     uniform = UniformAxis(generator, t)
     if uniform.highest_frequency() > _MAX_FREQUENCY:
         raise _too_many_modes()
@@ -130,10 +138,10 @@ def _one_step(generator: Generator, t: float, support: int) -> LowRank:
     products = uniform.fourier_modes()
     if not axis.is_periodic:
         products = products.plus(uniform.end_terms(axis.points))
-    return LowRank(*products.in_basis(axis.points, support, axis.num_wires))
+    return Projected(*products.in_basis(axis.points, support, axis.num_wires))
 
 
-def _raised(step: LowRank, exponent: int) -> LowRank:
+def _raised(step: Projected, exponent: int) -> Projected:
     """A power, with the norm as its factor.
 
     For a matrix ``F + E``, the power is off by ``sum((F + E)**i E F**(exponent - 1 - i))``. The
@@ -165,7 +173,7 @@ def _raised(step: LowRank, exponent: int) -> LowRank:
     )
 
 
-def _power(step: LowRank, doublings: int) -> LowRank:
+def _power(step: Projected, doublings: int) -> Projected:
     """``step ** 2**doublings``, in as few stages as the rank allows."""
     while doublings:
         rank = int(np.count_nonzero(step.singular_values > step.total_error))
@@ -198,13 +206,13 @@ def estimated_rank(generator: Generator, t: float, epsilon: float) -> int:
 
 
 @lru_cache(maxsize=8)
-def end_correction(generator: Generator, t: float) -> LowRank:
+def end_correction(generator: Generator, t: float) -> Projected:
     """``exp(t A)`` less the leading block of the same on a periodic axis that fills the wires."""
     if generator.cell_peclet > MAX_CELL_PECLET or t * generator.parabola > _MAX_CORRECTION_PARABOLA:
         raise Unsuited("its drift is too strong to correct a periodic axis for it; use 'modes'")
     axis = generator.axis
     terms = UniformAxis(generator, t).end_terms(2**axis.num_wires)
-    return LowRank(*terms.in_basis(axis.points, axis.points, axis.num_wires))
+    return Projected(*terms.in_basis(axis.points, axis.points, axis.num_wires))
 
 
 def can_overhang(generator: Generator, t: float) -> bool:
@@ -215,7 +223,7 @@ def can_overhang(generator: Generator, t: float) -> bool:
 @lru_cache(maxsize=3)  # one an axis: a basis of samples can take 100 MB
 def propagator(
     generator: Generator, t: float, support: int | None = None, relative: bool = False
-) -> LowRank:
+) -> Projected:
     """``exp(t A)``, as accurately as floating point allows.
 
     With ``support``, the matrix is continued smoothly up to that size, and its leading block is the
@@ -232,3 +240,17 @@ def propagator(
         if is_resolved or support or not relative:
             return _power(step, doublings)
         doublings += 2
+
+
+def log_norm_range(generator: Generator, t: float, relative: bool) -> tuple[float, float]:
+    """The logs of a lower and an upper bound on the norm of ``exp(t A)``, close if they can be."""
+    if generator.axis.is_periodic or t == 0:
+        return 0.0, 0.0
+    if generator.is_plain:
+        slowest = t * generator.greatest_diffusivity * float(axis_eigenvalues(generator.axis, 1)[0])
+        return slowest, slowest
+    lower, upper = generator.log_norm_range(t)
+    if upper - lower > _CLOSE_BOUNDS:
+        with suppress(Infeasible):  # too many modes are left
+            return propagator(generator, t, None, relative).log_norm_range
+    return lower, upper

@@ -200,3 +200,9 @@ def exact_exponents(
     rates = [max(-_BEYOND_EXP * unit, min(real, _BEYOND_EXP * unit)) / unit for real in reals]
     angles = [reduced_angle(Fraction(imag, unit)) for imag in imags]
     return np.array(rates) + 1j * np.array(angles)
+
+
+def exact_product(first: Any, second: Any) -> complex:
+    """The product of two numbers of any type, without rounding."""
+    (a, b), (c, d) = exact_parts(first), exact_parts(second)
+    return from_parts(a * c - b * d, a * d + b * c)

@@ -126,7 +126,7 @@ class Generator:
 
     def band(self) -> Band:
         """The rows for one diffusivity, exactly: on a fine grid a float would lose the drift."""
-        spacing = Fraction(self.axis.length) / self.axis.points
+        spacing = self.axis.exact_spacing
         diffusion = Fraction(self.greatest_diffusivity) / spacing**2
         drift = Fraction(self.velocity) / (2 * spacing)
         values = {-1: diffusion + drift, 0: -2 * diffusion, 1: diffusion - drift}

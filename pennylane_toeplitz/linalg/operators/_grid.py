@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -59,6 +60,11 @@ class Axis:
         return self.length / self.points
 
     @property
+    def exact_spacing(self) -> Fraction:
+        """The same without rounding, for stencils whose terms must cancel."""
+        return Fraction(self.length) / self.points
+
+    @property
     def is_periodic(self) -> bool:
         """Whether the axis wraps round with no change of sign."""
         return self.boundary == "periodic"
@@ -110,14 +116,30 @@ class Axis:
         """The values beyond the low and the high end point. A periodic axis has none."""
         if isinstance(self.boundary, Walls):
             return self.boundary.low.ghost(self.spacing), self.boundary.high.ghost(self.spacing)
-        if self.is_periodic:
-            raise ValueError("A periodic axis has no ghost values.")
+        if not self.is_open:
+            raise ValueError("An axis that wraps round has no ghost values.")
         return Ghost(factor=0.0, loss=1.0), Ghost(factor=0.0, loss=1.0)
+
+    def neighbours(self, offset: int) -> tuple[np.ndarray, np.ndarray]:
+        """``indices, factors``, such that the value at ``j + offset`` is ``factors * u[indices]``.
+
+        Beyond an end, that is the mirror image of ``u`` times the factor of the ghost value.
+        """
+        periods, indices = np.divmod(np.arange(self.points) + offset, self.points)
+        if not self.is_open:
+            return indices, np.where(self.skew & (periods % 2 == 1), -1.0, 1.0)
+        low, high = self.ghosts
+        factors = np.select(
+            [periods == -1, periods == 0, periods == 1], [low.factor, 1, high.factor]
+        )
+        return np.where(periods, self.points - 1 - indices, indices), factors
 
     @property
     def keeps_constants(self) -> bool:
         """Whether nothing is lost at the ends, so that the Laplacian has the eigenvalue 0."""
-        return self.is_periodic or not any(ghost.loss for ghost in self.ghosts)
+        if not self.is_open:
+            return self.is_periodic
+        return not any(ghost.loss for ghost in self.ghosts)
 
     @property
     def has_own_scale(self) -> bool:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 from scipy import sparse
 
 from ._band import Band
-from ._exact import exact_half
+from ._exact import exact_half, exact_product
 from ._grid import Axis, Grid
 
 Offset = tuple[int, ...]
@@ -21,7 +21,9 @@ Offset = tuple[int, ...]
 class MultilevelToeplitz(Grid):
     """``sum_k a(k) S_0**k[0] x S_1**k[1] x ...``, with ``S_i`` the shift along axis ``i``.
 
-    The offsets ascend, and no value is zero. The first axis is the most significant.
+    The offsets ascend, and no value is zero. The first axis is the most significant. Each shift
+    reads ghost values beyond the ends, so the matrix is multilevel Toeplitz unless an axis has
+    ``Walls``. The methods that bound it or take its adjoint are for the Toeplitz case.
     """
 
     offsets: tuple[Offset, ...]
@@ -103,7 +105,7 @@ class MultilevelToeplitz(Grid):
         """The distinct offsets along one axis, ascending."""
         return sorted({offset[axis] for offset in self.offsets})
 
-    @property
+    @cached_property
     def half_bandwidths(self) -> list[int]:
         """The largest distance from the centre along each axis."""
         numbers = range(len(self.axes))
@@ -115,11 +117,21 @@ class MultilevelToeplitz(Grid):
 
     def off_diagonal(self) -> MultilevelToeplitz:
         """All but the main diagonal."""
-        return self.with_terms((offset, value) for offset, value in self if any(offset))
+        return self._off_diagonal
+
+    @cached_property
+    def _off_diagonal(self) -> MultilevelToeplitz:
+        kept = [place for place, offset in enumerate(self.offsets) if any(offset)]
+        offsets, values = ([each[place] for place in kept] for each in (self.offsets, self.values))
+        return MultilevelToeplitz(self.axes, tuple(offsets), tuple(values))
 
     def scaled(self, factor: complex) -> MultilevelToeplitz:
-        """The matrix times a number, in floating point."""
-        return self.with_terms(zip(self.offsets, (factor * self.array).tolist(), strict=True))
+        """The matrix times a number, exactly."""
+        return self.with_terms((offset, exact_product(value, factor)) for offset, value in self)
+
+    def shifted(self, constant: complex) -> MultilevelToeplitz:
+        """The matrix plus a multiple of the identity, exactly."""
+        return self.with_terms([*self, (self.centre, constant)])
 
     def adjoint(self) -> MultilevelToeplitz:
         """The conjugate transpose."""
@@ -144,6 +156,9 @@ class MultilevelToeplitz(Grid):
 
     def folded(self) -> MultilevelToeplitz:
         """The same matrix with the shortest offsets along the axes that wrap round."""
+        widths = zip(self.axes, self.half_bandwidths, strict=True)
+        if all(axis.is_open or 2 * width < axis.points for axis, width in widths):
+            return self
         terms = []
         for offset, value in self:
             shortest = []
@@ -187,17 +202,12 @@ class MultilevelToeplitz(Grid):
         """The matrix, without padding. It is real if the stencil is."""
         folded = self.folded()
         values = folded.array.real if folded.is_real else folded.array
-        points = np.indices(self.shape).reshape(len(self.axes), -1)
-        lengths = np.array(self.shape)[:, None]
-        is_open = [axis.is_open for axis in self.axes]
-        is_skew = [axis.skew for axis in self.axes]
         rows, columns, entries = [np.zeros(0, int)], [np.zeros(0, int)], [values[:0]]
         for offset, value in zip(folded.offsets, values, strict=True):
-            wraps, neighbours = np.divmod(points + np.array(offset)[:, None], lengths)
-            inside = np.flatnonzero(~wraps[is_open].any(axis=0))
-            signs = np.where(wraps[is_skew].sum(axis=0) % 2, -1, 1)
-            rows.append(inside)
-            columns.append(np.ravel_multi_index(tuple(neighbours[:, inside]), self.shape))
-            entries.append(value * signs[inside])
+            neighbours, factors = zip(*map(Axis.neighbours, self.axes, offset), strict=True)
+            weights = reduce(np.multiply.outer, factors).ravel()
+            rows.append(np.flatnonzero(weights))
+            columns.append(np.ravel_multi_index(np.ix_(*neighbours), self.shape).ravel()[rows[-1]])
+            entries.append(value * weights[rows[-1]])
         places = (np.concatenate(rows), np.concatenate(columns))
         return sparse.csc_array((np.concatenate(entries), places), shape=(self.size, self.size))

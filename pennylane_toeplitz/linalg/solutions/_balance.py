@@ -20,8 +20,8 @@ from .._limits import PRECISION, Infeasible
 from ..tensor_trains._train import safe_norm
 from ._boundary_problem import BoundaryProblem
 from ._filters import Wave
-from ._kept_modes import Spectrum, grown
-from ._terms import Balance, Expansion, Term
+from ._kept_modes import Windows, grown
+from ._terms import Balance, Expansion, FilteredInput
 
 # An input lacks the modes that together hold at most this share of its norm.
 _LACKED_SHARE = 1 / 16
@@ -33,7 +33,7 @@ _MAX_OTHER_MODES = 2**5
 _MAX_ENTRIES = 2**18
 
 
-def _least_level(spectrum: Spectrum, term: Term, amplitudes: np.ndarray) -> float:
+def _least_level(spectrum: Windows, term: FilteredInput, amplitudes: np.ndarray) -> float:
     """The filter's bound beyond the windows and, for a wave, on the input's strongest mode.
 
     A wave's filter passes through 0 in time, which says nothing of the modes that the input has.
@@ -42,11 +42,11 @@ def _least_level(spectrum: Spectrum, term: Term, amplitudes: np.ndarray) -> floa
     if isinstance(spectrum.problem.equation, Wave):
         eigenvalues = reduce(np.add.outer, [window.eigenvalues for window in spectrum.windows])
         strongest = eigenvalues.flat[np.abs(amplitudes).argmax()]
-        levels.append(term.filter.envelope(abs(strongest)) if term.axes is None else math.inf)
+        levels.append(term.filter.tail(-abs(strongest)) if term.axes is None else math.inf)
     return max(levels)
 
 
-def _best_in(spectrum: Spectrum, term: Term) -> tuple[Balance | None, bool]:
+def _best_in(spectrum: Windows, term: FilteredInput) -> tuple[Balance | None, bool]:
     """The split with the least subnormalization, and whether larger windows could lower that."""
     ((values, amplitudes),) = spectrum.factors([term])
     order = np.argsort(-np.abs(values), axis=None)
@@ -74,7 +74,7 @@ def _best_in(spectrum: Spectrum, term: Term) -> tuple[Balance | None, bool]:
     ), may_improve
 
 
-def _doubled(spectrum: Spectrum) -> Spectrum:
+def _doubled(spectrum: Windows) -> Windows:
     """Twice the modes on each axis where they are quick to find."""
     if math.prod(2 * window.count for window in spectrum.windows) > _MAX_ENTRIES:
         return spectrum
@@ -87,7 +87,7 @@ def _doubled(spectrum: Spectrum) -> Spectrum:
     return spectrum.doubled(places)
 
 
-def _balance_of(spectrum: Spectrum, term: Term) -> Balance | None:
+def _balance_of(spectrum: Windows, term: FilteredInput) -> Balance | None:
     while True:
         balance, may_improve = _best_in(spectrum, term)
         if not may_improve or (larger := _doubled(spectrum)) == spectrum:

@@ -10,29 +10,18 @@ The second identity is what lets a lift take the place of the walls' forcing.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from .._limits import LOG_RANGE, Infeasible
+from ..functions._scalar import ClosedForm, WavePhase
 
 TOO_MUCH_GROWTH = (
     "by this t its central differences, or their rounding, grow past floating point; shorten t or "
     "lower the velocity"
 )
-
-
-class Filter(NamedTuple):
-    """A function of the eigenvalue, and a bound on it.
-
-    ``envelope(decay)`` bounds its magnitude at every eigenvalue with ``Re x <= -decay``.
-    """
-
-    values: Callable[[np.ndarray], np.ndarray]
-    envelope: Callable[[float], float]
 
 
 def _reciprocal(value: float) -> float:
@@ -53,12 +42,14 @@ class Heat:
         return exponents
 
     @cached_property
-    def free(self) -> Filter:
+    def free(self) -> ClosedForm:
         """``exp(t x)``."""
-        return Filter(lambda x: np.exp(self._exponents(x)), lambda decay: math.exp(-self.t * decay))
+        return ClosedForm(
+            lambda x: np.exp(self._exponents(x)), lambda decay: math.exp(-self.t * decay)
+        )
 
     @cached_property
-    def forced(self) -> Filter:
+    def forced(self) -> ClosedForm:
         """``(exp(t x) - 1) / x``, which is ``t`` on a constant mode: that one keeps warming."""
 
         def values(eigenvalues: np.ndarray) -> np.ndarray:
@@ -67,7 +58,7 @@ class Heat:
             quotients = np.expm1(exponents) / np.where(is_constant, 1, eigenvalues)
             return np.where(is_constant, self.t, quotients)
 
-        return Filter(values, lambda decay: float(values(np.array(-decay))))
+        return ClosedForm(values, lambda decay: float(values(np.array(-decay))))
 
     def gain(self, _decay: float) -> float:
         """A bound on ``|Re x| * |forced(x)|`` beyond a decay."""
@@ -82,26 +73,26 @@ class Wave:
     speed: float
 
     def _phases(self, eigenvalues: np.ndarray) -> np.ndarray:
-        return self.t * self.speed * np.sqrt(np.maximum(-eigenvalues, 0.0))
+        return WavePhase(self.t * self.speed).angles(eigenvalues)
 
     @cached_property
-    def free(self) -> Filter:
+    def free(self) -> ClosedForm:
         """``cos(w t)``, with the frequency ``w = speed sqrt(-x)``."""
-        return Filter(lambda x: np.cos(self._phases(x)), lambda _decay: 1.0)
+        return ClosedForm(lambda x: np.cos(self._phases(x)), lambda _decay: 1.0)
 
     @cached_property
-    def kicked(self) -> Filter:
+    def kicked(self) -> ClosedForm:
         """``sin(w t) / w``, which is ``t`` on a constant mode: that one drifts away."""
-        return Filter(
+        return ClosedForm(
             lambda x: self.t * np.sinc(self._phases(x) / np.pi),
             lambda decay: min(abs(self.t), _reciprocal(self.speed * math.sqrt(decay))),
         )
 
     @cached_property
-    def forced(self) -> Filter:
+    def forced(self) -> ClosedForm:
         """``(1 - cos(w t)) / -x``."""
         largest = (self.speed * self.t) ** 2 / 2
-        return Filter(
+        return ClosedForm(
             lambda x: largest * np.sinc(self._phases(x) / (2 * np.pi)) ** 2,
             lambda decay: min(largest, 2 * _reciprocal(decay)),
         )
@@ -118,32 +109,32 @@ class Poisson:
     shift: float
 
     @cached_property
-    def forced(self) -> Filter:
+    def forced(self) -> ClosedForm:
         """``1 / (shift - x)``, and 0 where that is singular."""
 
         def values(eigenvalues: np.ndarray) -> np.ndarray:
             return 1 / np.where(eigenvalues == self.shift, np.inf, self.shift - eigenvalues)
 
-        return Filter(values, lambda decay: _reciprocal(self.shift + decay))
+        return ClosedForm(values, lambda decay: _reciprocal(self.shift + decay))
 
     @cached_property
-    def free(self) -> Filter:
+    def free(self) -> ClosedForm:
         """``shift / (shift - x)``, and 1 where that is singular."""
 
         def values(eigenvalues: np.ndarray) -> np.ndarray:
-            regular = self.shift * self.forced.values(eigenvalues)
+            regular = self.shift * self.forced(eigenvalues)
             return np.where(eigenvalues == self.shift, 1.0, regular)
 
         def envelope(decay: float) -> float:
             if self.shift == 0:
                 return 0.0 if decay > 0 else 1.0
-            return abs(self.shift) * self.forced.envelope(decay)
+            return abs(self.shift) * self.forced.tail(-decay)
 
-        return Filter(values, envelope)
+        return ClosedForm(values, envelope)
 
     def gain(self, decay: float) -> float:
         """A bound on ``|x * forced(x)|`` beyond a decay."""
-        return 1.0 if self.shift >= 0 else 1 + self.free.envelope(decay)
+        return 1.0 if self.shift >= 0 else 1 + self.free.tail(-decay)
 
 
 Equation = Heat | Wave | Poisson

@@ -19,7 +19,7 @@ from .._limits import Infeasible
 from ..spectra._axis_modes import modes_up_to
 from ..tensor_trains._train import TensorTrain, safe_norm
 from ._boundary_problem import BoundaryProblem
-from ._terms import Term
+from ._terms import FilteredInput
 from ._windows import Window
 
 _MAX_WINDOW_ENTRIES = 2**22
@@ -51,7 +51,7 @@ def _too_many_modes(what: str) -> Infeasible:
 
 
 @dataclass(frozen=True)
-class Spectrum:
+class Windows:
     """One window an axis. Beyond one that ``is_cut_off``, the target is 0 by definition."""
 
     problem: BoundaryProblem
@@ -59,7 +59,7 @@ class Spectrum:
     is_cut_off: tuple[bool, ...]
 
     @classmethod
-    def first(cls, problem: BoundaryProblem) -> Spectrum:
+    def first(cls, problem: BoundaryProblem) -> Windows:
         """The first windows to try."""
         highest = problem.max_modes or (None,) * len(problem.generators)
         windows = tuple(
@@ -68,13 +68,13 @@ class Spectrum:
         )
         return cls(problem, windows, tuple(last is not None for last in highest))
 
-    def doubled(self, places: Sequence[int]) -> Spectrum:
+    def doubled(self, places: Sequence[int]) -> Windows:
         """Twice the modes along some axes."""
         windows = tuple(
             window.doubled() if place in places else window
             for place, window in enumerate(self.windows)
         )
-        return Spectrum(self.problem, windows, self.is_cut_off)
+        return Windows(self.problem, windows, self.is_cut_off)
 
     @property
     def condition(self) -> float:
@@ -91,20 +91,20 @@ class Spectrum:
         others = [window for other, window in enumerate(self.windows) if other != place]
         return self.windows[place].decay_beyond + sum(window.least_decay for window in others)
 
-    def envelope(self, term: Term, place: int) -> float:
+    def envelope(self, term: FilteredInput, place: int) -> float:
         """A bound on a term's filter beyond one window.
 
         The axes in ``term.axes`` are dealt with first, so along any other they are inside theirs.
         """
         decay = self._decay_beyond(place)
         if term.axes is None:
-            return term.filter.envelope(decay)
+            return term.filter.tail(-decay)
         spectra = [self.windows[other].eigenvalues for other in term.axes]
         if place in term.axes:
             return self.problem.equation.gain(decay) * max(map(_obliquity, spectra))
-        return term.filter.envelope(decay) * sum(float(np.abs(each).max()) for each in spectra)
+        return term.filter.tail(-decay) * sum(float(np.abs(each).max()) for each in spectra)
 
-    def beyond(self, terms: Sequence[Term], place: int) -> float:
+    def beyond(self, terms: Sequence[FilteredInput], place: int) -> float:
         """A bound on what the terms have beyond one window."""
         window, wires = self.windows[place], self.problem.grid.registers[place]
         bound = 0.0
@@ -122,36 +122,36 @@ class Spectrum:
         ]
         return reduce(lambda left, right: np.tensordot(left, right, 1), blocks)[0, ..., 0]
 
-    def _filter(self, term: Term, nudge: int = 0) -> np.ndarray:
+    def _filter(self, term: FilteredInput, nudge: int = 0) -> np.ndarray:
         """A term's filter on the windows, with each eigenvalue moved by ``nudge`` errors."""
         return term.values([w.eigenvalues + nudge * w.eigenvalue_errors for w in self.windows])
 
-    def factors(self, terms: Sequence[Term]) -> list[tuple[np.ndarray, np.ndarray]]:
+    def factors(self, terms: Sequence[FilteredInput]) -> list[tuple[np.ndarray, np.ndarray]]:
         """The filter and the amplitudes of each term."""
         if math.prod(window.count for window in self.windows) > _MAX_WINDOW_ENTRIES:
             raise _too_many_modes(f"{_MAX_WINDOW_ENTRIES:,}")
         return [(self._filter(term), self._amplitudes(term.profile.train)) for term in terms]
 
-    def filter_norm(self, term: Term) -> float:
+    def filter_norm(self, term: FilteredInput) -> float:
         """A bound on a term's filter at every mode of the target."""
         outside = [self.envelope(term, place) for place in self.open_places]
         return max([float(np.abs(self._filter(term)).max()), *outside])
 
-    def _moved(self, term: Term) -> np.ndarray:
+    def _moved(self, term: FilteredInput) -> np.ndarray:
         """How far the errors of the eigenvalues move a term's filter at each mode."""
         values = self._filter(term)
         return np.maximum(*(np.abs(self._filter(term, nudge) - values) for nudge in (-1, 1)))
 
-    def _input_error(self, term: Term) -> float:
+    def _input_error(self, term: FilteredInput) -> float:
         relative = sum(window.mode_error for window in self.windows)
         return term.profile.error + relative * term.profile.norm
 
-    def worst_data_error(self, term: Term) -> float:
+    def worst_data_error(self, term: FilteredInput) -> float:
         """What the errors of profile, modes and eigenvalues change, for any input of this norm."""
         moved = float(self._moved(term).max()) * term.profile.norm
         return self.condition * (self.filter_norm(term) * self._input_error(term) + moved)
 
-    def data_error(self, term: Term) -> float:
+    def data_error(self, term: FilteredInput) -> float:
         """The same for this input, which may lack the mode where the filter is steepest."""
         moved, norm = self._moved(term).ravel(), term.profile.norm
         held = np.abs(self._amplitudes(term.profile.train)).ravel() + self._input_error(term)
@@ -179,9 +179,11 @@ def _obliquity(eigenvalues: np.ndarray) -> float:
         return float(np.max(np.abs(moving) / np.abs(moving.real), initial=1.0))
 
 
-def grown(problem: BoundaryProblem, terms: Sequence[Term], budget: float) -> tuple[Spectrum, float]:
+def grown(
+    problem: BoundaryProblem, terms: Sequence[FilteredInput], budget: float
+) -> tuple[Windows, float]:
     """Windows beyond which the terms are within the budget if any are, and the bound there."""
-    spectrum = Spectrum.first(problem)
+    spectrum = Windows.first(problem)
     while True:
         bounds = {place: spectrum.beyond(terms, place) for place in spectrum.open_places}
         lacking = [place for place, bound in bounds.items() if bound > budget / len(bounds)]
@@ -202,7 +204,9 @@ def _fewest(output: np.ndarray, place: int, budget: float) -> int:
     return max(int(np.count_nonzero(tails > budget)), 1)
 
 
-def kept_modes(problem: BoundaryProblem, terms: Sequence[Term], budget: float) -> KeptModes:
+def kept_modes(
+    problem: BoundaryProblem, terms: Sequence[FilteredInput], budget: float
+) -> KeptModes:
     """Few modes that hold the terms' sum to within the budget, rounding apart."""
     spectrum, beyond = grown(problem, terms, _BEYOND_SHARE * budget)
     if not beyond <= budget:
@@ -234,7 +238,7 @@ class Sizes(NamedTuple):
     rounding: float
 
 
-def sizes_of(problem: BoundaryProblem, terms: Sequence[Term]) -> Sizes:
+def sizes_of(problem: BoundaryProblem, terms: Sequence[FilteredInput]) -> Sizes:
     """Norms by which to set an error budget."""
     spectrum, _ = grown(problem, terms, np.finfo(float).max)
     largest = sum(spectrum.filter_norm(term) * term.profile.norm for term in terms)

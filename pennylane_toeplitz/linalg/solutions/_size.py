@@ -14,7 +14,7 @@ from ._boundary_problem import BoundaryProblem
 from ._filters import Poisson, Wave
 from ._kept_modes import sizes_of
 from ._lifting import total
-from ._terms import Term, lifted
+from ._terms import FilteredInput, lifted
 
 # A source of high modes has a tiny potential. Its size counts as at least this share of what a
 # source of that norm could give, since rounding is relative to that.
@@ -57,14 +57,12 @@ def _potential_size(problem: BoundaryProblem, equation: Poisson) -> float:
     return max(sizes.slowest, _LEAST_SHARE * sizes.largest)
 
 
-def transient_bound(problem: BoundaryProblem, terms: Sequence[Term]) -> float:
+def transient_bound(problem: BoundaryProblem, terms: Sequence[FilteredInput]) -> float:
     """About the most that some terms can add to a lift. It needs no modes."""
     decay = sum(map(_slowest_decay, problem.generators))
     if any(term.axes is not None for term in terms):
         return math.inf
-    return sum(
-        term.filter.envelope(decay) * term.profile.norm for term in terms if term.profile.norm
-    )
+    return sum(term.filter.tail(-decay) * term.profile.norm for term in terms if term.profile.norm)
 
 
 def lifts_size(problem: BoundaryProblem) -> float:
@@ -92,10 +90,10 @@ def size_of(problem: BoundaryProblem, rescale: bool = False, is_net: bool = Fals
     if is_net and not decay:
         net = total([problem.source, *(lift.residual for lift in problem.lifts if lift)])
         forcing = 0.0 if net is None else min(forcing, net.norm)
-    sizes.append(equation.forced.envelope(decay) * forcing)
+    sizes.append(equation.forced.tail(-decay) * forcing)
     if problem.initial is not None:
         norms = [_propagator_norm(each, equation.t) for each in problem.generators if rescale]
         sizes.append(math.prod(norms) * problem.initial.norm)
     if isinstance(equation, Wave) and problem.rate is not None:
-        sizes.append(equation.kicked.envelope(decay) * problem.rate.norm)
+        sizes.append(equation.kicked.tail(-decay) * problem.rate.norm)
     return max(sizes)

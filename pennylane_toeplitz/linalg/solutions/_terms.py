@@ -20,9 +20,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..functions._scalar import ScalarFunction
 from ..tensor_trains._profile import Profile
 from ._boundary_problem import BoundaryProblem
-from ._filters import Filter, Poisson, Wave
+from ._filters import Poisson, Wave
 from ._lifting import (
     boundary_spikes,
     common_constant,
@@ -50,11 +51,11 @@ class Balance(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Term:
+class FilteredInput:
     """``filter(A) profile``, and with ``axes``, times the sum of those axes' parts of ``A``."""
 
     profile: Profile
-    filter: Filter
+    filter: ScalarFunction
     axes: tuple[int, ...] | None = None
     balance: Balance | None = None
 
@@ -72,7 +73,7 @@ class Term:
     def values(self, eigenvalues: Sequence[np.ndarray]) -> np.ndarray:
         """Its filter on all products of modes, from one list of eigenvalues an axis."""
         open_mesh = np.meshgrid(*eigenvalues, indexing="ij", sparse=True)
-        values = self.filter.values(reduce(np.add, open_mesh))
+        values = self.filter(reduce(np.add, open_mesh))
         if self.axes is None:
             return values
         return values * sum(open_mesh[place] for place in self.axes)
@@ -83,19 +84,19 @@ class Expansion(NamedTuple):
 
     form: str
     lift: Profile | None
-    terms: list[Term]
+    terms: list[FilteredInput]
 
 
 def _data_terms(
     problem: BoundaryProblem, initial: Profile | None, forcing: Profile | None
-) -> list[Term]:
+) -> list[FilteredInput]:
     equation, terms = problem.equation, []
     if initial is not None:
-        terms.append(Term(initial, equation.free))
+        terms.append(FilteredInput(initial, equation.free))
     if forcing is not None:
-        terms.append(Term(forcing, equation.forced))
+        terms.append(FilteredInput(forcing, equation.forced))
     if isinstance(equation, Wave) and problem.rate is not None:
-        terms.append(Term(problem.rate, equation.kicked))
+        terms.append(FilteredInput(problem.rate, equation.kicked))
     return terms
 
 
@@ -105,7 +106,7 @@ def in_modes(problem: BoundaryProblem) -> Expansion:
     forcing = total([problem.source, *(lift.residual for lift in lifts.values())])
     terms = _data_terms(problem, problem.initial, forcing)
     for place, lift in lifts.items():
-        terms.append(Term(-lift.profile, problem.equation.forced, (place,)))
+        terms.append(FilteredInput(-lift.profile, problem.equation.forced, (place,)))
     return Expansion("walls in the modes", None, terms)
 
 
@@ -125,7 +126,7 @@ def in_source(problem: BoundaryProblem) -> Expansion | None:
     if isinstance(equation, Poisson) and equation.shift < 0:
         # The solution oscillates, so a lift saves no modes, and any saving in the norm pays.
         equation, share = Poisson(abs(equation.shift)), 1.0
-    gain = equation.forced.envelope(0.0)
+    gain = equation.forced.tail(0.0)
     if spikes is None or not gain * spikes.norm < share * lift_norm:
         return None
     terms = _data_terms(problem, problem.initial, total([problem.source, spikes]))
@@ -162,7 +163,7 @@ def lifted(problem: BoundaryProblem) -> Expansion:
             if other != place and (varies or not axis.keeps_constants)
         )
         if others:
-            terms.append(Term(lift.profile, equation.forced, others))
+            terms.append(FilteredInput(lift.profile, equation.forced, others))
     return Expansion("" if whole_lift is None else "lifted", whole_lift, terms)
 
 

@@ -2,16 +2,20 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import scipy.fft
 
+from ..operators._generator import Generator
 from ..operators._grid import Axis
-from ._axis_modes import mode_vectors
+from ._axis_modes import axis_eigenvalues, mode_vectors
 
 _MAX_DENSE_ENTRIES = 2**26
+MAX_REFERENCE_POINTS = 2**12
+"""Points of an axis that no fast transform diagonalises."""
 
-_Transform = Callable[[np.ndarray], np.ndarray]
+Transform = Callable[[np.ndarray], np.ndarray]
 
 # By what the two walls take from an end point: 0 is insulated, 2 cold, and 1 cold a spacing out.
 _FAST_TRANSFORMS = {
@@ -31,7 +35,7 @@ def _hartley(values: np.ndarray) -> np.ndarray:
     return summed.real if np.isrealobj(values) else summed
 
 
-def _all_modes(axis: Axis) -> tuple[_Transform, _Transform] | None:
+def _all_modes(axis: Axis) -> tuple[Transform, Transform] | None:
     """The fast transform along the last axis of an array and its inverse, if there is one."""
     if axis.is_periodic:
         order = np.argsort(np.abs(scipy.fft.fftfreq(axis.points)), kind="stable")
@@ -46,7 +50,7 @@ def _all_modes(axis: Axis) -> tuple[_Transform, _Transform] | None:
     return partial(forward, type=kind, norm="ortho"), partial(backward, type=kind, norm="ortho")
 
 
-def mode_transforms(axis: Axis, count: int) -> tuple[_Transform, _Transform]:
+def mode_transforms(axis: Axis, count: int) -> tuple[Transform, Transform]:
     """Maps along the last axis of an array: to the lowest ``count`` modes, and back from them."""
     fast = _all_modes(axis)
     if fast is None:
@@ -64,3 +68,60 @@ def mode_transforms(axis: Axis, count: int) -> tuple[_Transform, _Transform]:
         return backward(np.pad(amplitudes, widths))
 
     return lambda values: forward(values)[..., :count], from_modes
+
+
+class Diagonalised(NamedTuple):
+    """One axis's eigenvalues, and the transforms of an array's last axis to its modes and back."""
+
+    eigenvalues: np.ndarray
+    forward: Transform
+    backward: Transform
+
+
+def has_fast_transform(generator: Generator) -> bool:
+    """Whether a Fourier, sine or cosine transform diagonalises a generator."""
+    return generator.is_sinusoidal and _all_modes(generator.axis) is not None
+
+
+def dense_matrix(generator: Generator) -> np.ndarray:
+    """A generator's matrix, unless it is too large for a classical reference."""
+    if generator.axis.points > MAX_REFERENCE_POINTS:
+        raise ValueError(
+            f"The classical reference needs a dense matrix for an axis of "
+            f"{generator.axis.points:,} points with this boundary, drift and diffusivity, past the "
+            f"limit of {MAX_REFERENCE_POINTS:,}. Compare on a coarser grid."
+        )
+    return generator.matrix()
+
+
+def diagonalised(generator: Generator) -> Diagonalised | None:
+    """The axis in orthogonal modes, or ``None`` if a drift leaves it none.
+
+    Without drift, the eigenvalues fall.
+    """
+    axis = generator.axis
+    if has_fast_transform(generator) and generator.is_symmetric:
+        rates = generator.greatest_diffusivity * axis_eigenvalues(axis, axis.points)
+        return Diagonalised(rates, *mode_transforms(axis, axis.points))
+    if has_fast_transform(generator):
+        angles = 2 * np.pi * scipy.fft.fftfreq(axis.points)
+        rates = -generator.greatest_diffusivity * (2 * np.sin(angles / 2) / axis.spacing) ** 2
+        drift = -1j * generator.velocity * np.sin(angles) / axis.spacing
+        return Diagonalised(rates + drift, scipy.fft.fft, scipy.fft.ifft)
+    if not generator.is_symmetric:
+        return None
+    decays, modes = np.linalg.eigh(-dense_matrix(generator))
+    if axis.keeps_constants:
+        decays[0] = 0.0
+    return Diagonalised(-decays, lambda u: u @ modes, lambda u: u @ modes.T)
+
+
+def evolved(generator: Generator, t: float, values: np.ndarray) -> np.ndarray:
+    """``exp(t A)`` along the last axis of an array, which stays real if it is."""
+    if (modes := diagonalised(generator)) is None:
+        dense_matrix(generator)  # which refuses one that is too large
+        return values @ generator.exponential(t).T
+    with np.errstate(over="ignore"):
+        exponents = np.minimum(t * modes.eigenvalues.real, 0) + 1j * t * modes.eigenvalues.imag
+    result = modes.backward(np.exp(exponents) * modes.forward(values))
+    return result.real if np.isrealobj(values) else result

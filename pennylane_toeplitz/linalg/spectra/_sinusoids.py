@@ -1,4 +1,4 @@
-"""The eigenmodes of the second difference as one tensor train, with nothing of the axis's size."""
+"""Sinusoidal modes as one tensor train, with nothing of the axis's size."""
 
 from dataclasses import replace
 
@@ -19,3 +19,22 @@ def sinusoids(axis: Axis, count: int, support: int | None = None) -> ModeTrain:
     # A wavenumber is rounded, and that error grows along the axis.
     rounding = 2 * ROUNDING * (1 + wavenumbers * float(axis.points))
     return replace(modes, errors=modes.errors + rounding)
+
+
+def frequencies_at(axis: Axis, places: np.ndarray) -> np.ndarray:
+    """The Fourier modes 0, 1, -1, 2, ... of a periodic axis, or 0, -1, 1, ... if antiperiodic."""
+    places = places.astype(np.int64)
+    return np.where((places % 2 == 1) == axis.skew, -1, 1) * ((places + 1) // 2)
+
+
+def fourier_angles(axis: Axis, places: np.ndarray) -> np.ndarray:
+    """The angle by which each of those advances from one point to the next."""
+    return np.pi * (2 * frequencies_at(axis, places) + axis.skew) / float(axis.points)
+
+
+def fourier_waves(axis: Axis, count: int) -> ModeTrain:
+    """The lowest Fourier modes of an axis that wraps round, of unit norm."""
+    decays = 1j * fourier_angles(axis, np.arange(count))
+    waves = exponentials(decays, np.zeros(count, dtype=bool), axis.points, axis.num_wires)
+    rounding = 2 * ROUNDING * (1 + np.abs(decays) * float(axis.points))
+    return replace(waves, errors=waves.errors + rounding * waves.norms).times(1 / waves.norms)

@@ -90,37 +90,6 @@ class ModeTrain:
         """The functions, as the vectors of an open train."""
         return TensorTrain(self.cores).combined(self.coefficients.T)
 
-    def folded(self, middle: int) -> TensorTrain:
-        """The same with the indices below ``middle`` in reverse, and the rest in the second half.
-
-        Both halves then start at the middle. This holds an entry for each run of as many indices as
-        the largest power of two that divides ``middle``.
-        """
-        top = len(self.cores) - ((middle & -middle).bit_length() - 1)
-        runs = self.coefficients.T
-        for core in self.cores[:top]:
-            runs = np.tensordot(runs, core, axes=1).reshape(self.count, -1, core.shape[2])
-        half, split = 2 ** (top - 1), middle >> (len(self.cores) - top)
-        runs = np.roll(runs, half - split, axis=1)
-
-        # The first half takes the lower cores with their bits complemented, and the second as is.
-        bond = runs.shape[2]
-        rest = np.zeros((self.count, 2 * half, 2 * bond))
-        rest[:, :half, :bond] = runs[:, :half][:, ::-1]
-        rest[:, half:, bond:] = runs[:, half:]
-        lower = [
-            np.stack([block_diag(core[:, 1 - bit], core[:, bit]) for bit in (0, 1)], axis=1)
-            for core in self.cores[top:]
-        ]
-        cores = []
-        for _ in range(top):
-            isometry, triangle = np.linalg.qr(rest.reshape(2 * len(rest), -1))
-            cores.append(isometry.reshape(len(rest), 2, -1))
-            rest = triangle.reshape(len(triangle), -1, 2 * bond)
-        cores[-1] = cores[-1] @ rest[:, 0]
-        cores += lower
-        return TensorTrain([*cores[:-1], cores[-1].sum(axis=2, keepdims=True)])
-
     def amplitudes(self, cores: Sequence[np.ndarray]) -> np.ndarray:
         """The sum over this axis of each function, not conjugated, times another train.
 
@@ -215,3 +184,36 @@ def from_samples(samples: np.ndarray, tolerances: np.ndarray) -> ModeTrain:
         runs = runs @ vectors[:, :bond]
     errors = math.sqrt(squared_loss) * tolerances
     return ModeTrain(tuple(cores[::-1]), runs.T * tolerances, errors, points)
+
+
+def folded_train(train: TensorTrain, middle: int) -> TensorTrain:
+    """An open train with the indices below ``middle`` in reverse, and the rest in the second half.
+
+    Both halves then start at the middle. This holds an entry for each run of as many indices as
+    the largest power of two that divides ``middle``.
+    """
+    top = len(train.cores) - ((middle & -middle).bit_length() - 1)
+    count = train.bonds[0]
+    runs = np.eye(count)
+    for core in train.cores[:top]:
+        runs = np.tensordot(runs, core, axes=1).reshape(count, -1, core.shape[2])
+    half, split = 2 ** (top - 1), middle >> (len(train.cores) - top)
+    runs = np.roll(runs, half - split, axis=1)
+
+    # The first half takes the lower cores with their bits complemented, and the second as is.
+    bond = runs.shape[2]
+    rest = np.zeros((count, 2 * half, 2 * bond), runs.dtype)
+    rest[:, :half, :bond] = runs[:, :half][:, ::-1]
+    rest[:, half:, bond:] = runs[:, half:]
+    lower = [
+        np.stack([block_diag(core[:, 1 - bit], core[:, bit]) for bit in (0, 1)], axis=1)
+        for core in train.cores[top:]
+    ]
+    cores = []
+    for _ in range(top):
+        isometry, triangle = np.linalg.qr(rest.reshape(2 * len(rest), -1))
+        cores.append(isometry.reshape(len(rest), 2, -1))
+        rest = triangle.reshape(len(triangle), -1, 2 * bond)
+    cores[-1] = cores[-1] @ rest[:, 0]
+    cores += lower
+    return TensorTrain([*cores[:-1], cores[-1].sum(axis=2, keepdims=True)])

@@ -1,4 +1,4 @@
-"""Circuits for a matrix of low rank: an isometry to a register of modes, a filter, and one back.
+"""A matrix of low rank under a control: an isometry to a register, a filter, and one back.
 
 A control reaches only the register, because the isometries around it undo each other. So where the
 control is 0, a circuit is the identity whatever its ancillas hold.
@@ -16,7 +16,7 @@ from ...linalg._binary import wires_for
 from ...linalg.low_rank._low_rank import LowRank, conjugated, with_last_point
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
-from ..arithmetic._zero_test import flag_nonzero, logical_and, or_of
+from ..arithmetic._zero_test import logical_and, or_of
 from ._filter import table_filter
 from ._isometry import Isometry, IsometryPlan, build_isometry, plan_isometry
 
@@ -66,29 +66,6 @@ def _flag_nonzero_if(control: int, wires: Sequence[int], pool: AncillaPool) -> E
     (flag,) = pool.take(1)
     test, nonzero = or_of(wires, pool)
     return Encoding(conjugate(test, toffoli(control, nonzero, flag)), [flag])
-
-
-def low_rank(
-    matrix: LowRank,
-    size: float,
-    wires: Sequence[int],
-    budget: float,
-    pool: AncillaPool,
-    bound: CostBound,
-) -> Encoding:
-    """Encode a matrix over a size that is at least its norm. Its vectors fill the wires."""
-    ratio = matrix.norm / size
-    plans = _plans(matrix, _ISOMETRY_SHARE * budget / ratio)
-    outward, inward = _isometries(plans, (wires, wires), 1, bound)
-    moved = ratio * (outward.error + inward.error)
-    table = ratio * _table(matrix, outward, inward)
-    damping = table_filter(table, inward.register, pool, max(budget - moved, 0.0))
-    test, flags = flag_nonzero(wires[len(inward.register) :], pool)
-    if outward is inward:
-        circuit = conjugate(inward.circuit.inverse(), damping.circuit, test)
-    else:
-        circuit = Circuit.of([inward.circuit.inverse(), damping.circuit, test, outward.circuit])
-    return Encoding(circuit, [*damping.flags, *flags], error=moved + damping.error)
 
 
 def _with_idle_mode(matrix: LowRank, budget: float) -> LowRank:

@@ -7,14 +7,13 @@ from typing import Any
 
 import pennylane as qml
 
-from ...constructions.heat._candidates import METHODS
-from ...constructions.heat._problem import NO_GRADIENT, HeatProblem
+from ...constructions.functions._heat import NO_GRADIENT, HeatProblem
 from ...linalg.inputs._numbers import real
 from ...linalg.inputs._tracing import concrete, is_trainable, require_untraced
 from ...linalg.operators._generator import Generator
 from ...linalg.operators._grid import Grid
 from ...planning._problem import Problem
-from .._base import BlockEncoding
+from .._function_operation import FunctionOperation
 from ..arguments._checks import optional_integer, parameter, switch, tolerance
 from ..arguments._grid import grid_arguments, one_or_each, per_axis, read_grid, read_shape
 from ..arguments._transport import (
@@ -64,7 +63,7 @@ def _as_data(
     return replace(problem, generators=tuple(map(Generator, axes))), [stacked]
 
 
-class HeatPropagator(BlockEncoding):
+class HeatPropagator(FunctionOperation):
     r"""The propagator :math:`e^{tA}` of diffusion and drift on a rod, plate or block.
 
     Along each axis, at the spacing :math:`h` = ``length / points``,
@@ -130,7 +129,7 @@ class HeatPropagator(BlockEncoding):
         2.9e-05
     """
 
-    methods = METHODS
+    methods = ("band", "series", "modes", "lchs")
     _label = "Heat"
 
     def __init__(

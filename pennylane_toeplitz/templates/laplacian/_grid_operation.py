@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from ...linalg.operators._grid import Grid
-from .._base import BlockEncoding
+from .._function_operation import FunctionOperation
 from ..arguments._checks import optional_integer
 from ..arguments._grid import grid_arguments, one_or_each, per_axis, read_grid
 
@@ -35,13 +35,13 @@ def read_max_modes(max_mode: Any, grid: Grid) -> tuple[int | None, ...]:
     return highest
 
 
-class GridOperation(BlockEncoding):
-    """An operation whose problem is a ``LaplacianProblem``."""
+class GridOperation(FunctionOperation):
+    """A function of the Laplacian."""
 
     def _shared_arguments(self) -> dict[str, Any]:
         problem = self._problem
         settings = {"epsilon": problem.epsilon, "method": problem.method}
-        return grid_arguments(problem.grid) | settings
+        return grid_arguments(problem.operator.grid) | settings
 
     @property
     def _max_mode(self) -> Any:
@@ -50,14 +50,14 @@ class GridOperation(BlockEncoding):
     @property
     def shape(self) -> tuple[int, ...]:
         """The points along each axis."""
-        return self._problem.grid.shape
+        return self._problem.operator.grid.shape
 
     @property
     def boundary(self) -> Any:
         """The boundary of a single axis, or a tuple with that of each."""
-        return grid_arguments(self._problem.grid)["boundary"]
+        return grid_arguments(self._problem.operator.grid)["boundary"]
 
     @property
     def length(self) -> Any:
         """The length of a single axis, or a tuple with that of each."""
-        return grid_arguments(self._problem.grid)["length"]
+        return grid_arguments(self._problem.operator.grid)["length"]

@@ -1,15 +1,31 @@
 """Any function of the Laplacian."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
-from ...constructions.laplacian._functions import SampledFunction, SpectralFunction
-from ...constructions.laplacian._problem import LaplacianProblem, kept_counts
+from ...constructions.functions._names import LAPLACIAN_NAMES
+from ...constructions.functions._problem import OperatorProblem
 from ...linalg._frozen import UserFunction
+from ...linalg.functions._sampled import FailedCall, SampledFunction
 from ...linalg.inputs._containers import shown
+from ...linalg.operators._operator import GridOperator
 from ...planning._problem import Problem
+from ...planning._search import Candidate
 from ..arguments._checks import tolerance
 from ._grid_operation import GridOperation, read_max_modes, read_scaled_grid
+
+
+@dataclass(frozen=True)
+class _LaplacianProblem(OperatorProblem):
+    """A function that fails on the spectrum itself is the caller's error, whatever the method."""
+
+    def candidates(self) -> list[Candidate]:
+        try:
+            self.target.norm  # noqa: B018
+        except FailedCall as failure:
+            raise TypeError(f"{failure}.") from failure.__cause__
+        return super().candidates()
 
 
 class LaplacianFunction(GridOperation):
@@ -97,10 +113,10 @@ class LaplacianFunction(GridOperation):
             )
         grid = read_scaled_grid(num_wires, boundary, length, shape)
         max_modes = read_max_modes(max_mode, grid)
-        if not isinstance(f, SpectralFunction):
-            f = SampledFunction(UserFunction(f), grid, kept_counts(grid, max_modes))
-        settings = (grid, f, max_modes, tolerance(epsilon))
-        return LaplacianProblem(num_wires, cls._method(method), *settings), []
+        operator = GridOperator.of_laplacian(grid)
+        function = SampledFunction(UserFunction(f), operator.toeplitz)
+        settings = (operator, function, max_modes, tolerance(epsilon), LAPLACIAN_NAMES)
+        return _LaplacianProblem(num_wires, cls._method(method), *settings), []
 
     def _public_arguments(self) -> dict[str, Any]:
         return {"f": self.f, "max_mode": self.max_mode, **self._shared_arguments()}
@@ -108,8 +124,7 @@ class LaplacianFunction(GridOperation):
     @property
     def f(self) -> Callable[..., Any]:
         """The function."""
-        function = self._problem.function
-        return function.function.function if isinstance(function, SampledFunction) else function
+        return self._problem.function.user.function
 
     @property
     def max_mode(self) -> Any:

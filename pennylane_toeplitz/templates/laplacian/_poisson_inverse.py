@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from ...constructions.laplacian._functions import Resolvent
-from ...constructions.laplacian._problem import LaplacianProblem
+from ...constructions.functions._problem import poisson_problem
 from ...linalg.inputs._numbers import real
 from ...planning._problem import Problem
 from ..arguments._checks import tolerance
@@ -75,10 +74,8 @@ class PoissonInverse(GridOperation):
         method: Any,
     ) -> tuple[Problem, list[Any]]:
         grid = read_scaled_grid(num_wires, boundary, length, shape)
-        function = Resolvent(real(shift, "shift"))
-        all_modes = (None,) * len(grid.axes)
-        settings = (grid, function, all_modes, tolerance(epsilon))
-        return LaplacianProblem(num_wires, cls._method(method), *settings), []
+        shift, epsilon = real(shift, "shift"), tolerance(epsilon)
+        return poisson_problem(grid, shift, cls._method(method), epsilon), []
 
     def _public_arguments(self) -> dict[str, Any]:
         return {"shift": self.shift, **self._shared_arguments()}
@@ -86,4 +83,4 @@ class PoissonInverse(GridOperation):
     @property
     def shift(self) -> float:
         """The constant that is added to the negated Laplacian."""
-        return self._problem.function.shift
+        return float(self._problem.operator.laplacian.origin)

@@ -1,14 +1,20 @@
 """The propagator of the wave equation."""
 
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from ...constructions.laplacian._functions import WavePhase
-from ...constructions.laplacian._problem import WaveProblem
+import numpy as np
+
+from ...constructions.functions._names import LAPLACIAN_NAMES
+from ...constructions.functions._problem import OperatorProblem
 from ...linalg._binary import wires_of
+from ...linalg.functions._scalar import WavePhase
 from ...linalg.inputs._containers import shown
 from ...linalg.inputs._numbers import real
+from ...linalg.operators._operator import GridOperator
 from ...planning._problem import Problem
-from ..arguments._checks import tolerance
+from ..arguments._checks import choice, tolerance
 from ..arguments._grid import read_shape
 from ._grid_operation import GridOperation, read_max_modes, read_scaled_grid
 
@@ -27,6 +33,29 @@ def _require_block_wire(num_wires: int, shape: Any) -> None:
                 f"shape={shown(shape)} takes {needed - 1} wires and one more picks the block, but "
                 f"wires has {num_wires}. Pass {needed} wires, or another shape."
             )
+
+
+@dataclass(frozen=True)
+class _WaveProblem(OperatorProblem):
+    """``[[cos, sin], [-sin, cos]]`` of a ``WavePhase``, the first wire picking the block."""
+
+    t: float = 0.0
+    speed: float = 1.0
+
+    def matrix(self) -> np.ndarray:
+        return self.times(np.eye(2**self.num_wires))
+
+    def times(self, columns: np.ndarray) -> np.ndarray:
+        spectrum = self.target.laplacian
+        assert spectrum is not None
+        phases = spectrum.at(spectrum.levels(spectrum.counts))
+        upper, lower = np.split(columns, 2)
+        cosine, sine = (partial(spectrum.filtered, part) for part in (phases.real, phases.imag))
+        return np.concatenate([cosine(upper) + sine(lower), cosine(lower) - sine(upper)])
+
+    @property
+    def vector_shape(self) -> tuple[int, ...]:
+        return (2, *self.operator.grid.shape)
 
 
 class WavePropagator(GridOperation):
@@ -102,8 +131,14 @@ class WavePropagator(GridOperation):
         t, speed = real(t, "t"), real(speed, "speed", 0)
         _require_block_wire(num_wires, shape)
         grid = read_scaled_grid(num_wires - 1, boundary, length, shape)
-        settings = (grid, WavePhase(speed * t), read_max_modes(max_mode, grid), tolerance(epsilon))
-        return WaveProblem(num_wires, cls._method(method), *settings, t, speed), []
+        target = (
+            GridOperator.of_laplacian(grid),
+            WavePhase(speed * t),
+            read_max_modes(max_mode, grid),
+        )
+        settings = (*target, tolerance(epsilon), LAPLACIAN_NAMES)
+        method = choice(method, "method", ("auto", *cls.methods))
+        return _WaveProblem(num_wires, method, *settings, t=t, speed=speed), []
 
     def _public_arguments(self) -> dict[str, Any]:
         own = {"t": self.t, "speed": self.speed, "max_mode": self.max_mode}

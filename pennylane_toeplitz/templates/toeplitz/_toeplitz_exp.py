@@ -2,14 +2,15 @@
 
 from typing import Any
 
-from ...constructions.exponential._candidates import METHODS
-from ...constructions.functions.exponentials._problem import ExponentialProblem
+from ...constructions.functions._names import BAND_EXPONENTIAL_NAMES, EXPONENTIAL_NAMES
+from ...constructions.functions._problem import OperatorProblem
 from ...linalg.functions._scalar import Exponential
 from ...linalg.inputs._numbers import real
 from ...linalg.inputs._tracing import is_traced
 from ...linalg.operators._multilevel import MultilevelToeplitz
+from ...linalg.operators._operator import GridOperator
 from ...planning._problem import Problem
-from .._base import BlockEncoding
+from .._function_operation import FunctionOperation
 from ..arguments._checks import optional_integer, product_order, tolerance
 from ..arguments._grid import one_or_each
 from ._arguments import read_max_modes, read_stencil, stencil_arguments
@@ -30,7 +31,7 @@ def _require_product_formula(
     )
 
 
-class ToeplitzExp(BlockEncoding):
+class ToeplitzExp(FunctionOperation):
     r"""The exponential :math:`e^{tT}` of a banded Toeplitz matrix, whether or not it is normal.
 
     The first wire is the most significant bit. Even a unitary target may take flags here, and two
@@ -72,7 +73,11 @@ class ToeplitzExp(BlockEncoding):
         array([4., 6., 6., 3.])
     """
 
-    methods = METHODS
+    methods = (
+        *("trotter", "qubitization", "taylor", "window", "dense", "heat"),
+        *("sine", "blocks", "walls", "modes"),
+        *("fourier", "band", "kernel"),
+    )
     _label = "exp(tT)"
 
     def __init__(
@@ -120,8 +125,12 @@ class ToeplitzExp(BlockEncoding):
             _require_product_formula(matrix, method, steps, order)
             method = "trotter"
         function = Exponential(real(t, "t"))
-        settings = (read_max_modes(max_mode, matrix), tolerance(epsilon), steps, order)
-        return ExponentialProblem(num_wires, method, matrix, function, *settings), ()
+        max_modes = read_max_modes(max_mode, matrix)
+        is_one_band = matrix.is_plain_band and max_modes == (None,)
+        names = BAND_EXPONENTIAL_NAMES if is_one_band else EXPONENTIAL_NAMES
+        settings = (max_modes, tolerance(epsilon), names, steps, order)
+        operator = GridOperator.of_stencil(matrix)
+        return OperatorProblem(num_wires, method, operator, function, *settings), ()
 
     def _public_arguments(self) -> dict[str, Any]:
         problem = self._problem
@@ -129,13 +138,7 @@ class ToeplitzExp(BlockEncoding):
             name: getattr(problem, name) for name in ("epsilon", "method", "steps", "order")
         }
         settings |= {"t": problem.function.t, "max_mode": one_or_each(problem.max_modes)}
-        return stencil_arguments(problem.stencil) | settings
-
-    @property
-    def method(self) -> str:
-        """The construction in use, or those of the axes joined by ``+``."""
-        choice = self._current.choice
-        return choice.encoding.details.get("method", choice.method)
+        return stencil_arguments(problem.operator.terms[0].stencil) | settings
 
     @property
     def steps(self) -> int | None:

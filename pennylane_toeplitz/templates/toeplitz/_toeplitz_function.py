@@ -2,20 +2,21 @@
 
 from typing import Any
 
-from ...constructions.functions._candidates import FUNCTION_METHODS
-from ...constructions.functions._problem import FunctionProblem
+from ...constructions.functions._names import FUNCTION_NAMES
+from ...constructions.functions._problem import OperatorProblem
 from ...linalg._frozen import UserFunction
-from ...linalg.functions._scalar import SampledFunction
+from ...linalg.functions._sampled import SampledFunction
 from ...linalg.inputs._containers import shown
+from ...linalg.operators._operator import GridOperator
 from ...linalg.spectra._symbol_samples import is_hermitian
 from ...planning._problem import Problem
-from .._base import BlockEncoding
+from .._function_operation import FunctionOperation
 from ..arguments._checks import tolerance
 from ..arguments._grid import one_or_each
 from ._arguments import read_max_modes, read_stencil, stencil_arguments
 
 
-class ToeplitzFunction(BlockEncoding):
+class ToeplitzFunction(FunctionOperation):
     r"""A function :math:`f(T) = V f(\Lambda) V^\dagger` of a banded Toeplitz matrix.
 
     :math:`T` is any periodic or antiperiodic matrix, or a Hermitian open one. The first wire is
@@ -56,7 +57,7 @@ class ToeplitzFunction(BlockEncoding):
         array([ 2., -2.,  2., -2.])
     """
 
-    methods = FUNCTION_METHODS
+    methods = ("fourier", "series", "qubitization", "sine", "modes", "dense")
     _label = "f(T)"
 
     def __init__(
@@ -101,13 +102,14 @@ class ToeplitzFunction(BlockEncoding):
                 f"{shown(coeffs)}. ToeplitzExp and ToeplitzInverse take any coeffs, and so does "
                 "boundary='periodic'."
             )
-        settings = (read_max_modes(max_mode, matrix), tolerance(epsilon))
+        settings = (read_max_modes(max_mode, matrix), tolerance(epsilon), FUNCTION_NAMES)
         function = SampledFunction(UserFunction(f), matrix.folded())
-        return FunctionProblem(num_wires, cls._method(method), matrix, function, *settings), ()
+        operator = GridOperator.of_stencil(matrix)
+        return OperatorProblem(num_wires, cls._method(method), operator, function, *settings), ()
 
     def _public_arguments(self) -> dict[str, Any]:
         problem = self._problem
-        return stencil_arguments(problem.stencil) | {
+        return stencil_arguments(problem.operator.terms[0].stencil) | {
             "f": problem.function.user.function,
             "max_mode": one_or_each(problem.max_modes),
             "epsilon": problem.epsilon,

@@ -1,18 +1,54 @@
 """The inverse of a banded Toeplitz matrix."""
 
+from dataclasses import dataclass
 from typing import Any
 
-from ...constructions.functions._candidates import INVERSE_METHODS
-from ...constructions.functions._problem import InverseProblem
+from ...constructions.functions._names import FUNCTION_NAMES
+from ...constructions.functions._problem import OperatorProblem
+from ...linalg._limits import PRECISION, Infeasible
 from ...linalg.functions._scalar import Reciprocal
+from ...linalg.operators._operator import GridOperator
 from ...linalg.spectra._conditioning import conditioning
 from ...planning._problem import Problem
-from .._base import BlockEncoding
+from ...planning._search import Candidate
+from .._function_operation import FunctionOperation
 from ..arguments._checks import tolerance
 from ._arguments import read_stencil, stencil_arguments
+from ._toeplitz_function import ToeplitzFunction
 
 
-class ToeplitzInverse(BlockEncoding):
+@dataclass(frozen=True)
+class _InverseProblem(OperatorProblem):
+    """The function ``1 / z``. Every refusal gives the condition number."""
+
+    @property
+    def _is_singular(self) -> bool:
+        found = conditioning(self.target.matrix)
+        return not found.least and found.smallest <= PRECISION * found.largest
+
+    def candidates(self) -> list[Candidate]:
+        if self._is_singular:
+            raise Infeasible("it is singular in floating point")
+        return super().candidates()
+
+    def refusal(self, reason: str) -> str:
+        found = conditioning(self.target.matrix)
+        if self._is_singular:
+            return (
+                f"the matrix of coeffs is singular in floating point, with {found}. Add a constant "
+                "to its diagonal or, for a pseudo-inverse, use ToeplitzFunction or PoissonInverse"
+            )
+        if self.method != "auto":  # the method is the likelier cause
+            return f"{reason}. The matrix of coeffs has {found}"
+        return (
+            f"the matrix of coeffs has {found}, and its inverse a norm of about "
+            f"{1 / found.smallest:.3g} beside the absolute epsilon={self.epsilon:g}. Add a "
+            "constant to the diagonal, use PoissonInverse for a Laplacian, or raise epsilon. "
+            f"{reason[0].upper()}{reason[1:]}"
+        )
+
+
+class ToeplitzInverse(FunctionOperation):
     r"""The inverse :math:`T^{-1}` of a banded Toeplitz matrix, whether or not it is Hermitian.
 
     The first wire is the most significant bit. Two operations in a row need different flag wires.
@@ -43,7 +79,7 @@ class ToeplitzInverse(BlockEncoding):
         array([4. , 2. , 1. , 0.5])
     """
 
-    methods = INVERSE_METHODS
+    methods = (*ToeplitzFunction.methods, "factors", "hierarchical", "neumann", "qsvt")
     _label = "inv(T)"
 
     def __init__(
@@ -67,13 +103,14 @@ class ToeplitzInverse(BlockEncoding):
         cls, num_wires: int, coeffs: Any, boundary: Any, shape: Any, epsilon: Any, method: Any
     ) -> tuple[Problem, tuple[()]]:
         matrix = read_stencil(num_wires, coeffs, boundary, shape)
-        settings = (Reciprocal(), (None,) * len(matrix.axes), tolerance(epsilon))
-        return InverseProblem(num_wires, cls._method(method), matrix, *settings), ()
+        settings = (Reciprocal(), (None,) * len(matrix.axes), tolerance(epsilon), FUNCTION_NAMES)
+        operator = GridOperator.of_stencil(matrix)
+        return _InverseProblem(num_wires, cls._method(method), operator, *settings), ()
 
     def _public_arguments(self) -> dict[str, Any]:
         problem = self._problem
         settings = {"epsilon": problem.epsilon, "method": problem.method}
-        return stencil_arguments(problem.stencil) | settings
+        return stencil_arguments(problem.operator.terms[0].stencil) | settings
 
     @property
     def condition_number(self) -> float:

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from pennylane_toeplitz.constructions.exponential.damped import _drift, _walls
 
 import pennylane_toeplitz as pt
-from pennylane_toeplitz.constructions.exponential._evolution import Evolution
-from pennylane_toeplitz.constructions.exponential.damped import _drift, _walls
+from pennylane_toeplitz.constructions.functions._evolution import Evolution
 from pennylane_toeplitz.linalg.low_rank._boundary_response import BoundaryResponse
 from pennylane_toeplitz.linalg.low_rank._separable import decomposed
 from pennylane_toeplitz.linalg.operators._band import Band

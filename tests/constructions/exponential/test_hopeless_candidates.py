@@ -1,10 +1,10 @@
 """A large circuit that cannot win, or cannot meet epsilon, is never synthesised."""
 
 import pytest
-
-import pennylane_toeplitz as pt
 from pennylane_toeplitz.constructions.exponential.damped import _modes
 from pennylane_toeplitz.constructions.exponential.open_ends import _dense
+
+import pennylane_toeplitz as pt
 from pennylane_toeplitz.planning import _advice
 
 FOURTH_ORDER = [-1 / 12, 16 / 12, -30 / 12, 16 / 12, -1 / 12]

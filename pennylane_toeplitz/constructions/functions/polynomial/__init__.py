@@ -1,1 +1,1 @@
-"""Functions of a matrix as polynomials in its block encoding, on any boundary."""
+"""Polynomials in a block encoding of the operator."""

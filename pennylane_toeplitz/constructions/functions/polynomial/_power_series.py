@@ -1,70 +1,127 @@
 """An exponential or an inverse by its power series about the diagonal, normal or not.
 
 Identity: a counter records each query whose flags fail, so the block of ``k`` queries is the
-``k``-th power of the matrix off its diagonal. GQSP sums the powers. Bound: the 1-norm of the terms
-left out. The subnormalization is the function's largest value on Gershgorin's disc. Cost: one
-controlled query and one count for each degree. Source: Low and Wiebe, "Hamiltonian simulation in
-the interaction picture", for the counter.
+``k``-th power of the matrix off its diagonal. GQSP sums the powers.
+Bound: the 1-norm of the terms left out.
+Cost: one controlled query and one count for each degree. The subnormalization is the function's
+largest value on the disc that the query reaches. That is 1 for an upwind scheme or a Markov chain.
+Source: Motlagh and Wiebe, "Generalized quantum signal processing"; Low and Wiebe, "Hamiltonian
+simulation in the interaction picture", for the counter.
 """
 
+import math
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from ....circuits._control import controlled
 from ....circuits._encoding import Encoding
-from ....linalg._limits import PRECISION
-from ....linalg.functions._target import MatrixFunction
+from ....linalg._limits import LOG_RANGE, ROUNDING, Unsuited
+from ....linalg.functions._scalar import Reciprocal
+from ....linalg.polynomials._series import Series
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....primitives.arithmetic._counter import Counter
-from ....primitives.transforms._gqsp import gqsp
+from ....primitives.transforms._gqsp import gqsp, power_series
 from ...encodings.stencil._ladder import stencil_by_ladder
-from ...encodings.stencil._padding import within_boundaries, zero_on_padding
+from ...encodings.stencil._padding import within_boundaries
+from ...encodings.stencil._polynomial import band_by_gqsp
+from .._option import Option
+from .._target import Target, diffusive_degree
+from ._queries import gqsp_cnots, has_gqsp_query, ladder_cnots, on_points
 
-_SERIES_SHARE = 0.9  # of the budget. The rest is for rounding and the angles.
+_SERIES_SHARE = 0.98  # of the budget. The rest is for rounding and the angles.
+_ROUNDINGS = 2  # of the diagonal and of the queries, which move the whole disc
+_FEWEST_CNOTS_PER_QUERY = 3
 
 
-def _on_grid(
-    target: MatrixFunction, budget: float, pool: AncillaPool, bound: CostBound
-) -> Encoding:
-    function, matrix = target.function, target.matrix
-    off = matrix.off_diagonal()
-    series = function.power_series(matrix.diagonal, off.norm, _SERIES_SHARE * budget)
-    height = float(np.abs(series.coefficients).sum())
-    bound.expect(matrix.num_wires * series.degree, height)
+def _series(target: Target, radius: float, bound: CostBound) -> Series:
+    """The series in a query of this subnormalization, with its rounding in its error."""
+    function, centre = target.function, target.matrix.diagonal
+    # The function is steepest at this point of the disc.
+    rim = (
+        centre - radius * np.sign(centre)
+        if target.time is None
+        else centre + math.copysign(radius, target.time)
+    )
+    noise = _ROUNDINGS * ROUNDING * (abs(centre) + radius)
+    series = function.power_series(centre, radius, _SERIES_SHARE * target.budget)
+    bound.expect(_FEWEST_CNOTS_PER_QUERY * series.degree, series.maximum())
+    return replace(series, error=series.error + float(function.rounding(np.array([rim]), noise)[0]))
 
+
+def _by_adders(target: Target, pool: AncillaPool, bound: CostBound) -> Encoding:
+    """Each query is one adder an axis, whose digits the signal wire controls."""
+    off = target.matrix.off_diagonal()
+    series = _series(target, off.norm, bound)
     (signal,) = pool.take(1)
     is_one_shift = len(off) == 1 and off.is_circulant and not off.is_padded  # which cannot fail
     counter = Counter(0 if is_one_shift else max(series.degree - 1, 0), pool)
     query = within_boundaries(
         off, partial(stencil_by_ladder, off, control=signal), pool, CostBound()
     )
-    queries = counter.repeated(query.circuit, query.flags, series.degree, pool)
-    bound.expect(sum(part.cnots for part in queries) / 2, height)
-    summed = gqsp(series, queries, signal)
+    bound.expect(query.circuit.cnots * series.degree / 2, series.maximum())
+    summed = gqsp(series, counter.repeated(query.circuit, query.flags, series.degree, pool), signal)
+    flags = [signal, *counter.wires, *query.flags]
+    return replace(summed, circuit=counter.around(summed.circuit), flags=flags)
 
-    # The diagonal and the queries are rounded, which moves the whole disc by that much.
-    rim = np.array([matrix.diagonal + off.norm * np.exp(1j * _steepest(series.coefficients))])
-    rounding = float(function.rounding(rim, PRECISION * matrix.norm)[0])
-    return replace(
-        summed,
-        circuit=counter.around(summed.circuit),
-        flags=[signal, *counter.wires, *query.flags],
-        error=summed.error + rounding,
+
+def _by_symbol(target: Target, pool: AncillaPool, bound: CostBound) -> Encoding:
+    """Each query is the encoding by GQSP, with two flags and the symbol's maximum as its scale."""
+    off = target.matrix.off_diagonal()
+    least = _series(target, float(np.linalg.norm(off.array)), bound)  # the symbol's mean square
+    bound.expect(
+        off.num_wires * (off.num_wires + off.half_bandwidths[0]) * least.degree, least.maximum()
     )
+    (signal,) = pool.take(1)
+    block = within_boundaries(off, partial(band_by_gqsp, off), pool, CostBound())
+    series = _series(target, block.subnormalization, bound)
+    bound.expect(block.circuit.cnots * series.degree, series.maximum())
+    return power_series(series, controlled(block.circuit, signal), signal, block.flags, pool, bound)
 
 
-def _steepest(coefficients: np.ndarray) -> float:
-    """The angle on the unit circle at which all terms of the series line up."""
-    if len(coefficients) < 2:
-        return 0.0
-    largest = int(np.abs(coefficients[1:]).argmax())
-    return float(np.angle(coefficients[largest]) - np.angle(coefficients[largest + 1]))
+def _options(target: Target) -> list[Option]:
+    matrix = target.matrix
+    centre, off = matrix.diagonal, matrix.off_diagonal()
+
+    def estimate(radius: float, query_cnots: float) -> float:
+        if target.time is None:
+            ratio = min(radius / abs(centre), 1 - ROUNDING) if centre else 1 - ROUNDING
+            degree, excess = target.digits / -math.log(ratio), 0.0
+        else:
+            length = abs(target.time) * radius
+            degree = length + diffusive_degree(length, target.digits)
+            excess = target.time * centre.real + length - target.log_norm
+        return degree * query_cnots * math.exp(2 * min(max(excess, 0.0), LOG_RANGE / 2))
+
+    options = [
+        on_points(
+            matrix, "adders", estimate(off.norm, ladder_cnots(off)), partial(_by_adders, target)
+        )
+    ]
+    if has_gqsp_query(matrix):
+        typical = min(off.norm, math.sqrt(2) * float(np.linalg.norm(off.array)))
+        options.append(
+            on_points(
+                matrix,
+                "GQSP of the symbol",
+                estimate(typical, gqsp_cnots(off)),
+                partial(_by_symbol, target),
+            )
+        )
+    return options
 
 
-def by_power_series(
-    target: MatrixFunction, budget: float, pool: AncillaPool, bound: CostBound
-) -> Encoding:
-    """The Taylor series of an exponential, or the Neumann series of an inverse."""
-    return zero_on_padding(target.matrix, (), partial(_on_grid, target, budget), pool, bound)
+def taylor_polynomials(target: Target) -> list[Option]:
+    """The Taylor series of an exponential."""
+    if target.time is None:
+        raise Unsuited("it is for an exponential; use another method")
+    return _options(target)
+
+
+def neumann_polynomials(target: Target) -> list[Option]:
+    """The Neumann series of an inverse."""
+    if not isinstance(target.function, Reciprocal):
+        raise Unsuited("it is for an inverse; use another method")
+    return _options(target)

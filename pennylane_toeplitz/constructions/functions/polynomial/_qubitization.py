@@ -3,8 +3,11 @@
 Identity: for an encoding ``V`` of ``H`` that is its own inverse and the reflection ``R`` about its
 flags, the block of ``(R V)**k`` is the Chebyshev polynomial ``T_k(H)``. GQSP sums those powers.
 Bound: the polynomial's distance from ``f`` on an interval that holds the eigenvalues, and rounding.
-Cost: one to two controlled queries for each degree. Source: Low and Chuang, "Hamiltonian simulation
-by qubitization"; Motlagh and Wiebe, "Generalized quantum signal processing".
+Cost: one to two controlled queries for each degree. For ``exp(rate x)`` that is
+``2 |rate| + O(log(1 / epsilon))`` queries, about half that for a unitary, and
+``O(sqrt(|rate| log(1 / epsilon)))`` for a real rate.
+Source: Low and Chuang, "Hamiltonian simulation by qubitization"; Motlagh and Wiebe, "Generalized
+quantum signal processing".
 """
 
 from collections.abc import Callable
@@ -13,18 +16,24 @@ from functools import partial
 
 from ....circuits._control import controlled
 from ....circuits._encoding import Encoding
-from ....linalg._limits import Unsuited
+from ....linalg._binary import wires_for
+from ....linalg._limits import ROUNDING, Unsuited, checked_exp, require_gates, require_precision
 from ....linalg.functions._chebyshev import walk_series
 from ....linalg.functions._on_a_line import Line
-from ....linalg.functions._target import MatrixFunction
+from ....linalg.polynomials._paired_angles import paired_segments
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
+from ....primitives.transforms._paired_queries import evolve_walk
 from ....primitives.transforms._qubitization import walk_polynomial
 from ...encodings.stencil._ladder import stencil_by_ladder
-from ...encodings.stencil._padding import within_boundaries, zero_on_padding
+from ...encodings.stencil._padding import within_boundaries
 from ...encodings.stencil._polynomial import band_by_gqsp
+from .._option import Option
+from .._target import Target
+from ._queries import gqsp_cnots, has_gqsp_query, ladder_cnots, on_points
 
-_POLYNOMIAL_SHARE = 0.95  # of the budget. The rest is for the angles.
+_FEWEST_CNOTS_PER_QUERY = 3
+_POLYNOMIAL_SHARE = 0.98  # of the budget. The rest is for the angles.
 _QUERY_HEADROOM = 1e-4
 _WORTH_TIGHTENING = 0.95  # the spectrum's width over that of the ladder's interval
 
@@ -32,7 +41,7 @@ Query = Callable[[Line, int, AncillaPool], tuple[Encoding, float]]
 """A controlled encoding that is its own inverse, of ``H`` less the constant that it returns."""
 
 
-def ladder_query(line: Line, control: int, pool: AncillaPool) -> tuple[Encoding, float]:
+def ladder_query(line: Line, control: int | None, pool: AncillaPool) -> tuple[Encoding, float]:
     """The matrix less its diagonal, by adders."""
     off = line.hermitian.off_diagonal().hermitian_part()
     build = partial(stencil_by_ladder, off, control=control, hermitian=True)
@@ -42,45 +51,79 @@ def ladder_query(line: Line, control: int, pool: AncillaPool) -> tuple[Encoding,
 def tight_query(line: Line, control: int, pool: AncillaPool) -> tuple[Encoding, float]:
     """The matrix less the middle of its spectrum, by GQSP, whose block then fills ``[-1, 1]``."""
     matrix, spectrum = line.hermitian, line.spectrum
-    if len(matrix.axes) > 1 or matrix.wraps_at_padding:
-        raise Unsuited("a query by GQSP is for one axis")
     if spectrum.high - spectrum.low > _WORTH_TIGHTENING * 2 * matrix.off_diagonal().norm:
         raise Unsuited("the ladder's block already fills its range")
     middle = (spectrum.low + spectrum.high) / 2
-    centred = matrix.with_terms([*matrix, (matrix.centre, complex(-middle))]).hermitian_part()
+    centred = matrix.shifted(complex(-middle)).hermitian_part()
     build = partial(band_by_gqsp, centred, hermitian=True, headroom=_QUERY_HEADROOM)
     query = within_boundaries(centred, build, pool, CostBound())
     return replace(query, circuit=controlled(query.circuit, control)), middle
 
 
-def _on_grid(
-    target: MatrixFunction,
-    budget: float,
-    make_query: Query,
-    fitted: bool,
-    pool: AncillaPool,
-    bound: CostBound,
+def _by_series(
+    target: Target, make_query: Query, fitted: bool, pool: AncillaPool, bound: CostBound
 ) -> Encoding:
-    line = Line.of(target.matrix)
+    """``fitted`` follows ``f`` only on the spectrum, not on all of the query's range."""
+    line = target.line
     (signal,) = pool.take(1)
     query, centre = make_query(line, signal, pool)
     bound.expect(query.circuit.cnots / 2, target.norm)
-    approximate = line.fitted_series if fitted else line.series
-    chebyshev = approximate(
-        target.function, centre, query.subnormalization, _POLYNOMIAL_SHARE * budget
+    given = (target.function, centre, query.subnormalization, _POLYNOMIAL_SHARE * target.budget)
+    series = walk_series(line.fitted_series(*given)) if fitted else line.laurent(*given, False)
+    return walk_polynomial(series, query.circuit, signal, query.flags, pool, bound)
+
+
+def _by_paired_queries(target: Target, t: float, pool: AncillaPool, bound: CostBound) -> Encoding:
+    """For a unitary exponential, one query without a control for each power and its inverse."""
+    line = target.line
+    length, exponent = t * line.direction.imag * line.hermitian.norm, t * line.origin
+    size, rounding = (
+        checked_exp(exponent.real),
+        abs(t) * (line.mismatch + ROUNDING * target.matrix.norm),
     )
-    bound.expect(query.circuit.cnots * chebyshev.degree / 2, target.norm)
-    return walk_polynomial(walk_series(chebyshev), query.circuit, signal, query.flags, pool, bound)
+    require_precision(target.budget, size, size * rounding / _POLYNOMIAL_SHARE)
+    bound = bound.rescaled(exponent.real)
+    bound.expect(_FEWEST_CNOTS_PER_QUERY * abs(length))
+    segments = paired_segments(length, _POLYNOMIAL_SHARE * target.budget / size - rounding)
+
+    (signal,) = pool.take(1)
+    scratch = pool.fork()
+    scratch.take(wires_for(segments.repeats))  # for the counter between segments
+    query, _ = ladder_query(line, None, scratch.fork())
+    bound.expect(query.circuit.cnots * segments.queries)
+    require_gates(len(query.circuit.gates) * segments.queries)
+    last, _ = ladder_query(line, signal, scratch)
+    # The walk takes that counter from the spare wires, so the query's flags move ahead of it.
+    flags = pool.take(len(query.flags))
+    queries = [
+        each.circuit.mapped(dict(zip(query.flags, flags, strict=True))) for each in (query, last)
+    ]
+    inner = evolve_walk(segments, queries[0], queries[1], signal, flags, pool)
+    flags = [signal, *flags, *inner.flags[1:]]
+    return replace(inner, flags=flags, error=inner.error + rounding).times_exp(exponent)
 
 
-def by_qubitization(
-    target: MatrixFunction,
-    budget: float,
-    pool: AncillaPool,
-    bound: CostBound,
-    make_query: Query = ladder_query,
-    fitted: bool = False,
-) -> Encoding:
-    """``fitted`` follows ``f`` only on the spectrum, not on all of the query's range."""
-    build = partial(_on_grid, target, budget, make_query, fitted)
-    return zero_on_padding(target.matrix, (), build, pool, bound)
+def walk_polynomials(target: Target) -> list[Option]:
+    """Each query with each series that suits it."""
+    matrix, line, degree = target.matrix, target.line, target.degree
+    adders = ladder_cnots(matrix)
+    ways = [
+        ("single queries", 1.5 * degree * adders, partial(_by_series, target, ladder_query, False))
+    ]
+    if target.time is not None and not line.direction.real:
+        ways.append(
+            ("paired queries", degree * adders, partial(_by_paired_queries, target, target.time))
+        )
+    else:
+        ways.append(
+            ("fitted", 1.6 * degree * adders, partial(_by_series, target, ladder_query, True))
+        )
+    if has_gqsp_query(matrix):
+        ways.append(
+            (
+                "GQSP query",
+                degree * gqsp_cnots(matrix),
+                partial(_by_series, target, tight_query, True),
+            )
+        )
+    return [on_points(matrix, *way) for way in ways]

@@ -1,1 +1,0 @@
-"""The exponential of a band."""

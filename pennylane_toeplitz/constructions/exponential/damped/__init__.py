@@ -1,1 +1,0 @@
-"""The exponential of an open band that damps most waves."""

@@ -1,1 +1,0 @@
-"""The exponential of a periodic or antiperiodic band."""

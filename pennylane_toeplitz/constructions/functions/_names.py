@@ -1,0 +1,65 @@
+"""How the ``method`` of each public class names the constructions of the one list."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+# These only transform the target, so the construction inside them gives the name.
+WRAPPERS = ("recognised", "low-pass", "both-ends", "phase")
+_BOUNDARY_WRAPPERS = ("mirrored", "images", "end-corrections")
+# These serve every method: the first needs no circuit, and the second applies it to each axis.
+_UNNAMED = ("identity", "tensor-product")
+
+
+class MethodNames(NamedTuple):
+    """The constructions for which each name stands. Any other construction goes by its own name."""
+
+    groups: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    wrappers: tuple[str, ...] = WRAPPERS
+    chosen: str = "auto"
+
+    def _deciding(self, names: Sequence[str]) -> str:
+        return next((name for name in names if name not in self.wrappers), names[-1])
+
+    def admits(self, names: Sequence[str]) -> bool:
+        """Whether the chosen method allows a construction. LCHS never wins, so it must be named."""
+        if self.chosen == "auto":
+            return "lchs" not in names
+        return self._deciding(names) in (
+            *_UNNAMED,
+            *dict(self.groups).get(self.chosen, [self.chosen]),
+        )
+
+    def method(self, names: Sequence[str]) -> str:
+        """The name under which a construction is reported."""
+        name = self._deciding(names)
+        if self.chosen != "auto":
+            return self.chosen
+        return next((method for method, group in self.groups if name in group), name)
+
+
+def _groups(**groups: tuple[str, ...]) -> tuple[tuple[str, tuple[str, ...]], ...]:
+    return tuple(groups.items())
+
+
+_OWN_MODES = ("eigenmodes", "singular-modes")
+_EXPONENTIAL_GROUPS = _groups(
+    band=("table", "filter-series"),
+    heat=(*_OWN_MODES, *_BOUNDARY_WRAPPERS, "face-steps"),
+    modes=("modes", *_OWN_MODES),
+    kernel=("kernel", "convolution"),
+)
+BAND_EXPONENTIAL_NAMES = MethodNames(_EXPONENTIAL_GROUPS)
+# Beyond one band on all its modes, 'fourier' stands for every way through the Fourier modes.
+EXPONENTIAL_NAMES = MethodNames(
+    (*_EXPONENTIAL_GROUPS, *_groups(fourier=("fourier", "table", "convolution")))
+)
+FUNCTION_NAMES = MethodNames(
+    _groups(fourier=("table", "fourier"), series=("convolution",), modes=(*_OWN_MODES, "modes"))
+)
+HEAT_NAMES = MethodNames(
+    _groups(band=("table",), series=("filter-series", "face-steps"), modes=(*_OWN_MODES, "modes")),
+    (*WRAPPERS, *_BOUNDARY_WRAPPERS),
+)
+LAPLACIAN_NAMES = MethodNames(
+    _groups(table=("table", "eigenmodes"), capacitance=("end-corrections",))
+)

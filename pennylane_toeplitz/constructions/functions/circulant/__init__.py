@@ -1,1 +1,0 @@
-"""Functions of a matrix whose axes all wrap round, through its Fourier modes."""

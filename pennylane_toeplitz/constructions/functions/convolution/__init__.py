@@ -1,0 +1,1 @@
+"""Targets that reach few points, as sums of shifts or as dense blocks on windows."""

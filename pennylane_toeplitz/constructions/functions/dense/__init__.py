@@ -1,0 +1,1 @@
+"""Targets that are computed classically and synthesised as they are."""

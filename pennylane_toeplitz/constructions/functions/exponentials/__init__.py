@@ -1,1 +1,0 @@
-"""Exponentials on grids, from the constructions for one axis that fills its wires."""

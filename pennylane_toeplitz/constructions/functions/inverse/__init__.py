@@ -1,0 +1,1 @@
+"""Constructions that serve only an inverse."""

@@ -1,0 +1,220 @@
+"""Any band that damps, as its periodic exponential plus a correction of low rank at each wall.
+
+Identity: ``expm(t T) = K + W + J W^T J + R``. ``K`` is the leading block of the exponential on a
+ring of twice the points, less its mirror image if the band is symmetric. ``W`` is what one wall
+adds to that, ``J`` reverses the points, and ``R`` is 0 until the walls feel each other. The
+singular vectors of ``W`` and ``R`` are computed classically, in a time that grows only with ``n``.
+Bound: the sum of the errors of the terms.
+Cost: ``K`` under a control, ``8 n`` CNOTs, and two isometries for a real symmetric band, four for a
+real one and else eight. The subnormalization is that of ``K`` plus the norms of ``W`` and ``R``,
+with ``W`` counted twice once the two corrections overlap.
+Source: the form is that of Bini and Meini, "On the exponential of semi-infinite quasi-Toeplitz
+matrices".
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ....circuits._circuit import Circuit, conjugate, fan_out
+from ....circuits._control import controlled
+from ....circuits._encoding import Encoding
+from ....linalg._grounds import CONTOUR_ROUNDING, assume, precompute
+from ....linalg._limits import Infeasible, checked_exp
+from ....linalg.low_rank._boundary_response import require_narrow
+from ....linalg.low_rank._correction import BoundaryCorrection, boundary_correction, is_symmetric
+from ....linalg.low_rank._low_rank import LowRank
+from ....linalg.operators._symbol import Symbol
+from ....planning._cost_bound import CostBound
+from ....planning._pool import AncillaPool
+from ....planning._search import Candidate, cheapest
+from ....primitives.arithmetic._zero_test import logical_and
+from ....primitives.synthesis._low_rank import cheapest_split, low_rank_if
+from ....primitives.synthesis._state import prepare
+from .._evolution import Evolution
+from .._option import Option
+from ..convolution._infinite_grid import leading_block, without_walls
+
+_LEAST_RING_SHARE = 0.2  # correction + isometries + ring <= budget; the ring gets what they leave
+_SMALL_TERM_SHARE = 0.2  # of the isometries', for each term but the largest
+_FEWEST_CNOTS_PER_WIRE = 10
+_FEWEST_OTHER_CNOTS = 40
+_TYPICAL_CNOTS = 600  # per successful run, for a real symmetric band, besides those a wire
+_TYPICAL_CNOTS_PER_WIRE = 40
+_ASYMMETRY_FACTOR = 4
+_SYMBOL_SAMPLES = 256
+_OVER_BUDGET = "rounding in its walls would pass epsilon; raise epsilon"
+
+
+class _Controls(NamedTuple):
+    """The wires that say whose turn it is. The terms share all others, and idle on them exactly."""
+
+    select: list[int]
+    active: int
+    side: list[int]
+    """A flag that picks the wall, if the corrections overlap. Else the first system wire does."""
+    one_wall: list[int]
+    """A work wire, if each wall has a circuit of its own."""
+
+    def in_turn(self, number: int, circuit: Circuit) -> Circuit:
+        """Set the active wire around a circuit, if the select wires hold this number."""
+        choose = Circuit()
+        for place, wire in enumerate(reversed(self.select)):
+            choose.x_if(not number >> place & 1, wire)
+        if len(self.select) > 1:
+            choose.add(logical_and(self.select[0], self.select[1], self.active))
+        return conjugate(choose, circuit)
+
+
+def _both_walls(
+    wall: LowRank,
+    num_wires: int,
+    controls: _Controls,
+    budget: float,
+    pool: AncillaPool,
+    bound: CostBound,
+) -> Encoding:
+    """``W + J W^T J`` if the active wire is 1. Each point is read as its distance from a wall."""
+    if controls.side:
+        side, distance, copies = controls.side[0], range(num_wires), 2
+    else:
+        side, distance, copies = 0, range(1, num_wires), 1
+    budget /= copies
+
+    if controls.one_wall:
+        (control,) = controls.one_wall
+        first = low_rank_if(control, wall, distance, budget, pool.fork(), bound)
+        last = low_rank_if(control, wall.transposed(), distance, budget, pool.fork(), bound)
+        choose = logical_and(controls.active, side, control)
+        circuit = conjugate(Circuit().x(side).add(choose), first.circuit)
+        circuit.add(conjugate(choose, last.circuit))
+        inner = Encoding(
+            circuit, [*first.flags, *last.flags], wall.norm, max(first.error, last.error)
+        )
+    else:
+        inner = low_rank_if(controls.active, wall, distance, budget, pool.fork(), bound, side)
+    circuit = conjugate(Circuit().h(*controls.side).add(fan_out(side, distance)), inner.circuit)
+    return Encoding(
+        circuit, [*controls.side, *inner.flags], copies * wall.norm, copies * inner.error
+    )
+
+
+def _corrections(
+    correction: BoundaryCorrection,
+    num_wires: int,
+    budget: float,
+    pool: AncillaPool,
+    bound: CostBound,
+) -> tuple[_Controls, list[Encoding]]:
+    """Every term but ``K``. The small ones come first, and the largest gets what they leave."""
+    wall, remainder, _ = correction
+    parts = cheapest_split(wall, budget, _SMALL_TERM_SHARE)
+    select = pool.take(1 if len(parts) == 1 and remainder is None else 2)
+    (active,) = select if len(select) == 1 else pool.take(1)
+    side = pool.take(1) if wall.num_wires == num_wires else []
+    one_wall = [] if wall.left.is_real and wall.right.is_real else pool.take(1)
+    controls = _Controls(select, active, side, one_wall)
+
+    terms = []
+    small = _SMALL_TERM_SHARE * budget
+    if remainder is not None:
+        terms.append(low_rank_if(active, remainder, range(num_wires), small, pool.fork(), bound))
+    terms += [_both_walls(part, num_wires, controls, small, pool, bound) for part in parts[1:]]
+    rest = budget - sum(term.error for term in terms)
+    if rest <= 0:
+        raise Infeasible(_OVER_BUDGET)
+    return controls, [*terms, _both_walls(parts[0], num_wires, controls, rest, pool, bound)]
+
+
+def _with_ring(
+    ring: Option,
+    target: Evolution,
+    outside: int,
+    controls: _Controls,
+    corrections: Sequence[Encoding],
+    pool: AncillaPool,
+    bound: CostBound,
+) -> Encoding:
+    """The linear combination of ``K`` and the other terms."""
+    block = leading_block(ring.encoding(pool, bound), [outside], target.num_wires)
+    terms = [block, *corrections]
+    weights = np.array([term.subnormalization for term in terms])
+    bound.expect(sum(term.circuit.cnots for term in terms), weights.sum())
+
+    on_ring = block.circuit
+    if is_symmetric(target.band):
+        images = Circuit().x(outside).h(outside).add(fan_out(outside, range(target.num_wires)))
+        on_ring = conjugate(images, on_ring)
+    circuits = [controlled(on_ring, controls.active), *(term.circuit for term in corrections)]
+    amplitudes = np.sqrt(
+        np.pad(weights, (0, 2 ** len(controls.select) - len(terms))) / weights.sum()
+    )
+    turns = [controls.in_turn(number, circuit) for number, circuit in enumerate(circuits)]
+    return Encoding(
+        conjugate(prepare(amplitudes, controls.select), *turns),
+        sorted({*controls.select, *(flag for term in terms for flag in term.flags)}),
+        float(weights.sum()),
+        sum(term.error for term in terms),
+    )
+
+
+def _least_rank(symbol: Symbol, budget: float) -> float:
+    """Waves that nothing damps give ``W`` a rank of one, at least, for each turn of their phase."""
+    values = symbol.sampled(_SYMBOL_SAMPLES)[0]
+    if np.ptp(values.real) > -math.log(budget):
+        return 1.0
+    return max(1.0, float(np.ptp(values.imag)) / math.tau)
+
+
+def by_walls(target: Evolution, pool: AncillaPool, bound: CostBound) -> Encoding:
+    """The correction, added to each periodic construction in turn."""
+    precompute("modes")
+    assume(CONTOUR_ROUNDING)
+    if not target.band.offsets[0] < 0 < target.band.offsets[-1]:
+        return without_walls(target, pool, bound)  # nothing comes back from them
+    require_narrow(target.band)
+    band, phase = target.without_phase()
+    symbol, num_wires = Symbol(band, target.t), target.num_wires
+    log_norm = symbol.peak()
+    budget = target.budget_after(0.0, log_norm, 1.0)
+    rank = min(_least_rank(symbol, budget), 2**num_wires)
+    fewest = _FEWEST_CNOTS_PER_WIRE * num_wires + _FEWEST_OTHER_CNOTS + 2 * rank**2
+    bound.rescaled(log_norm).expect(fewest)
+    (outside,) = pool.take(1)
+    pool.need(2)
+
+    correction = boundary_correction(symbol, log_norm, num_wires, budget)
+    for_isometries = (1 - _LEAST_RING_SHARE) * budget - correction.error
+    if for_isometries <= 0:
+        raise Infeasible(_OVER_BUDGET)
+    least = bound.rescaled(log_norm + math.log1p(correction.wall.norm))
+    controls, terms = _corrections(correction, num_wires, for_isometries, pool, least)
+    least.expect(sum(term.circuit.cnots for term in terms))
+
+    scale = checked_exp(log_norm)
+    for_ring = budget - correction.error - sum(term.error for term in terms)
+    if for_ring <= 0:
+        raise Infeasible(_OVER_BUDGET)
+    given = (target, outside, controls, [term.times_exp(log_norm) for term in terms])
+    sums = [
+        Candidate(each.names[0], partial(_with_ring, each, *given))
+        for each in target.periodic(band, num_wires + 1, scale * for_ring)
+    ]
+    inner = cheapest(sums, pool, bound).encoding
+    return replace(
+        inner, circuit=inner.circuit.phase(phase), error=inner.error + scale * correction.error
+    )
+
+
+def boundary_estimate(target: Evolution) -> float:
+    """About the CNOTs per successful run."""
+    is_plain = target.band.is_real and is_symmetric(target.band)
+    is_triangular = not target.band.offsets[0] < 0 < target.band.offsets[-1]
+    cnots = _TYPICAL_CNOTS_PER_WIRE * target.num_wires
+    return (
+        cnots if is_triangular else cnots + _TYPICAL_CNOTS * (1 if is_plain else _ASYMMETRY_FACTOR)
+    )

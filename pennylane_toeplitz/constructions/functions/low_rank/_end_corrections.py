@@ -1,0 +1,164 @@
+"""A target that reaches few points, on any boundary and points: a periodic one, corrected.
+
+Identity: the propagator of constant diffusion and drift over a short time, and a strongly screened
+inverse, are the leading block of the same on a periodic axis of ``2**n`` points, plus a matrix of
+low rank that lives near the two ends. An LCU adds the two, and comparisons flag the padding.
+Bound: the periodic term's error, the correction's, twice the first of its singular values left out,
+and twice the weighted error of the isometry that makes its modes.
+Cost: the periodic term under a control, and two modes for an inverse or a dozen for a propagator,
+however short the time. The subnormalization is the sum of the norms: up to 1.5 times the target's
+for an inverse, and 3 times for a propagator.
+Source: the capacitance matrix method, as in Buzbee, Dorr, George and Golub, "The direct solution of
+the discrete Poisson equation on irregular regions".
+"""
+
+import cmath
+import math
+from functools import lru_cache, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ....circuits._circuit import Circuit, conjugate
+from ....circuits._control import controlled
+from ....circuits._encoding import Encoding
+from ....linalg._grounds import CONTOUR_ROUNDING, assume, precompute
+from ....linalg._limits import PRECISION, Unsuited, checked_exp
+from ....linalg.low_rank._propagator import end_correction
+from ....linalg.operators._grid import Axis
+from ....planning._cost_bound import CostBound
+from ....planning._pool import AncillaPool
+from ....primitives.synthesis._dense import dense_encoding
+from ....primitives.synthesis._filter import table_filter
+from ....primitives.transforms._lcu import lcu
+from ...bases._form import SpectralForm, assembled_narrowly, padding_test
+from ...bases._isometry import CompressedModes, compressed_modes, plan_modes
+from .._evolution import PERIODIC_CONSTRUCTIONS
+from .._option import FormBuilder, Option
+from .._target import Target
+from ..inverse._hierarchical import greens_function
+from ..polynomial._queries import ladder_cnots
+
+# periodic + decomposition + 2 dropped + 2 isometry + filter <= epsilon
+_PERIODIC_SHARE = 0.3
+_INVERSE_PERIODIC_SHARE = 0.8  # its correction has rank 2, so nothing is dropped
+_DROPPED_SHARE = 0.2
+_ISOMETRY_SHARE = 0.14
+_INVERSE_ISOMETRY_SHARE = 0.09
+_FILTER_SHARE = 0.001
+_LEAST_DECAY = 48.0  # of a solution from end to end, after which it is far below rounding
+_CNOTS_A_DIGIT = 40  # about those of a propagator's correction
+_TYPICAL_SUBNORMALIZATION = 1.5
+
+
+class _Correction(NamedTuple):
+    """A small matrix in modes that span the correction's rows and columns, within ``error``."""
+
+    modes: CompressedModes
+    core: np.ndarray
+    error: float
+
+
+@lru_cache(maxsize=8)
+def _of_propagator(target: Target) -> _Correction:
+    generator, t, exponent, rounding = target.transport
+    size = checked_exp(exponent.real)
+    correction, budget = end_correction(generator, t), target.budget / size
+    core = correction.core
+    if generator.is_symmetric:
+        values, vectors = np.linalg.eigh((core + core.T) / 2)
+        order = np.argsort(-np.abs(values))
+        vectors, weights = vectors[:, order], np.abs(values[order])
+    else:
+        vectors, weights, _ = np.linalg.svd(np.hstack([core, core.T]))
+    count = max(int(np.count_nonzero(weights > _DROPPED_SHARE * budget)), 1)
+    dropped, vectors = float(weights[count:].max(initial=0.0)), vectors[:, :count]
+
+    modes = correction.basis.combined(vectors, np.zeros(count))
+    isometry = compressed_modes(
+        modes, weights[:count], range(target.num_wires), _ISOMETRY_SHARE * budget
+    )
+    error = correction.total_error + 2 * dropped + 2 * isometry.error + 2 * rounding
+    core = vectors.T @ core @ vectors
+    if generator.is_symmetric:
+        core = np.diag(np.diag(core))
+    return _Correction(
+        isometry, np.real_if_close(cmath.rect(size, exponent.imag)) * core, size * error
+    )
+
+
+def _of_inverse(target: Target) -> _Correction:
+    green, unit = greens_function(target)
+    values, vectors = green.end_correction()
+    given = (green.axis.points, unit * np.abs(values), range(target.num_wires))
+    isometry = plan_modes(vectors, *given, _INVERSE_ISOMETRY_SHARE * target.budget).build()
+    rounding = PRECISION * target.num_wires * unit * float(np.abs(values).max())
+    return _Correction(isometry, np.diag(unit * values), 2 * isometry.error + rounding)
+
+
+def _encoded(correction: _Correction, budget: float, pool: AncillaPool) -> Encoding:
+    """The same modes serve on both sides, so that a control need not reach their isometry."""
+    modes, core, error = correction
+    size = max(float(np.linalg.norm(core, 2)), budget)
+    if np.array_equal(core, np.diag(np.diag(core))):
+        inner = table_filter(modes.table(np.diag(core) / size), modes.register, pool, 0.0)
+    else:
+        rotated = modes.phases.conj()[:, np.newaxis] * core * modes.phases / size
+        table = np.pad(rotated, (0, 2 ** len(modes.register) - len(rotated)))
+        inner = dense_encoding(
+            table, modes.register, pool, CostBound(), _FILTER_SHARE * budget / size
+        )
+    form = SpectralForm([modes.basis()], inner).times_exp(math.log(size))
+    return assembled_narrowly(form.plus_error(error), pool)
+
+
+def _corrected(
+    target: Target, build: FormBuilder, pool: AncillaPool, bound: CostBound
+) -> SpectralForm:
+    precompute("modes")
+    (before, early), (after, late) = (padding_test(target.grid, pool) for _ in range(2))
+    (index,) = pool.take(1)
+    # Only one term acts on each branch, so the two share their ancillas.
+    periodic = assembled_narrowly(build(pool.fork(), bound), pool.fork())
+    bound.expect(periodic.circuit.cnots, periodic.subnormalization)
+    if target.time is not None:
+        assume(CONTOUR_ROUNDING)
+    found = _of_inverse(target) if target.time is None else _of_propagator(target)
+    correction = _encoded(found, target.budget, pool.fork())
+
+    select = conjugate(Circuit().x(index), controlled(periodic.circuit, index))
+    select.add(controlled(correction.circuit, index))
+    summed = lcu(
+        np.array([periodic.subnormalization, correction.subnormalization]), [index], select
+    )
+    flags = [*early, *late, index, *sorted({*periodic.flags, *correction.flags})]
+    circuit, error = Circuit.of([before, summed.circuit, after]), periodic.error + correction.error
+    return SpectralForm.of(Encoding(circuit, flags, summed.subnormalization, error))
+
+
+def end_corrections(target: Target) -> list[Option]:
+    """The correction, added to each construction of the periodic term."""
+    if target.time is None:
+        green, _ = greens_function(target)
+        if green.rate.real * green.axis.points < _LEAST_DECAY or green.shift < 0:
+            raise Unsuited(
+                "it needs a shift that screens each end from the other; use another method"
+            )
+        share, cnots, inner = _INVERSE_PERIODIC_SHARE, 0.0, ("table", "factors", "convolution")
+    else:
+        if not target.transport.generator.is_uniform:
+            raise Unsuited("it needs a constant diffusivity; use 'modes'")
+        share, cnots, inner = (
+            _PERIODIC_SHARE,
+            _CNOTS_A_DIGIT * target.digits,
+            PERIODIC_CONSTRUCTIONS,
+        )
+    (axis,) = target.grid.axes
+    if axis.is_periodic and not axis.is_padded:
+        raise Unsuited("the axis is already periodic on all its wires; use another method")
+    periodic = target.on_axes([Axis(2**axis.num_wires)], share * target.budget)
+    cnots += ladder_cnots(periodic.matrix) * (1 + 2 * axis.is_padded)
+    return [
+        option.inside(partial(_corrected, target), cnots, _TYPICAL_SUBNORMALIZATION)
+        for option in periodic.options(*inner)
+    ]

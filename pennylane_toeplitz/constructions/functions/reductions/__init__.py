@@ -1,0 +1,1 @@
+"""Constructions that reduce a target to others, which the whole list then serves."""

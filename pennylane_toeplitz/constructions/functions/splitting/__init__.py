@@ -1,0 +1,1 @@
+"""Product formulas for an exponential."""

@@ -1,1 +1,0 @@
-"""Functions of an open stencil of three points, whose modes are sines."""

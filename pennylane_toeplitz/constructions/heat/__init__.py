@@ -1,1 +1,0 @@
-"""The heat propagator: one construction a file, each of them for one axis."""

@@ -1,1 +1,0 @@
-"""Functions of the Laplacian: its inverse, waves, and any other."""

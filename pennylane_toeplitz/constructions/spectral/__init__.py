@@ -1,1 +1,0 @@
-"""Analysis, a filter on few modes, and synthesis."""
