@@ -1,4 +1,4 @@
-"""Sphinx settings. A build runs every tutorial, fails if one fails, and needs no network."""
+"""Sphinx settings. A build runs every tutorial and figure, and needs no network."""
 
 import configparser
 import importlib
@@ -22,6 +22,7 @@ author = copyright = setup_cfg["metadata"]["author"]
 release = importlib.import_module("pennylane_toeplitz").__version__
 
 extensions = [
+    "matplotlib.sphinxext.plot_directive",
     "myst_parser",
     "sphinx.ext.autodoc",
     "sphinx.ext.autosummary",
@@ -40,6 +41,12 @@ autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 napoleon_attr_annotations = False
 toc_object_entries_show_parents = "hide"
+
+# Figures are drawn during the build. A script in figures/ gets a link to its source.
+plot_formats = [("png", 130)]
+plot_html_show_formats = False
+plot_rcparams = {"figure.constrained_layout.use": True}
+plot_apply_rcparams = True
 
 html_theme = "furo"
 html_title = project
@@ -77,6 +84,7 @@ stage_tutorials(DOCS / "_build" / "demos")
 warnings.filterwarnings("error", category=PennyLaneDeprecationWarning)
 # Under Sphinx, the client's notes on each job would be printed among a tutorial's results.
 logging.getLogger("qiskit_ibm_runtime").setLevel(logging.WARNING)
+logging.getLogger("qiskit").setLevel(logging.WARNING)
 
 sphinx_gallery_conf = {
     "examples_dirs": "_build/demos",

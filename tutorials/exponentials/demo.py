@@ -3,8 +3,8 @@ Exponentials of Toeplitz matrices
 =================================
 
 The exponential of a banded Toeplitz matrix solves a linear differential equation on a grid. We
-measure the two errors of the QFT-Trotter formula beside their bounds, then send a wave packet into
-a wall by that route and by cheaper ones.
+measure the two errors of the QFT-Trotter formula beside their bounds, then reflect a wave packet
+from a boundary by that route and by cheaper ones.
 """
 
 ###############################################################################
@@ -131,12 +131,13 @@ plt.show()
 ###############################################################################
 # The slopes are the orders. The step's bound is close at orders 1 and 2, and safe but loose at 4.
 #
-# A wave packet meets a wall
-# --------------------------
+# A wave packet meets a boundary
+# ------------------------------
 #
 # The Schrödinger equation of a free particle, :math:`\partial_t \psi = i\, \partial_x^2 \psi`, has
-# the stencil :math:`[i, -2i, i]` in units of the grid spacing, and the ends of the matrix are hard
-# walls. Its exponential is unitary. So a step needs no ancilla, and we can simply loop.
+# the stencil :math:`[i, -2i, i]` in units of the grid spacing, and the ends of the matrix are
+# Dirichlet boundaries, which reflect. Its exponential is unitary. So a step needs no ancilla, and
+# we can simply loop.
 
 n, t = 6, 16.0
 N = 2**n
@@ -184,15 +185,15 @@ plt.show()
 # --------------
 #
 # :class:`~pennylane_toeplitz.ToeplitzExp` takes the error and works out the rest, by one of
-# :doc:`several routes </exponentials>`. Four of them suit the wave packet:
+# :doc:`several routes </algorithms/index>`. Four of them suit the wave packet:
 #
 # * ``"trotter"`` is the product above, with its order and steps chosen for you.
 # * ``"qubitization"`` applies a Chebyshev series to a block encoding of a Hermitian or
 #   skew-Hermitian :math:`T`. It needs ancillas, and succeeds almost every time.
 # * ``"dense"`` compiles the matrix entry by entry in about :math:`4^n` CNOTs, which only a
 #   small grid can afford.
-# * ``"sine"`` goes to the standing waves between the two walls, where the exponential is one phase
-#   for each. It serves three-point stencils, and its cost hardly depends on the time.
+# * ``"sine"`` goes to the standing waves between the two boundaries, where the exponential is one
+#   phase for each. It applies to three-point stencils, and its cost hardly depends on the time.
 
 print(f"{'method':<14}{'CNOTs':>7}{'wires':>7}{'success':>9}{'error':>8}")
 results = {}
@@ -209,8 +210,8 @@ for method in ("trotter", "qubitization", "dense", "sine"):
 ###############################################################################
 # The gaps widen on a larger grid or at a smaller error. The cost of a product formula grows as a
 # power of :math:`1 / \epsilon`, while each further digit adds only a term or so to the series. At
-# short times ``"blocks"`` is cheaper still: it evolves a few points at a time, and mends the cuts
-# between them. We count the gates for 256 points and one unit of time.
+# short times ``"blocks"`` is cheaper still: it evolves a few points at a time, and then corrects
+# for the cuts between them. We count the gates for 256 points and one unit of time.
 
 fig, (left, right) = plt.subplots(1, 2, figsize=(8, 3.4), layout="constrained")
 left.fill_between(x, abs(packet) ** 2, color="0.88", label="before")
@@ -233,7 +234,7 @@ plt.show()
 
 ###############################################################################
 # The default, ``"auto"``, takes the route with the fewest CNOTs for each successful run, and that
-# includes routes for matrices that are neither unitary nor normal. Here it is on a drift with
+# includes routes for matrices that are neither unitary nor normal. Here it is on advection with
 # diffusion, whose mass leaks out at the ends.
 
 drift = [1.5, -2, 0.5]
