@@ -70,10 +70,10 @@ def closed_form(share):
 #
 # The entries of :math:`T` grow fourfold with each qubit, and so would the cost of a method that
 # takes small time steps. But as in :doc:`the heat equation </tutorials/heat_equation>`, diffusion
-# leaves only a few Fourier modes [#gutierrez]_, and the drift merely turns their phases.
+# leaves only a few Fourier modes [#gutierrez]_, and the drift merely rotates their phases.
 # :class:`~pennylane_toeplitz.ToeplitzExp` finds this by itself if the boundary is periodic.
 #
-# Share prices do not wrap round, of course. We make the grid so wide that the false seam between
+# Share prices do not wrap around, of course. We make the grid so wide that the false seam between
 # its ends cannot reach the prices we care about: in a year it spreads by about
 # :math:`\sigma \sqrt{\tau} = 0.2`, and we stay more than five times that away.
 

@@ -54,7 +54,7 @@ for spare in (0, 14):
 # Cancelling the corner
 # ---------------------
 #
-# :math:`C` wraps round: it has a 1 in its corner. A grid with two ends needs the shift without it,
+# :math:`C` wraps around: it has a 1 in its corner. A non-periodic grid needs the shift without it,
 # which is neither unitary nor diagonalisable. Gutiérrez, Mariella, Gonzalez-Conde, Zhuk and Sanz
 # [#gutierrez]_ write it as :math:`(C + S) / 2`, where the *skew-circulant* shift :math:`S` has
 # :math:`-1` in the corner.
@@ -91,8 +91,8 @@ fig.colorbar(image, ax=axes, label="entry", shrink=0.8)
 plt.show()
 
 ###############################################################################
-# Any band
-# --------
+# Any stencil
+# -----------
 #
 # A banded Toeplitz matrix :math:`T` has the value :math:`a_k` all along its :math:`k`-th diagonal,
 # counted upwards from the main one. It is a sum of shifts with those weights, so a larger LCU
@@ -220,7 +220,7 @@ plt.show()
 # :class:`~pennylane_toeplitz.ToeplitzInverse` bounds the singular values, picks the cheapest of
 # several constructions, and encodes :math:`T^{-1}` itself to the error that you name.
 # :class:`~pennylane_toeplitz.ToeplitzFunction` does that for any function of a Hermitian or
-# periodic band.
+# periodic stencil.
 
 inverse = pt.ToeplitzInverse(coeffs, range(n), range(n, n + 8), epsilon=1e-4)
 error = np.linalg.norm(pt.simulate(inverse, b).values - exact) / np.linalg.norm(b)

@@ -15,9 +15,9 @@ compare its steady state with the engineer's formula, and add a heater.
 #
 # .. math:: -k \frac{\partial T}{\partial n} = h\, (T - T_\text{air}),
 #
-# which is a :class:`~pennylane_toeplitz.Robin` wall with :math:`\gamma = h / k`. No heat crosses
-# the fin's middle plane, so we model one half and make that wall insulated. All numbers are in SI
-# units.
+# which is a :class:`~pennylane_toeplitz.Robin` boundary condition with :math:`\gamma = h / k`. No
+# heat crosses the fin's middle plane, so we model one half and give that plane a Neumann condition.
+# All numbers are in SI units.
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -61,9 +61,9 @@ for t, solution in zip(times, solutions, strict=True):
 # The steady state
 # ----------------
 #
-# In the end nothing changes, and the temperature solves Laplace's equation with the same walls.
-# A thin fin has almost one temperature across its thickness :math:`2 b`, which leads to the
-# textbook formula [#incropera]_, with :math:`m^2 = h / (k b)`:
+# In the end nothing changes, and the temperature solves Laplace's equation with the same boundary
+# conditions. A thin fin has almost one temperature across its thickness :math:`2 b`, which leads to
+# the textbook formula [#incropera]_, with :math:`m^2 = h / (k b)`:
 #
 # .. math::
 #
@@ -108,7 +108,7 @@ print(f"Each metre of width sheds {2 * power:.0f} W, at an efficiency of {effici
 # --------
 #
 # A strip near the tip now gives 50 MW for each cubic metre. The source is that power over the heat
-# capacity, in kelvin a second. The plot marks each wall with its condition.
+# capacity, in kelvin a second. The plot marks each boundary with its condition.
 
 
 def heater(x, y):
@@ -124,8 +124,8 @@ plt.show()
 # The circuit
 # -----------
 #
-# The initial temperature, the heater and the walls are loaded side by side, with selector wires
-# that say which is which. One filter evolves them all, and one synthesis turns modes into
+# The initial temperature, the heater and the boundary values are loaded side by side, with selector
+# wires that say which is which. One filter evolves them all, and one synthesis converts modes into
 # positions. The axis of 30 points takes five wires, and its last two values stay empty.
 
 state = heated.state
@@ -147,7 +147,7 @@ print(f"A run succeeds with the probability {heated.success_probability:.2f}")
 # Conclusion
 # ----------
 #
-# Walls with values, a source and a grid of any size take one call, in the units of the drawing, and
+# Boundary values, a source and a grid of any size take one call, in the units of the drawing, and
 # the answer comes with a bound. That bound is against the equation on the grid: whether 30 by 4
 # points resolve the part is for you to check, as we did against the formula. A classical solver is
 # far quicker at this size.

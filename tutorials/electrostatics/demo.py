@@ -2,7 +2,7 @@ r"""
 Charges in a metal box
 ======================
 
-The potential of two charges between grounded walls solves Poisson's equation, which one circuit
+The potential of two charges in a grounded metal box solves Poisson's equation, which one circuit
 inverts. We put a voltage on the lid, check the answer against a closed form, and refine the grid to
 four billion points.
 """
@@ -13,7 +13,7 @@ four billion points.
 #
 # In units with :math:`\varepsilon_0 = 1`, a charge density :math:`\rho` has the potential
 #
-# .. math:: -\Delta \phi = \rho, \qquad \phi = 0 \text{ on the walls}.
+# .. math:: -\Delta \phi = \rho, \qquad \phi = 0 \text{ on the boundary}.
 #
 # Our box is a unit square in cross-section, and holds two charged wires of opposite signs.
 
@@ -57,7 +57,7 @@ plt.show()
 #
 # The Laplacian's modes in the box are products of sines, with eigenvalues near
 # :math:`-\pi^2 (k^2 + l^2)`. The circuit loads the density's amplitudes on them, divides each by
-# its eigenvalue with one multiplexed rotation of a flag, and turns modes into positions by sine
+# its eigenvalue with one multiplexed rotation of a flag, and converts modes into positions by sine
 # transforms, as in Fourier-space circuits [#lubasch]_.
 #
 # Nothing is iterated, so the condition number plays no part in the count of gates. Modes on which
@@ -82,7 +82,7 @@ assert np.isclose(flags()[0], dipole.success_probability)
 # A voltage on the lid
 # --------------------
 #
-# A wall's value may be a function of the position along it. With no charge and the lid at
+# A boundary value may be a function of the position along that side. With no charge and the lid at
 # :math:`\sin \pi x`, the potential is :math:`\sin \pi x \, \sinh \pi y / \sinh \pi`. The circuit's
 # bound is against the equation on the grid, which differs from this by the square of the spacing.
 
@@ -123,7 +123,7 @@ plt.show()
 # ----------
 #
 # The cost of a potential follows the number of modes that it needs, and hardly the grid. Smooth
-# charges need few. Point charges, or walls whose voltages jump at a corner, need nearly all, and
+# charges need few. Point charges, or boundary voltages that jump at a corner, need nearly all, and
 # are for small grids or a loose ``epsilon``. A classical fast Poisson solver is far quicker than a
 # simulator on any grid that it can hold.
 #

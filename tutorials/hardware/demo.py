@@ -11,9 +11,9 @@ noisy device a rougher circuit gives the better answer.
 # A problem that fits today's devices
 # -----------------------------------
 #
-# Noise allows some tens of two-qubit gates, so we take a ring of 16 points and accept an error of
-# 1%. The circuit is the :doc:`heat propagator </tutorials/heat_equation>`, which keeps only the
-# slow Fourier modes [#gutierrez]_, and a larger error lets it keep fewer.
+# Noise allows some tens of two-qubit gates, so we take a periodic grid of 16 points and accept an
+# error of 1%. The circuit is the :doc:`heat propagator </tutorials/heat_equation>`, which keeps
+# only the slow Fourier modes [#gutierrez]_, and a larger error lets it keep fewer.
 #
 # The input matters as much. ``qml.StatePrep`` takes about :math:`2^n` CNOTs for an arbitrary
 # profile, but a box on the points 4 to 7 is the product state :math:`|0\rangle |1\rangle |+\rangle
@@ -147,7 +147,7 @@ plt.show()
 # Magnitudes cannot tell cold from hot, and their cost in shots grows with the grid.
 # :func:`~pennylane_toeplitz.sample_cells` has neither fault. It measures means over a few cells,
 # and takes one more wire to let them interfere with a flat reference. We load a profile that is 3
-# on one half of the ring and -2 on the other, and join loading and evolution into one state.
+# on one half of the grid and -2 on the other, and join loading and evolution into one state.
 
 profile = np.repeat([3, -2], N // 2)
 start = pt.ProfilePrep(profile, range(n))

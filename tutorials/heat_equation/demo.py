@@ -3,8 +3,8 @@ The heat equation on a quantum circuit
 ======================================
 
 We load a temperature profile into seven qubits, let it diffuse with one operation, and check the
-result against SciPy. Then we see why the circuit is so short, try four kinds of wall, and heat a
-plate.
+result against SciPy. Then we see why the circuit is so short, try four boundary conditions, and
+heat a plate.
 """
 
 ###############################################################################
@@ -16,7 +16,7 @@ plate.
 # .. math:: \frac{\partial u}{\partial t} = \kappa \frac{\partial^2 u}{\partial x^2}.
 #
 # Sample it at :math:`N = 2^n` points a distance :math:`h` apart, and the second derivative becomes
-# a matrix. We begin with a rod bent into a ring, so that the last point is next to the first:
+# a matrix. We begin with periodic boundary conditions, so that the last point is next to the first:
 #
 # .. math::
 #
@@ -26,7 +26,7 @@ plate.
 #     \end{pmatrix}.
 #
 # Each diagonal of :math:`\Delta` is constant, which makes it a *Toeplitz* matrix. Here are a
-# profile and SciPy's answer, for a ring of length 1 and :math:`\kappa = 1`.
+# profile and SciPy's answer, for a periodic domain of length 1 and :math:`\kappa = 1`.
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -68,7 +68,7 @@ exact = expm(t * laplacian(N)) @ u0
 # the *subnormalization* :math:`\alpha` should be small.
 #
 # :class:`~pennylane_toeplitz.HeatPropagator` is such a :math:`U`. We give it the time, the wires of
-# the rod, a pool of ancillas from which it takes what it needs, and the error that we accept.
+# the grid, a pool of ancillas from which it takes what it needs, and the error that we accept.
 
 op = pt.HeatPropagator(t, wires=range(n), ancilla_wires=range(n, n + 4), epsilon=1e-6)
 
@@ -82,13 +82,13 @@ def circuit(profile):
 
 ###############################################################################
 # ``op.wires`` lists the ancillas first, so the first :math:`N` amplitudes are those with every
-# ancilla at 0. Multiplying by :math:`\alpha` and the norm turns them back into temperatures.
+# ancilla at 0. Multiplying by :math:`\alpha` and the norm converts them back into temperatures.
 
 amplitudes = circuit(u0)[:N]
 u = op.subnormalization * np.linalg.norm(u0) * amplitudes.real
 error = np.linalg.norm(u - exact) / np.linalg.norm(u0)
 
-print(f"A ring of {N} points at t = {t}")
+print(f"A periodic grid of {N} points at t = {t}")
 print(f"  error against SciPy: {error:.1e} (guaranteed below {op.error_bound:.1e})")
 print(f"  success probability: {np.linalg.norm(amplitudes) ** 2:.3f}")
 print(f"  CNOT count:          {pt.cost(op).cnots}, on {len(op.wires)} wires")
@@ -142,15 +142,15 @@ right.legend()
 plt.show()
 
 ###############################################################################
-# Four kinds of wall
-# ------------------
+# Four boundary conditions
+# ------------------------
 #
-# The ends of a rod change only the corners of :math:`\Delta`:
+# The boundary conditions change only the corners of :math:`\Delta`:
 #
 # ====================  ===========  ==========================================
 # ``boundary``          corners      the ends are
 # ====================  ===========  ==========================================
-# ``"periodic"``        wrap round   joined
+# ``"periodic"``        wrap around  joined
 # ``"neumann"``         :math:`-1`   insulated
 # ``"dirichlet"``       :math:`-2`   at 0, one spacing outside the end points
 # ``"dirichlet-cell"``  :math:`-3`   at 0, half a spacing outside them
@@ -187,18 +187,18 @@ axes[0, 1].legend()
 plt.show()
 
 ###############################################################################
-# On the ring, heat leaves at the left and comes back at the right. It piles up against an insulated
-# wall, and drains into a cold one. The two cold walls differ only by half a spacing, but the modes
-# of ``"dirichlet"`` have the period :math:`2 (N + 1)`, which no QFT offers. If the grid is yours
-# to choose, ``"dirichlet-cell"`` is the cheaper one.
+# On the periodic grid, heat leaves at the left and comes back at the right. It piles up against a
+# Neumann boundary, and drains through a Dirichlet one. The two Dirichlet variants differ only by
+# half a spacing, but the modes of ``"dirichlet"`` have the period :math:`2 (N + 1)`, which no QFT
+# offers. If the grid is yours to choose, ``"dirichlet-cell"`` is the cheaper one.
 #
 # A plate
 # -------
 #
 # Heat spreads along each axis independently, so the propagator of a plate is the tensor product of
-# two rods'. Pass an array with two axes, or three for a block. ``boundary``, ``length`` and
-# ``diffusivity`` may differ between the axes: this plate is cold at the left and right and
-# insulated at the bottom and top.
+# two 1-D propagators. Pass an array with two axes, or with three for a 3-D grid.
+# ``boundary``, ``length`` and ``diffusivity`` may differ between the axes: this plate has Dirichlet
+# conditions at the left and right, and Neumann conditions at the bottom and top.
 
 centres = (np.arange(64) + 0.5) / 64
 X, Y = np.meshgrid(centres, centres, indexing="ij")
@@ -206,8 +206,8 @@ ring = abs(np.hypot(X - 0.4, Y - 0.62) - 0.24) < 0.05
 bar = (X > 0.6) & (Y < 0.14)
 plate = 100.0 * (ring | bar)
 
-walls = ("dirichlet-cell", "neumann")
-solution = pt.solve_heat(plate, 0.003, boundary=walls, epsilon=1e-4, ancillas=6)
+boundary = ("dirichlet-cell", "neumann")
+solution = pt.solve_heat(plate, 0.003, boundary=boundary, epsilon=1e-4, ancillas=6)
 
 along_x = expm(0.003 * laplacian(64, boundary="dirichlet-cell"))
 along_y = expm(0.003 * laplacian(64, boundary="neumann"))

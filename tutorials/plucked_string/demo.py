@@ -31,7 +31,7 @@ def pluck(x):
 
 
 ###############################################################################
-# By d'Alembert, half of the shape travels each way, and is turned over at each end [#morse]_. The
+# By d'Alembert, half of the shape travels each way, and is inverted at each end [#morse]_. The
 # two kinks run along the string, and after half a period they meet again on the other side.
 
 
@@ -65,8 +65,8 @@ plt.show()
 # -----------------
 #
 # The circuit loads the pluck's amplitude on each harmonic, multiplies harmonic :math:`k` by
-# :math:`\cos \omega_k t`, and turns harmonics into positions. The time enters only through angles,
-# so a second costs about as much as a millisecond.
+# :math:`\cos \omega_k t`, and converts harmonics into positions. The time enters only through
+# angles, so a second costs about as much as a millisecond.
 #
 # Unlike diffusion, a wave damps nothing, so the input alone decides how many harmonics are needed.
 # Those of a kink fall as :math:`1 / k^2`, and a tighter ``epsilon`` needs many more. ``max_mode``
@@ -83,9 +83,9 @@ for setting in ({"epsilon": 1e-2}, {"epsilon": 1e-3}, {"epsilon": 1e-4}, {"max_m
 # A struck drum
 # -------------
 #
-# A drum starts flat, and the stick gives it a rate :math:`v_0`. That rate's amplitudes get the
-# filter :math:`\sin(\omega t) / \omega`. With a displacement too, both are loaded side by side,
-# and a selector wire tells the filter which is which.
+# A drum starts flat, and the stick gives it an initial velocity :math:`v_0`. That velocity's
+# amplitudes get the filter :math:`\sin(\omega t) / \omega`. With a displacement too, both are
+# loaded side by side, and a selector wire tells the filter which is which.
 
 
 def stick(x, y):

@@ -11,9 +11,9 @@ Fourier series.
 # One call
 # --------
 #
-# A ring of length 1 is at :math:`-10` degrees, but for a stretch at :math:`70`. We want its
-# temperature after the time :math:`0.01`. No array could hold :math:`2^{40}` values, so the profile
-# is a function, and we ask for the means over 16 cells.
+# A periodic domain of length 1 is at :math:`-10` degrees, except for a stretch at :math:`70`. We
+# want its temperature after the time :math:`0.01`. No array could hold :math:`2^{40}` values, so
+# the profile is a function, and we ask for the means over 16 cells.
 
 import time
 
@@ -33,7 +33,7 @@ solution = pt.solve_heat(profile, 0.01, shape=2**40, cells=16, shots=10_000, see
 seconds = time.perf_counter() - start
 
 state = solution.state
-print(f"A ring of {2**40:,} points, solved in {seconds:.1f} s")
+print(f"A periodic grid of {2**40:,} points, solved in {seconds:.1f} s")
 print(f"  one circuit, loading included: {pt.cost(state).cnots} CNOTs on {len(state.wires)} wires")
 print(f"  error bound of the circuit:    {solution.error_bound:.1e} degrees")
 print(f"  standard error of a mean:      {solution.standard_errors.mean():.2f} degrees")
@@ -74,8 +74,8 @@ plt.show()
 #
 # 1. It **loads** the profile's amplitudes on those waves into four wires. They are found
 #    classically from a tensor train [#oseledets]_ of the function, without sampling every point.
-# 2. A **filter** damps each wave, with one flag that must read 0.
-# 3. A **synthesis** spreads the four wires over all forty, which turns waves into positions.
+# 2. A **spectral filter** damps each wave, with one flag that must read 0.
+# 3. A **synthesis** spreads the four wires over all forty, which converts waves into positions.
 #
 # Only the loading knows the profile. Another one gets the very same gates after it:
 
