@@ -99,3 +99,13 @@ sphinx_gallery_conf = {
     "show_signature": False,
     "write_computation_times": False,
 }
+
+
+def redraw_figures(app, env, *_changes) -> list[str]:
+    """An unchanged figure must be drawn again too, so drop its cache and reread its page."""
+    shutil.rmtree(Path(app.doctreedir).parent / "plot_directive", ignore_errors=True)
+    return [name for name in env.found_docs if b".. plot::" in env.doc2path(name).read_bytes()]
+
+
+def setup(app) -> None:
+    app.connect("env-get-outdated", redraw_figures)
