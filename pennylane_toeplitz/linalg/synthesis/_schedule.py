@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._binary import wires_for
+from ..tensor_trains._train import tail_norms
 from ._rotations import layers_halving_count, layers_unitary_count
 from ._shannon import halving_count, shannon_count
 from ._small_circuits import freeing_conditions, freeing_count, sorting_conditions, sorting_count
@@ -66,7 +67,7 @@ def _sorting_cost(count: int, is_real: bool, limit: int) -> tuple[int, int]:
 
 def _options(singular: np.ndarray, budget: float) -> list[tuple[int, int]]:
     """The ranks that are worth keeping at a cut, and the units of the budget that each loses."""
-    tails = np.append(np.hypot.accumulate(singular[::-1])[::-1], 0.0)
+    tails = tail_norms(singular)
     options = []
     for rank in range(1, len(singular) + 1):
         if tails[rank] > budget:

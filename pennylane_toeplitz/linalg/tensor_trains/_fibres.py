@@ -20,7 +20,7 @@ import scipy.linalg
 from ..operators._grid import Axis, Grid
 from ._fit import UNSEEN_FACTOR, fit_pieces
 from ._profile import FINE_TOLERANCE
-from ._train import TensorTrain, left_singular, safe_norm, share_of_rest, truncation
+from ._train import TensorTrain, left_singular, safe_norm, share_of_rest, truncated_svd, truncation
 
 GridSampler = Callable[..., np.ndarray]
 """From one array of indices an axis, which broadcast together, to the values there."""
@@ -140,11 +140,10 @@ def _joined(core: np.ndarray, bases: Sequence[_Basis], budget: float) -> tuple[T
         carried = carried.reshape(len(carried), basis.train.bonds[0], -1)
         for factor in basis.train.cores:
             grown = np.moveaxis(np.tensordot(carried, factor, (1, 0)), 1, -1)
-            unfolded = grown.reshape(2 * len(carried), -1)
-            vectors, singular = left_singular(unfolded)
-            rank, lost = truncation(singular, share_of_rest(budget, error, cuts_left))
-            cores.append(vectors[:, :rank].reshape(-1, 2, rank))
-            carried = (vectors[:, :rank].conj().T @ unfolded).reshape(rank, factor.shape[2], -1)
+            share = share_of_rest(budget, error, cuts_left)
+            vectors, rest, lost = truncated_svd(grown.reshape(2 * len(carried), -1), share)
+            cores.append(vectors.reshape(-1, 2, len(rest)))
+            carried = rest.reshape(len(rest), factor.shape[2], -1)
             error, cuts_left = math.hypot(error, lost), cuts_left - 1
     return TensorTrain(cores) * carried.item(), error
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from ._train import TensorTrain, left_singular, share_of_rest, truncation
+from ._train import TensorTrain, share_of_rest, truncated_svd
 
 TERMS = 12
 """The polynomials on a run have this many coefficients."""
@@ -72,9 +72,8 @@ def _joined(halves: np.ndarray, bits: int, budget: float) -> tuple[np.ndarray, n
     rows = halves.reshape(runs * functions, 2 * bond)
     if runs and len(basis) < 2 * bond:
         complement = np.linalg.qr(basis.T, mode="complete")[0][:, len(basis) :]
-        directions, singular = left_singular((rows @ complement).T)
-        rank, lost = truncation(singular, budget)
-        basis = np.vstack([basis, (complement @ directions[:, :rank]).T])
+        directions, _, lost = truncated_svd((rows @ complement).T, budget)
+        basis = np.vstack([basis, (complement @ directions).T])
     coefficients = (rows @ basis.conj().T).reshape(runs, functions, len(basis))
     return basis.reshape(-1, 2, bond), coefficients, lost
 

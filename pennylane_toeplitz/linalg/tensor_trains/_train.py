@@ -23,12 +23,17 @@ def safe_norm(array: np.ndarray) -> float:
     return float(scipy.linalg.norm(np.ravel(array), check_finite=False)) if array.size else 0.0
 
 
+def tail_norms(singular: np.ndarray) -> np.ndarray:
+    """The 2-norm of the singular values that each rank discards, from rank 0 to the full rank."""
+    return np.append(np.hypot.accumulate(singular[::-1])[::-1], 0.0)
+
+
 def truncation(singular: np.ndarray, budget: float) -> tuple[int, float]:
     """The least rank, at least 1, whose discarded singular values are within a 2-norm budget.
 
     Returns that rank and the norm of what it discards.
     """
-    tails = np.append(np.hypot.accumulate(singular[::-1])[::-1], 0.0)
+    tails = tail_norms(singular)
     rank = max(int(np.argmax(tails <= max(budget, 0.0))), 1)
     return rank, float(tails[rank])
 
@@ -46,6 +51,24 @@ def left_singular(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     except np.linalg.LinAlgError:  # the divide-and-conquer driver can fail to converge
         vectors, singular, _ = scipy.linalg.svd(matrix, full_matrices=False, lapack_driver="gesvd")
     return vectors, singular
+
+
+def truncated_svd(
+    matrix: np.ndarray, budget: float, max_rank: float = math.inf
+) -> tuple[np.ndarray, np.ndarray, float]:
+    """Orthonormal columns, the matrix in their basis, and the Frobenius norm of what is discarded.
+
+    The columns are as few as the budget allows, and at most ``max_rank`` whatever that discards.
+    """
+    vectors, singular = left_singular(matrix)
+    rank = int(min(truncation(singular, budget)[0], max_rank))
+    basis = vectors[:, :rank]
+    return basis, basis.conj().T @ matrix, float(tail_norms(singular)[rank])
+
+
+def _unfolded(carried: np.ndarray, core: np.ndarray) -> np.ndarray:
+    """A matrix times the left bond of a core, with the right bond as the column index."""
+    return np.tensordot(carried, core, 1).reshape(-1, core.shape[2])
 
 
 def share_of_rest(budget: float, spent: float, parts: int) -> float:
@@ -90,17 +113,12 @@ class TensorTrain:
         rest = np.atleast_2d(vector)
         cores, error = [], 0.0
         for cuts_left in reversed(range(1, rest.shape[1].bit_length() - 1)):
-            unfolded = rest.reshape(2 * len(rest), -1)
-            basis, singular = left_singular(unfolded)
-            rank, lost = truncation(singular, share_of_rest(budget, error, cuts_left))
-            if rank > max_bond:
-                rank = int(max_bond)
-                lost = safe_norm(singular[rank:])
-                if math.hypot(error, lost) > max_error:
-                    raise Infeasible(f"it needs a tensor train with a bond above {max_bond}")
-            cores.append(basis[:, :rank].reshape(-1, 2, rank))
-            rest = basis[:, :rank].conj().T @ unfolded
+            share = share_of_rest(budget, error, cuts_left)
+            basis, rest, lost = truncated_svd(rest.reshape(2 * len(rest), -1), share, max_bond)
             error = math.hypot(error, lost)
+            if lost > share and error > max_error:
+                raise Infeasible(f"it needs a tensor train with a bond above {max_bond}")
+            cores.append(basis.reshape(-1, 2, len(rest)))
         return cls([*cores, rest.reshape(-1, 2, 1)]), error
 
     @classmethod
@@ -162,8 +180,7 @@ class TensorTrain:
         """The 2-norm, by QR: a small difference of two large trains keeps its digits."""
         carried = np.eye(self.bonds[0])
         for core in self.cores:
-            unfolded = np.tensordot(carried, core, 1).reshape(-1, core.shape[2])
-            carried = _triangle(unfolded)
+            carried = _triangle(_unfolded(carried, core))
         return safe_norm(carried)
 
     def rows(self) -> np.ndarray:
@@ -172,7 +189,7 @@ class TensorTrain:
         middle = self.num_wires // 2
         left, right = np.eye(self.bonds[0]), np.ones((1, 1))
         for core in self.cores[:middle]:
-            left = np.tensordot(left, core, 1).reshape(-1, core.shape[2])
+            left = _unfolded(left, core)
         for core in reversed(self.cores[middle:]):
             right = np.tensordot(core, right, 1).reshape(len(core), -1)
         return (left @ right).reshape(self.bonds[0], -1)
@@ -246,8 +263,7 @@ class TensorTrain:
         """The same train, each core but the last an isometry from its right bond."""
         cores, carried = [], np.eye(self.bonds[0])
         for core in self.cores[:-1]:
-            unfolded = np.tensordot(carried, core, 1).reshape(-1, core.shape[2])
-            basis, carried = np.linalg.qr(unfolded)
+            basis, carried = np.linalg.qr(_unfolded(carried, core))
             cores.append(basis.reshape(-1, 2, basis.shape[1]))
         return TensorTrain([*cores, np.tensordot(carried, self.cores[-1], 1)])
 
@@ -262,8 +278,7 @@ class TensorTrain:
         """The singular values across the cut after each wire but the last."""
         values, carried = [], np.eye(self.bonds[0])
         for core in self.right_canonical().cores[:-1]:
-            unfolded = np.tensordot(carried, core, 1).reshape(-1, core.shape[2])
-            carried = _triangle(unfolded)
+            carried = _triangle(_unfolded(carried, core))
             values.append(left_singular(carried)[1])
         return values
 
@@ -276,11 +291,9 @@ class TensorTrain:
         *inner, last = self.right_canonical().cores
         cores, carried, error = [], np.eye(self.bonds[0]), 0.0
         for done, core in enumerate(inner):
-            unfolded = np.tensordot(carried, core, 1).reshape(-1, core.shape[2])
-            basis, singular = left_singular(unfolded)
-            rank, lost = truncation(singular, share_of_rest(budget, error, len(inner) - done))
-            cores.append(basis[:, :rank].reshape(-1, 2, rank))
-            carried = basis[:, :rank].conj().T @ unfolded
+            share = share_of_rest(budget, error, len(inner) - done)
+            basis, carried, lost = truncated_svd(_unfolded(carried, core), share)
+            cores.append(basis.reshape(-1, 2, len(carried)))
             error = math.hypot(error, lost)
         return TensorTrain([*cores, np.tensordot(carried, last, 1)]), error
 

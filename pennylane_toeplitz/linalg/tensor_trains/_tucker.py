@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._limits import Infeasible
-from ._train import TensorTrain, left_singular, share_of_rest, truncation
+from ._train import TensorTrain, share_of_rest, truncated_svd
 
 MAX_MODES = 128
 
@@ -49,14 +49,12 @@ def _block_modes(
     inner_budget = _INNER_SHARE * budget / math.sqrt(len(cores))
     for place in reversed(range(len(cores))):
         grown = np.tensordot(cores[place], carried, 1).swapaxes(1, 2)
-        unfolded = grown.reshape(-1, 2 * carried.shape[2])
-        vectors, singular = left_singular(unfolded.T)
         allowed = inner_budget if place else share_of_rest(budget, error, 1)
-        rank, lost = truncation(singular, allowed)
-        if rank > MAX_MODES:
+        basis, kept, lost = truncated_svd(grown.reshape(-1, 2 * carried.shape[2]).T, allowed)
+        if len(kept) > MAX_MODES:
             raise Infeasible(f"it needs more than {MAX_MODES} modes on one axis")
-        basis_cores.append(vectors[:, :rank].T.reshape(rank, 2, -1))
-        carried = (unfolded @ vectors[:, :rank].conj()).reshape(*grown.shape[:2], rank)
+        basis_cores.append(basis.T.reshape(len(kept), 2, -1))
+        carried = kept.T.reshape(*grown.shape[:2], -1)
         error = math.hypot(error, lost)
     rest = carried.swapaxes(1, 2).reshape(len(carried), -1)
     return TensorTrain(reversed(basis_cores)), rest, error

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._limits import ROUNDING
-from ._train import TensorTrain, left_singular, truncation
+from ._train import TensorTrain, truncated_svd
 
 _SURVEY_WIRES = 13
 
@@ -57,10 +57,9 @@ def distance_from_waves(
     carried, cores, error = sizes[:, None], [], 0.0
     for phases in np.exp(1j * wire_phases(frequencies, train.num_wires))[::-1]:
         grown = np.hstack([carried, phases[:, None] * carried]) / math.sqrt(2)
-        vectors, singular = left_singular(grown.T)
-        rank, lost = truncation(singular, ROUNDING * norm)
-        cores.append(vectors[:, :rank].T.reshape(rank, 2, -1))
-        carried = grown @ vectors[:, :rank].conj()
+        basis, kept, lost = truncated_svd(grown.T, ROUNDING * norm)
+        cores.append(basis.T.reshape(len(kept), 2, -1))
+        carried = kept.T
         error = math.hypot(error, lost)
     waves = TensorTrain(reversed(cores)).combined(amplitudes / np.where(sizes, sizes, 1) @ carried)
     difference = train - waves
