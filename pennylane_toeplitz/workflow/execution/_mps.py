@@ -20,7 +20,7 @@ from ...planning._progress import Progress
 from ._blocks import fused, line_order
 from ._on_device import state_after
 from ._program import Branch, Input, Program, global_phase
-from ._vectors import run_amplitudes_of_train
+from ._vectors import cell_amplitudes
 
 MAX_BOND = 512
 """Past this bond one sweep takes minutes. A state that needs more is refused, not truncated."""
@@ -147,8 +147,8 @@ def branch_of(program: Program, bar: Progress) -> Branch:
             )
 
     cores, factor = _kept_cores(state, zero_sites)
-    if program.runs:  # their registers are system wires, and so in the order of the line
-        amplitudes = run_amplitudes_of_train(cores, program.runs)
+    if program.cells:  # their registers are system wires, and so in the order of the line
+        amplitudes = cell_amplitudes(cores, program.cells)
     elif not cores:
         amplitudes = np.ones(1)
     else:

@@ -34,9 +34,9 @@ class Program:
         system: the wires of the grid, in order. The others are ancillas.
         labels: the user's names for the first wires, which a device that has them honours.
         input: a vector to start from. All other wires start at 0.
-        runs: if given, the kept wires are one register for each pair of a count and a length. The
-            result is then not their amplitudes, but those of the flat states on that many runs of
-            that length along each register, padded to a power of two.
+        cells: the number of cells and their size, for each axis. If it is given, the kept wires
+            are one register for each axis. The result is then the amplitude of the uniform
+            superposition over each cell, with the cells of an axis padded to a power of two.
     """
 
     circuit: Circuit
@@ -45,7 +45,7 @@ class Program:
     system: range
     labels: Sequence[Hashable] = ()
     input: Input | None = None
-    runs: Sequence[tuple[int, int]] = ()
+    cells: Sequence[tuple[int, int]] = ()
 
 
 class Branch(NamedTuple):

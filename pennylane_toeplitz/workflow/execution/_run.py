@@ -27,7 +27,7 @@ from ._devices import (
 )
 from ._on_device import NoStateVector, branch_on, state_after, tally_on
 from ._program import Branch, Program, Tally
-from ._vectors import run_amplitudes
+from ._vectors import cell_amplitudes
 
 # Past this many wires a state vector takes minutes, and soon gigabytes, even where it can be had.
 _COMFORTABLE_WIRES = 22
@@ -177,8 +177,8 @@ def _with_measured_truncation(branch: Branch, exact: Branch, device: Device) -> 
 def run_exactly(program: Program, device: Device | None, remedy: str) -> Branch:
     """The amplitudes that a program leaves. ``remedy`` is for a device that gives none."""
     num_result_wires = len(program.kept)
-    if program.runs:
-        num_result_wires = wires_of(count for count, _ in program.runs)
+    if program.cells:
+        num_result_wires = wires_of(count for count, _ in program.cells)
     require_run(device, program.num_wires, num_result_wires, _num_input_wires(program))
     with progress(f"Simulating {program.num_wires} wires") as bar:
         if (branch := _as_mps(program, device, bar)) is not None:
@@ -191,9 +191,9 @@ def run_exactly(program: Program, device: Device | None, remedy: str) -> Branch:
         if is_tensor_network(device):  # it has returned a whole state, so lightning can hold one
             exact = _on_state_vector(program, DEFAULT_DEVICE, bar)
             branch = _with_measured_truncation(branch, exact, device)
-    if not program.runs:
+    if not program.cells:
         return branch
-    return branch._replace(amplitudes=run_amplitudes(branch.amplitudes, program.runs))
+    return branch._replace(amplitudes=cell_amplitudes(branch.amplitudes, program.cells))
 
 
 def generator_of(seed: Any) -> np.random.Generator:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...linalg._binary import wires_for
 from ...linalg.inputs._arrays import as_finite, as_numbers
+from ...linalg.tensor_trains._cell_means import cell_means, cell_means_of_train
 from ...templates._base import BlockEncoding
 from .._inputs import Normalised
 
@@ -28,33 +28,20 @@ def unpad(amplitudes: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
     return padded[tuple(slice(points) for points in shape)]
 
 
-def run_amplitudes(amplitudes: NDArray[Any], runs: Sequence[tuple[int, int]]) -> NDArray[Any]:
-    """The overlaps of a vector with the flat states on a count of runs of a length on each axis."""
-    values = unpad(amplitudes, tuple(count * length for count, length in runs))
-    for axis, (count, length) in enumerate(runs):
-        values = np.add.reduceat(values, length * np.arange(count), axis) / math.sqrt(length)
-    return pad(values, values.shape)
-
-
-def run_amplitudes_of_train(
-    cores: Sequence[NDArray[Any]], runs: Sequence[tuple[int, int]]
+def cell_amplitudes(
+    state: NDArray[Any] | list[NDArray[Any]], cells: Sequence[tuple[int, int]]
 ) -> NDArray[Any]:
-    """The same from the cores ``[left, 2, right]`` of a tensor train, without its entries."""
-    sums = np.ones((1, 1), complex)
-    unused = iter(cores)
-    for count, length in runs:
-        register = list(islice(unused, wires_for(count * length)))
-        last_points = [(run + 1) * length - 1 for run in range(count)]
-        # For each last point: the sum over the indices below it so far, and its own entry.
-        equal = np.broadcast_to(sums, (count, *sums.shape))
-        below = np.zeros_like(equal)
-        for place, core in zip(reversed(range(len(register))), register, strict=True):
-            is_one = np.array([point >> place & 1 for point in last_points], bool)[:, None, None]
-            below = below @ core.sum(axis=1) + np.where(is_one, equal @ core[:, 0], 0)
-            equal = np.where(is_one, equal @ core[:, 1], equal @ core[:, 0])
-        own = np.diff(below + equal, axis=0, prepend=0) / math.sqrt(length)
-        sums = own.swapaxes(0, 1).reshape(-1, own.shape[-1])
-    return pad(sums, tuple(count for count, _ in runs))
+    """The overlaps of a state with the uniform superposition over each cell, flat and padded.
+
+    The state is a vector or the list of a tensor train's cores. ``cells`` gives the number of cells
+    and their size for each axis.
+    """
+    counts, shape = tuple(count for count, _ in cells), tuple(map(math.prod, cells))
+    if isinstance(state, list):
+        means = cell_means_of_train(state, shape, counts)
+    else:
+        means = cell_means(unpad(state, shape), counts)
+    return pad(means * math.prod(math.sqrt(size) for _, size in cells), counts)
 
 
 def read_vector(vector: ArrayLike | None, op: BlockEncoding) -> Normalised:

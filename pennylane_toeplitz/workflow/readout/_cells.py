@@ -96,9 +96,9 @@ def read_cells(cells: Any, shape: Sequence[int]) -> tuple[int, ...]:
 
 
 def _halved(state: BlockEncoding, cells: Sequence[int]) -> Program:
-    """The state with each cell summed down to an odd size, which its ``runs`` give."""
+    """The state with each cell summed down to an odd size, which its ``cells`` give."""
     program = program_of(state)
-    circuit, runs = program.circuit, []
+    circuit, odd_cells = program.circuit, []
     kept: list[int] = []
     first = program.system.start
     for points, num_cells in zip(state.vector_shape, cells, strict=True):
@@ -106,24 +106,24 @@ def _halved(state: BlockEncoding, cells: Sequence[int]) -> Program:
         hadamards, coarse_wires = halve_cells(points // num_cells, register)
         circuit.add(hadamards)
         kept += coarse_wires
-        runs.append((num_cells, odd_part(points // num_cells)))
+        odd_cells.append((num_cells, odd_part(points // num_cells)))
         first = register.stop
-    return replace(program, circuit=circuit, kept=kept, runs=runs)
+    return replace(program, circuit=circuit, kept=kept, cells=odd_cells)
 
 
 def _divided(halved: Program, clean_wires: Sequence[int], with_carries: bool) -> Program:
-    """A program that sums its runs in gates. The wires that number them are kept."""
+    """A program that sums over its cells in gates. The wires that number them are kept."""
     pool = chain(clean_wires, count(halved.num_wires))
     coarse_wires = iter(halved.kept)
     circuit = Circuit.of([halved.circuit])
     kept: list[int] = []
-    for num_cells, size in halved.runs:
+    for num_cells, size in halved.cells:
         register = list(islice(coarse_wires, wires_for(num_cells * size)))
         summing, numbers = sum_odd_cells(size, num_cells, register, pool, with_carries)
         circuit.add(summing)
         kept += numbers
     num_wires = max([halved.num_wires, *(wire + 1 for wire in circuit.used_wires())])
-    return replace(halved, circuit=circuit, num_wires=num_wires, kept=kept, runs=())
+    return replace(halved, circuit=circuit, num_wires=num_wires, kept=kept, cells=())
 
 
 def _estimate_cells(
@@ -135,7 +135,7 @@ def _estimate_cells(
     if short.num_wires < num_available:  # the reference takes one wire more
         return estimate(short, state.is_real, shots, device, seed)
     narrow = _divided(halved, work_wires(state), with_carries=False)
-    is_odd = any(size > 1 for _, size in halved.runs)
+    is_odd = any(size > 1 for _, size in halved.cells)
     if is_odd and uses_mps(device, narrow.num_wires + 1):
         # The division's gates would multiply each bond by the cells. Its effect is a contraction.
         known = run_exactly(halved, device, NEEDS_SHOTS)

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Sequence
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -15,8 +13,8 @@ from ...linalg.operators._grid import Axis
 from ...linalg.solutions._boundary_problem import BoundaryProblem
 from ...linalg.solutions._filters import Heat, Poisson
 from ...linalg.solutions._reference import densest_axis, reference
+from ...linalg.tensor_trains._cell_means import cell_means, cell_means_of_train
 from ...linalg.tensor_trains._profile import Profile
-from ...linalg.tensor_trains._train import TensorTrain, overlaps
 from ._plot import Field, Picture, WallMark
 
 _ROD_STEPS = 512  # with which the input is drawn beside cell means
@@ -31,27 +29,6 @@ def cell_centres(axis: Axis, cells: int) -> NDArray[np.float64]:
     return axis.coordinates(np.arange(cells) * run + (run - 1) / 2)
 
 
-def _borders(points: int, cells: int) -> list[int]:
-    return [points * cell // cells for cell in range(cells + 1)]
-
-
-def cell_means(values: NDArray[Any], cells: Sequence[int]) -> NDArray[Any]:
-    """The means of an array over runs along each axis that are as equal as can be."""
-    for place, count in enumerate(cells):
-        borders = _borders(values.shape[place], count)
-        sums = np.add.reduceat(np.moveaxis(values, place, -1), borders[:-1], axis=-1)
-        values = np.moveaxis(sums / np.diff(borders), -1, place)
-    return values
-
-
-def _train_means(cores: Sequence[np.ndarray], points: int, cells: int) -> np.ndarray:
-    """``[left bond, cell, right bond]`` for one axis of a train, from its running sums."""
-    borders = _borders(points, cells)
-    sums = [overlaps(TensorTrain.ones_below(stop, len(cores)).cores, cores) for stop in borders]
-    runs = np.array([float(stop - start) for start, stop in itertools.pairwise(borders)])
-    return np.diff(np.concatenate(sums, axis=1), axis=1) / runs[:, None]
-
-
 def _drawn_values(profile: Profile | None, shape: Sequence[int]) -> NDArray[Any]:
     """A profile at its points, or its means over fewer cells."""
     if profile is None:
@@ -61,11 +38,7 @@ def _drawn_values(profile: Profile | None, shape: Sequence[int]) -> NDArray[Any]
         return profile.dense()
     if profile.samples is not None:
         return cell_means(profile.samples, shape)
-    blocks = [
-        _train_means(profile.train.cores[wires.start : wires.stop], points, cells)
-        for wires, points, cells in zip(grid.registers, grid.shape, shape, strict=True)
-    ]
-    return reduce(lambda left, right: np.tensordot(left, right, 1), blocks)[0, ..., 0]
+    return cell_means_of_train(profile.train.cores, grid.shape, shape)
 
 
 def _wall_mark(

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ...linalg.solutions._boundary_problem import BoundaryProblem
 from ...linalg.solutions._reference import reference
+from ...linalg.tensor_trains._cell_means import cell_means
 from ...templates._base import BlockEncoding
 from ...templates.arguments._grid import one_or_each
 from ...templates.heat._heat_propagator import HeatPropagator
@@ -21,7 +22,7 @@ from ...templates.solutions._solution_state import SolutionState
 from ..execution._simulate import Simulation
 from ..readout._cells import cost_of_cells
 from ..reports._cost import Cost, cost
-from ._picture import cell_centres, cell_means, picture_of
+from ._picture import cell_centres, picture_of
 from ._plot import draw
 from ._running import default_pool
 

@@ -1,0 +1,51 @@
+"""The means of an array or a tensor train over cells, which are runs of points on each axis.
+
+The cells of an axis are as equal as they can be. Their sizes differ by at most one point.
+"""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._binary import wires_for
+
+
+def _edges(points: int, cells: int) -> list[int]:
+    """The first point of each cell, followed by the number of points."""
+    return [points * cell // cells for cell in range(cells + 1)]
+
+
+def cell_means(values: np.ndarray, cells: Sequence[int]) -> np.ndarray:
+    """The means of an array over this many cells along each axis."""
+    for axis, count in enumerate(cells):
+        edges = _edges(values.shape[axis], count)
+        sums = np.add.reduceat(np.moveaxis(values, axis, -1), edges[:-1], axis=-1)
+        values = np.moveaxis(sums / np.diff(edges), -1, axis)
+    return values
+
+
+def cell_means_of_train(
+    cores: Sequence[np.ndarray], shape: Sequence[int], cells: Sequence[int]
+) -> np.ndarray:
+    """The same from the cores ``[left, 2, right]`` of a padded grid, without forming its entries.
+
+    The sum over a cell is the difference between two cumulative sums, and each of those is one
+    pass over the bits of the cell's last index.
+    """
+    means = np.ones((1, 1))  # indexed by the cells of the axes so far, and by the bond
+    remaining = iter(cores)
+    for points, count in zip(shape, cells, strict=True):
+        edges = _edges(points, count)
+        # For each cell: the entry at its last index, and the sum over all smaller indices.
+        at_last = np.broadcast_to(means, (count, *means.shape))
+        below = np.zeros_like(at_last)
+        for place in reversed(range(wires_for(points))):
+            core = next(remaining)
+            is_one = np.array([(stop - 1) >> place & 1 for stop in edges[1:]], bool)[:, None, None]
+            below = below @ core.sum(axis=1) + np.where(is_one, at_last @ core[:, 0], 0)
+            at_last = np.where(is_one, at_last @ core[:, 1], at_last @ core[:, 0])
+        sums = np.diff(below + at_last, axis=0, prepend=0)
+        sizes = np.array([float(stop - start) for start, stop in itertools.pairwise(edges)])
+        means = (sums.swapaxes(0, 1) / sizes[:, None]).reshape(-1, sums.shape[-1])
+    return means.reshape(cells)
