@@ -9,8 +9,6 @@ from numpy.typing import NDArray
 from ..linalg._binary import times_power_of_two
 from ..linalg.inputs import _tracing
 from ..linalg.inputs._arrays import RETURNS_ARRAYS
-from ..linalg.inputs._arrays import as_finite as as_finite
-from ..linalg.inputs._arrays import as_numbers as as_numbers
 from ..templates._base import BlockEncoding
 
 
@@ -60,3 +58,7 @@ class Normalised:
         if not np.isfinite(restored).all():
             raise ValueError("The result is too large for floating point. Scale the input down.")
         return restored
+
+    def restore_number(self, number: float) -> float:
+        """The same for one number, such as an error bound."""
+        return float(self.restore(np.ones(1), number)[0])

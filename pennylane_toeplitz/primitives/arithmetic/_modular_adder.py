@@ -13,6 +13,22 @@ from ._adder import Bit, add, constant, moved_wires
 from ._zero_test import logical_and, logical_or
 
 
+def subtract_or_add(number: int, sign: int, wires: Sequence[int], spare: Sequence[int]) -> Circuit:
+    """Subtract a constant if the wire ``sign`` is 0, and add it if that wire is 1."""
+    subtract = add(wires, constant(-number, len(wires)), spare)
+    return conjugate(fan_out(sign, wires), subtract)  # the complement of x is -1 - x
+
+
+def add_odd_if(control: int, number: int, wires: Sequence[int], spare: Sequence[int]) -> Circuit:
+    """Add the odd constant ``2 half + 1`` if the control is 1, by two ripple-carry adders.
+
+    The first adds or subtracts ``half``. The second adds ``half``, with the control as its carry.
+    """
+    half = number >> 1
+    second = add(wires, constant(half, len(wires)), spare, carry=Bit(control))
+    return subtract_or_add(half, control, wires, spare).add(second)
+
+
 def add_if(condition: Bit, number: int, wires: Sequence[int], spare: Sequence[int]) -> Circuit:
     """Add a constant if a bit is 1."""
     if condition.wire is None:
@@ -22,11 +38,7 @@ def add_if(condition: Bit, number: int, wires: Sequence[int], spare: Sequence[in
     wires = register[::-1]
     gradient = PhaseGradient.counting(register).coupled([(condition.wire, -number)], base=0)
     by_phases = conjugate(to_frequencies(register), gradient)
-    # Between two complements, the first half is added instead of subtracted. The number is odd.
-    half = number >> 1
-    first = add(wires, constant(-half, len(wires)), spare)
-    second = add(wires, constant(half, len(wires)), spare, carry=condition)
-    by_carries = conjugate(fan_out(condition.wire, wires), first).add(second)
+    by_carries = add_odd_if(condition.wire, number, wires, spare)
     return min(by_phases, by_carries, key=lambda circuit: circuit.cnots)
 
 

@@ -81,8 +81,10 @@ def prepare(amplitudes: np.ndarray, wires: Sequence[int], levels: int | None = N
     return Circuit.of(split_amplitude(amplitudes, wires, level) for level in range(count))
 
 
-def prepare_with_phases(amplitudes: np.ndarray, wires: Sequence[int]) -> Circuit:
-    """:func:`prepare` for complex amplitudes: their magnitudes, and then a diagonal."""
+def prepare_any(amplitudes: np.ndarray, wires: Sequence[int]) -> Circuit:
+    """:func:`prepare` for real or complex amplitudes. Phases take a diagonal gate afterwards."""
+    if np.isrealobj(amplitudes):
+        return prepare(amplitudes, wires)
     return prepare(np.abs(amplitudes), wires).add(diagonal(np.angle(amplitudes), wires))
 
 
@@ -92,7 +94,7 @@ def multiplexed_route(
     """Multiplexed rotations for a unit vector, which is written out only if they are built."""
 
     def build() -> Encoding:
-        circuit = (prepare if is_real else prepare_with_phases)(vector(), wires)
+        circuit = prepare_any(vector(), wires)
         return Encoding(circuit, error=gate_rounding(circuit) + ROUNDING * len(wires))
 
     if len(wires) <= _COUNTED_WIRES:

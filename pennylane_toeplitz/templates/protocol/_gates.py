@@ -20,7 +20,7 @@ from ...planning._compiled import CompiledCircuit
 from ._data import as_parameters
 from ._wire_order import PhasePlace, counts_of_phase_pieces, phase_pieces, phase_place
 
-_GATES = {
+GATE_CLASSES = {
     "CNOT": qml.CNOT,
     "H": qml.Hadamard,
     "X": qml.PauliX,
@@ -53,7 +53,7 @@ def gate_counts(circuit: CompiledCircuit, is_sorted: bool) -> dict[type[Operator
     place = _place(circuit, is_sorted)
     if place.is_needed or any(_phases(circuit)):
         tally.update(counts_of_phase_pieces(len(place.wires)))
-    return {_GATES[kind]: count for kind, count in tally.items()}
+    return {GATE_CLASSES[kind]: count for kind, count in tally.items()}
 
 
 def native_gates(
@@ -88,7 +88,7 @@ def native_gates(
         if numbers not in known_wires:
             known_wires[numbers] = Wires([labels[number] for number in numbers])
         angles = (value(angle),) if kind in ROTATION_KINDS else ()
-        operations.append(_GATES[kind](*angles, wires=known_wires[numbers]))
+        operations.append(GATE_CLASSES[kind](*angles, wires=known_wires[numbers]))
         if kind == "CNOT" and may_copy:
             known_cnots[numbers] = operations[-1]
     return operations if place.is_first else operations + global_phase()

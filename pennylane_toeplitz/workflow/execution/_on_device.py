@@ -18,7 +18,8 @@ from ...circuits._circuit import ROTATION_KINDS, Circuit
 from ...linalg._limits import MAX_GATES
 from ...linalg._warnings import warn
 from ...linalg.operators._exact import reduced_angle
-from ...primitives.synthesis._state import prepare, prepare_with_phases
+from ...primitives.synthesis._state import prepare_any
+from ...templates.protocol._gates import GATE_CLASSES
 from ._approximations import require_independent_shots, rounding_on, truncation_of_shots
 from ._devices import (
     DEFAULT_DEVICE,
@@ -30,8 +31,6 @@ from ._devices import (
     wires_on,
 )
 from ._program import Branch, Input, Program, Tally, global_phase, matrix_of
-
-_GATES = {"CNOT": qml.CNOT, "H": qml.Hadamard, "X": qml.PauliX, "RY": qml.RY, "RZ": qml.RZ}
 
 # A CNOT and a rotation for the magnitude, and again for the phase.
 _GATES_PER_AMPLITUDE = 4
@@ -52,9 +51,7 @@ def _loading(start: Input, device: Any) -> Circuit:
             f"{gates:,} gates, and the limit is {MAX_GATES:,}. Use lightning.qubit, or load the "
             "vector with pt.ProfilePrep."
         )
-    if np.isrealobj(start.vector):
-        return prepare(start.vector, start.wires)
-    return prepare_with_phases(start.vector, start.wires)
+    return prepare_any(start.vector, start.wires)
 
 
 def _within_one_period(angle: Any) -> float:
@@ -94,9 +91,9 @@ def _operations(
             if gate.kind in as_matrices:
                 made[gate] = qml.QubitUnitary(matrix_of(gate).astype(complex), place)
             elif gate.kind in ROTATION_KINDS:
-                made[gate] = _GATES[gate.kind](_within_one_period(gate.angle), place)
+                made[gate] = GATE_CLASSES[gate.kind](_within_one_period(gate.angle), place)
             else:
-                made[gate] = _GATES[gate.kind](place)
+                made[gate] = GATE_CLASSES[gate.kind](place)
         operations.append(made[gate])
     return operations
 

@@ -59,6 +59,11 @@ class Branch(NamedTuple):
     truncation: float = 0.0
     rounding: float = 0.0
 
+    @property
+    def probability(self) -> float:
+        """The chance that all other wires read 0."""
+        return min(1.0, float(np.vdot(self.amplitudes, self.amplitudes).real))
+
 
 class Tally(NamedTuple):
     """How often each state of a program's kept wires came up with all others at 0.

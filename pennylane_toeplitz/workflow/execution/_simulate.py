@@ -122,9 +122,9 @@ def simulate(
     bound = op.error_bound + subnormalization * (branch.truncation + branch.rounding)
     return Simulation(
         values=given.restore(values, subnormalization),
-        success_probability=min(1.0, float(np.vdot(branch.amplitudes, branch.amplitudes).real)),
-        error_bound=float(given.restore(np.ones(1), bound)[0]),
-        truncation_error=float(given.restore(np.ones(1), subnormalization * branch.truncation)[0]),
+        success_probability=branch.probability,
+        error_bound=given.restore_number(bound),
+        truncation_error=given.restore_number(subnormalization * branch.truncation),
         assumptions=op.assumptions,
     )
 

@@ -13,9 +13,10 @@ from itertools import islice, pairwise
 
 import numpy as np
 
-from ...circuits._circuit import Circuit, conjugate, fan_out
+from ...circuits._circuit import Circuit, conjugate
 from ...linalg._binary import wires_for
-from ...primitives.arithmetic._adder import Bit, add, constant
+from ...primitives.arithmetic._adder import add, constant
+from ...primitives.arithmetic._modular_adder import add_odd_if, subtract_or_add
 from ._interference import controlled_reflection
 
 _HADAMARD_AXIS = np.array([math.cos(math.pi / 8), math.sin(math.pi / 8)])
@@ -51,13 +52,6 @@ def flat_state(count: int, wires: Sequence[int]) -> Circuit:
     return circuit
 
 
-def _add_if_one_else_subtract(
-    number: int, sign: int, wires: Sequence[int], carries: Sequence[int]
-) -> Circuit:
-    subtract = add(wires, constant(-number, len(wires)), carries)
-    return conjugate(fan_out(sign, wires), subtract)  # the complement of x is -1 - x
-
-
 def divide(divisor: int, wires: Sequence[int], carries: Sequence[int]) -> Circuit:
     """Non-restoring division by an odd number, on wires with the least significant first.
 
@@ -69,11 +63,8 @@ def divide(divisor: int, wires: Sequence[int], carries: Sequence[int]) -> Circui
     circuit = add(wires[-width - 1 :], constant(-divisor, width + 1), carries)
     for place in reversed(range(len(signs) - 1)):
         window = wires[place : place + width + 1]
-        circuit.add(_add_if_one_else_subtract(divisor, signs[place + 1], window, carries))
-    # A negative remainder gets the divisor back: 2 half + 1 if the sign is 1, and else nothing.
-    half = divisor // 2
-    circuit.add(_add_if_one_else_subtract(half, signs[0], remainder, carries))
-    circuit.add(add(remainder, constant(half, width), carries, carry=Bit(signs[0])))
+        circuit.add(subtract_or_add(divisor, signs[place + 1], window, carries))
+    circuit.add(add_odd_if(signs[0], divisor, remainder, carries))  # restore a negative remainder
     return circuit.x(*signs)
 
 

@@ -16,7 +16,7 @@ from ...linalg._grounds import UNRECORDED
 from ...linalg.inputs._arrays import entries_of
 from ...linalg.inputs._numbers import integer
 from ...templates._base import BlockEncoding
-from ..execution._devices import Device, require_state_vector
+from ..execution._devices import Device
 from ..execution._program import Program, program_of
 from ..execution._run import run_exactly, uses_mps
 from ..execution._vectors import unpad
@@ -127,9 +127,11 @@ def _divided(halved: Program, clean_wires: Sequence[int], with_carries: bool) ->
 
 
 def _estimate_cells(
-    state: BlockEncoding, halved: Program, shots: int, device: Device | None, seed: Any
+    state: BlockEncoding, halved: Program, shots: int | None, device: Device | None, seed: Any
 ) -> Estimate:
     """Measure the amplitudes of the cells, with the shortest division that the device can hold."""
+    if shots is None:  # a simulator sums over the cells itself
+        return estimate(halved, state.is_real, shots, device, seed)
     short = _divided(halved, work_wires(state), with_carries=True)
     num_available = len(getattr(device, "wires", None) or ())
     if short.num_wires < num_available:  # the reference takes one wire more
@@ -192,32 +194,19 @@ def sample_cells(
     require_state_operation(state, "state")
     counts = read_cells(cells, state.vector_shape)
     shots = read_shots(shots, device, seed, state.is_real)
-    program = _halved(state, counts)
+    found = _estimate_cells(state, _halved(state, counts), shots, device, seed)
 
-    if shots is None:
-        require_state_vector(device, NEEDS_SHOTS)
-        amplitudes, truncation, rounding = run_exactly(program, device, NEEDS_SHOTS)
-        amplitudes, errors = unpad(amplitudes, counts), np.zeros(counts)
-        success_probability = min(1.0, float(np.vdot(amplitudes, amplitudes).real))
-        success_error = 0.0
-    else:
-        found = _estimate_cells(state, program, shots, device, seed)
-        amplitudes = unpad(found.amplitudes, counts)
-        errors = unpad(found.standard_errors, counts)
-        truncation, rounding = found.truncation, found.rounding
-        success_probability, success_error = found.success_probability, found.success_standard_error
-        shots, program = found.shots, found.program
-
+    amplitudes = unpad(found.amplitudes, counts)
     root_size = math.sqrt(math.prod(state.vector_shape) // math.prod(counts))
     unit = float(state.subnormalization) / root_size
     return CellMeans(
         means=unit * (amplitudes.real if state.is_real else amplitudes),
-        standard_errors=unit * errors,
-        error_bound=state.error_bound / root_size + unit * (truncation + rounding),
-        truncation_error=unit * truncation,
-        success_probability=success_probability,
-        shots=shots,
-        cost=cost_of_program(program),
-        success_standard_error=success_error,
+        standard_errors=unit * unpad(found.standard_errors, counts),
+        error_bound=state.error_bound / root_size + unit * (found.truncation + found.rounding),
+        truncation_error=unit * found.truncation,
+        success_probability=found.success_probability,
+        shots=found.shots,
+        cost=cost_of_program(found.program),
+        success_standard_error=found.success_standard_error,
         assumptions=state.assumptions,
     )

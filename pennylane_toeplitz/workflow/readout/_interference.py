@@ -23,10 +23,11 @@ from numpy.typing import NDArray
 from ...circuits._circuit import Circuit, conjugate
 from ...circuits._peephole import peephole
 from ...linalg.inputs._numbers import integer
-from ..execution._devices import Device, read_seed
+from ..execution._devices import Device, read_seed, require_state_vector
 from ..execution._program import Branch, Program, Tally, matrix_of
-from ..execution._run import generator_of, run_with_shots, sampled, shares_of
+from ..execution._run import generator_of, run_exactly, run_with_shots, sampled, shares_of
 from ._postselect import binomial_error
+from ._states import NEEDS_SHOTS
 
 Qubit = NDArray[Any]
 
@@ -117,7 +118,7 @@ def interfering(program: Program, reference_phases: list[float]) -> list[Program
 
 
 class Estimate(NamedTuple):
-    """The amplitudes of a program's kept wires where all others read 0, as shots found them."""
+    """The amplitudes of a program's kept wires where all others read 0, with error bars."""
 
     amplitudes: NDArray[Any]
     standard_errors: NDArray[np.float64]
@@ -127,7 +128,7 @@ class Estimate(NamedTuple):
     """The same for a device's rounding in single precision."""
     success_probability: float
     success_standard_error: float
-    shots: int
+    shots: int | None
     program: Program
     """The first of the programs that ran."""
 
@@ -180,18 +181,31 @@ def _drawn(known: Branch, phases: list[float], shots: int, seed: Any) -> list[Ta
     return tallies
 
 
+def _without_shots(program: Program, device: Device | None) -> Estimate:
+    """The exact amplitudes, from a simulator that returns its state."""
+    require_state_vector(device, NEEDS_SHOTS)
+    amplitudes, truncation, rounding = branch = run_exactly(program, device, NEEDS_SHOTS)
+    errors = np.zeros(len(amplitudes))
+    return Estimate(
+        amplitudes, errors, truncation, rounding, branch.probability, 0.0, None, program
+    )
+
+
 def estimate(
     program: Program,
     is_real: bool,
-    shots: int,
+    shots: int | None,
     device: Device | None,
     seed: Any,
     known: Branch | None = None,
 ) -> Estimate:
-    """Measure the amplitudes of a program. Complex ones spend half the shots on each part.
+    """Measure the amplitudes of a program or, without shots, read them from a simulator.
 
-    ``known`` holds them if a simulator has found them already. The shots are then drawn from those.
+    Complex amplitudes spend half the shots on the real part and half on the imaginary part. If a
+    simulator has already found the amplitudes, pass them as ``known`` to draw the shots from them.
     """
+    if shots is None:
+        return _without_shots(program, device)
     phases = [0.0] if is_real else [0.0, math.pi / 2]
     programs = interfering(program, phases)
     seed = read_seed(seed, device)

@@ -10,12 +10,11 @@ import pennylane as qml
 
 from ...linalg._grounds import UNRECORDED, distinct
 from ...templates._base import BlockEncoding
-from ..execution._devices import Device, require_state_vector
+from ..execution._devices import Device
 from ..execution._program import Program, program_of
-from ..execution._run import run_exactly
 from ..reports._cost import Cost, cost_of_program
 from ._interference import estimate, read_shots
-from ._states import NEEDS_SHOTS, require_state_operation, work_wires
+from ._states import require_state_operation, work_wires
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,17 +111,8 @@ def overlap(
     _require_same_grid(probe, state)
     is_real = probe.is_real and state.is_real
     shots = read_shots(shots, device, seed, is_real)
-    program = overlap_program(probe, state)
-
-    if shots is None:
-        require_state_vector(device, NEEDS_SHOTS)
-        (amplitude,), truncation, rounding = run_exactly(program, device, NEEDS_SHOTS)
-        standard_error = 0.0
-    else:
-        found = estimate(program, is_real, shots, device, seed)
-        amplitude, standard_error = found.amplitudes[0], found.standard_errors[0]
-        truncation, rounding = found.truncation, found.rounding
-        shots, program = found.shots, found.program
+    found = estimate(overlap_program(probe, state), is_real, shots, device, seed)
+    (amplitude,) = found.amplitudes
 
     # A circuit's vector is no longer than its subnormalization, and within its bound of the target.
     probe_norm, state_norm = float(probe.subnormalization), float(state.subnormalization)
@@ -130,10 +120,10 @@ def overlap(
     unit = probe_norm * state_norm
     return Overlap(
         value=unit * (float(amplitude.real) if is_real else complex(amplitude)),
-        standard_error=unit * float(standard_error),
-        error_bound=bound + unit * (truncation + rounding),
-        truncation_error=unit * truncation,
-        shots=shots,
-        cost=cost_of_program(program),
+        standard_error=unit * float(found.standard_errors[0]),
+        error_bound=bound + unit * (found.truncation + found.rounding),
+        truncation_error=unit * found.truncation,
+        shots=found.shots,
+        cost=cost_of_program(found.program),
         assumptions=distinct([*probe.assumptions, *state.assumptions]),
     )

@@ -134,7 +134,7 @@ def sample_magnitudes(
         success_probability=survivors / shots,
         shots=shots,
         survivors=survivors,
-        truncation_error=float(given.restore(np.array([truncation]), subnormalization)[0]),
-        error_bound=float(given.restore(np.ones(1), bound)[0]),
+        truncation_error=given.restore_number(subnormalization * truncation),
+        error_bound=given.restore_number(bound),
         assumptions=op.assumptions,
     )
