@@ -15,7 +15,8 @@ from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
 from ...planning._problem import Problem
 from ...planning._search import Candidate
-from ...primitives.synthesis._state import STRUCTURE_SHARE, Route, cheapest_route, first_within
+from ...primitives.synthesis._layers import STRUCTURE_SHARE
+from ...primitives.synthesis._state import Route, cheapest_route, first_within
 from ._exact import exact_route
 from ._fourier import fourier_route
 from ._separable import separable_route

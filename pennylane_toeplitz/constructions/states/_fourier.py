@@ -23,7 +23,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...circuits._circuit import Circuit
-from ...circuits._encoding import Encoding
 from ...linalg._limits import Infeasible
 from ...linalg.tensor_trains._train import TensorTrain, safe_norm
 from ...linalg.tensor_trains._tucker import tucker
@@ -36,7 +35,7 @@ from ...primitives.fourier._low_modes import (
 )
 from ...primitives.fourier._qft import signed_frequencies
 from ...primitives.synthesis._layers import gate_rounding
-from ...primitives.synthesis._state import Route, cheapest_route, state_routes
+from ...primitives.synthesis._state import Route, first_within, state_routes
 from ._target import Target
 
 _MAX_REGISTER_WIRES = 9
@@ -159,10 +158,5 @@ def fourier_route(target: Target) -> Route:
     registers = zip(target.axis_wires, blocks, strict=True)
     register = [wire for wires, bits in registers for wire in wires[:bits]]
     routes = state_routes(joint.ravel(), register, budget - error, blocks)
-
-    def build() -> Encoding:
-        loading = cheapest_route(routes, budget - error)
-        return Encoding(Circuit.of([loading.circuit, synthesis]), error=loading.error + error)
-
-    cnots = min(route.cnots for route in routes) + synthesis.cnots
-    return Route(cnots, build).with_error(target.train_error)
+    loading = first_within(routes, budget - error)
+    return loading.followed_by(synthesis, error).with_error(target.train_error)

@@ -19,7 +19,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...circuits._circuit import Circuit
-from ...circuits._encoding import Encoding
 from ...linalg._limits import ROUNDING, Unsuited
 from ...linalg.synthesis._sparse_multiplexer import parity_path, telling_selects
 from ...linalg.synthesis._steps import CZ, HADAMARD, PAULI_X, PAULI_Y, Step, Turn, rotation_y
@@ -27,7 +26,7 @@ from ...linalg.tensor_trains._haar import HaarLevel, haar_levels
 from ...linalg.tensor_trains._train import TensorTrain
 from ...primitives.synthesis._layers import from_steps, gate_rounding
 from ...primitives.synthesis._multiplexer import phase_network
-from ...primitives.synthesis._state import Route, cheapest_route, state_routes
+from ...primitives.synthesis._state import Route, first_within, state_routes
 from ._target import Target
 
 _MAX_JUMPS = 128
@@ -187,9 +186,4 @@ def jumps_route(target: Target) -> Route:
     error += abs(1 - first.norm()) + 2 * train.rounding + chain.rounding + gate_rounding(lower)
     left = max(budget - error, 0.0)
     routes = state_routes(first, wires[: start + 1], left)
-
-    def build() -> Encoding:
-        loading = cheapest_route(routes, left)
-        return Encoding(Circuit.of([loading.circuit, lower]), error=loading.error + error)
-
-    return Route(min(route.cnots for route in routes) + lower.cnots, build)
+    return first_within(routes, left).followed_by(lower, error)

@@ -31,6 +31,7 @@ from ...planning._pool import AncillaPool
 from ..arithmetic._adder import Bit, add
 from ..arithmetic._zero_test import logical_and
 from ..synthesis._dense import MAX_SYNTHESIS_WIRES, synthesise, unitary_cnots
+from ..synthesis._layers import STRUCTURE_SHARE
 from ..synthesis._multiplexer import diagonal
 from ..synthesis._state import prepare
 from ..transforms._gqsp import open_signal
@@ -38,7 +39,6 @@ from ._phase_gradient import PhaseGradient
 from ._qft import decode, to_frequencies, untwist
 
 _COPY_WIRES = range(3, 7)  # the last leaves a leak near rounding
-_STRUCTURE_SHARE = 0.9  # of the generic count, below which a dense matrix is not expected to come
 
 
 class SineBasis(NamedTuple):
@@ -197,7 +197,7 @@ def dense_sine_basis(
     *half, parity = wires
     if not 0 < len(half) <= MAX_SYNTHESIS_WIRES:
         raise Unsuited(f"a dense transform serves 2 to {MAX_SYNTHESIS_WIRES + 1} wires")
-    bound.expect_about(2 * unitary_cnots(len(half), True), share=_STRUCTURE_SHARE)
+    bound.expect_about(2 * unitary_cnots(len(half), True), share=STRUCTURE_SHARE)
     spacing = 2 ** len(wires) + 1
     products = np.outer(np.arange(1, spacing // 2 + 1), np.arange(1, spacing, 2)) % (2 * spacing)
     sines = 2 / math.sqrt(spacing) * np.sin(np.pi * products / spacing)

@@ -28,7 +28,7 @@ from ...linalg.synthesis._two_qubit import NEGLIGIBLE
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
 from ._filter import table_filter
-from ._layers import applied, from_layers, from_steps, generic_cnots
+from ._layers import STRUCTURE_SHARE, applied, from_layers, from_steps, generic_cnots
 from ._multiplexer import diagonal
 
 MAX_SYNTHESIS_WIRES = 9
@@ -38,7 +38,6 @@ _SPLIT_WIRES = 5  # one level more would take sixteen fits
 # On more wires the Shannon decomposition takes many seconds, so it must save a tenth or more.
 _QUICK_WIRES = 7
 _WORTHWHILE_SHARE = 0.9
-_STRUCTURE_SHARE = 0.9  # of the generic count, below which a dense matrix is not expected to come
 
 
 class Synthesis(NamedTuple):
@@ -173,11 +172,11 @@ def dense_encoding(
     spread = norm - float(singular[-1])
     is_real = np.isrealobj(matrix)
     if spread <= budget:
-        bound.expect_about(unitary_cnots(len(wires), is_real), norm, _STRUCTURE_SHARE)
+        bound.expect_about(unitary_cnots(len(wires), is_real), norm, STRUCTURE_SHARE)
         return _unitary_encoding(left @ right, wires, norm, spread, budget)
 
     each = unitary_cnots(len(wires), is_real, up_to_diagonal=True)
-    bound.expect_about(2 * each, norm, _STRUCTURE_SHARE)
+    bound.expect_about(2 * each, norm, STRUCTURE_SHARE)
     pool.need(1)
     # Each unitary gets a third of the budget, and the last third is left to the filter's rounding.
     share = max(budget / norm / 3 - ROUNDING, 0.0)

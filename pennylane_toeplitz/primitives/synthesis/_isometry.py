@@ -32,14 +32,13 @@ from ...linalg.synthesis._shannon import halving_steps, shannon_steps
 from ...linalg.synthesis._small_circuits import fit_freeing, fit_sorting
 from ...linalg.tensor_trains._train import TensorTrain, left_singular, safe_norm
 from ...planning._cost_bound import CostBound
-from ._layers import applied, from_layers, from_steps, gate_rounding
+from ._layers import STRUCTURE_SHARE, applied, from_layers, from_steps, gate_rounding
 
 # truncation + rounding <= budget. The error charges the rounding of two sweeps and of the gates.
 # The gates are not known when the truncation is planned, so four more sweeps are held back.
 _RETRY_SHARES = (1 / 2, 1 / 4)
 _SWEEPS_CHARGED = 2
 _SWEEPS_HELD_BACK = 6
-_STRUCTURE_SHARE = 0.9
 
 
 class Isometry(NamedTuple):
@@ -199,5 +198,5 @@ def sequential_isometry(
     from ``|0>``.
     """
     plan = plan_isometry(train, budget, weights)
-    (bound or CostBound()).expect_about(plan.cnots, share=_STRUCTURE_SHARE)
+    (bound or CostBound()).expect_about(plan.cnots, share=STRUCTURE_SHARE)
     return build_isometry(plan, wires)

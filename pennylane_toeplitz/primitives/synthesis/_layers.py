@@ -13,6 +13,9 @@ from ...linalg.synthesis._rotations import Layer, layers_unitary_count
 from ...linalg.synthesis._steps import CZ, HADAMARD, PAULI_X, Step, rotation_y
 from ._multiplexer import multiplexed_rotation, table_terms
 
+STRUCTURE_SHARE = 0.9
+"""Structure in a matrix seldom cuts its circuit below this share of the generic CNOT count."""
+
 _TILT = math.pi / 2  # RY(-tilt) X RY(tilt) = Z
 
 

@@ -28,7 +28,7 @@ from ...linalg.tensor_trains._train import TensorTrain, safe_norm
 from ...linalg.tensor_trains._tucker import tucker
 from ...planning._cost_bound import CostBound
 from ._isometry import Isometry, build_isometry, plan_isometry
-from ._layers import gate_rounding
+from ._layers import STRUCTURE_SHARE, gate_rounding
 from ._multiplexer import diagonal, multiplexed_rotation, table_terms
 
 MAX_BOND = 64
@@ -39,9 +39,6 @@ FIRST_TRUNCATION_SHARE = 1 / 32
 
 MAX_HALVED_WIRES = 14
 """Past this, the two halves of a vector without structure take too long to decompose."""
-
-STRUCTURE_SHARE = 0.9
-"""Of a route's estimate, below which its circuit is not expected to come."""
 
 _HALVED_WIRES = range(7, MAX_HALVED_WIRES + 1)  # on fewer wires, one fit does as well
 _COUNTED_WIRES = 10  # up to here multiplexers are built, to see what their structure saves
@@ -54,14 +51,18 @@ class Route(NamedTuple):
     cnots: int
     build: Callable[[], Encoding]
 
-    def with_error(self, error: float) -> "Route":
-        """The same route to a vector that is itself this far from the target."""
+    def followed_by(self, circuit: Circuit, error: float) -> "Route":
+        """The route that runs a circuit after this one, which adds an error of its own."""
 
         def build() -> Encoding:
-            encoding = self.build()
-            return Encoding(encoding.circuit, error=encoding.error + error)
+            loading = self.build()
+            return Encoding(Circuit.of([loading.circuit, circuit]), error=loading.error + error)
 
-        return Route(self.cnots, build)
+        return Route(self.cnots + circuit.cnots, build)
+
+    def with_error(self, error: float) -> "Route":
+        """The same route to a vector that is itself this far from the target."""
+        return self.followed_by(Circuit(), error)
 
 
 def split_amplitude(amplitudes: np.ndarray, wires: Sequence[int], level: int) -> Circuit:
