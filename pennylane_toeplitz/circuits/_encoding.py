@@ -11,6 +11,12 @@ from ..linalg._limits import LOG_RANGE, checked_exp
 from ._circuit import Circuit
 from ._parameters import ParameterExpression
 
+LARGEST_LOG_ERROR = 300
+"""The logarithm of an error is capped here to avoid overflow. Such an error is useless anyway."""
+
+LARGEST_DISTANCE = 2.0
+"""No two matrices of norm at most 1 are further apart, so no error needs to be larger."""
+
 _TIE_BREAK = 1e-6  # of a CNOT: it lets the subnormalization decide between circuits that have none
 
 
@@ -63,4 +69,15 @@ def in_sequence(factors: Sequence[Encoding], error: float) -> Encoding:
         [flag for factor in factors for flag in factor.flags],
         math.prod(factor.subnormalization for factor in factors),
         error,
+    )
+
+
+def trainable_product(factors: Sequence[Encoding]) -> ParameterExpression | None:
+    """The product of the subnormalizations, if any of them depends on trainable data."""
+    varying = [each.subnormalization_expression for each in factors]
+    if not any(varying):
+        return None
+    fixed = [each.subnormalization for each in factors if not each.subnormalization_expression]
+    return ParameterExpression(
+        lambda *values: math.prod(values) * math.prod(fixed), *filter(None, varying)
     )

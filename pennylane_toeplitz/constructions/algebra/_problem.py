@@ -20,7 +20,7 @@ from ...planning._search import Candidate, cheapest
 from ._fusion import fused_starts
 from ._merging import merged
 from ._operand import Operand, Term, joint_shape
-from ._product import with_counted_flags, with_own_flags, with_tested_flags
+from ._product import with_own_flags, with_shared_flags
 from ._profile_sum import by_summed_profiles
 from ._sum import WeightedSum
 
@@ -28,8 +28,8 @@ Chain = Callable[[Sequence[Term], AncillaPool], Encoding]
 
 CHAINS: dict[str, Chain] = {
     "separate": with_own_flags,
-    "tested": with_tested_flags,
-    "counted": with_counted_flags,
+    "tested": partial(with_shared_flags, counted=False),
+    "counted": partial(with_shared_flags, counted=True),
 }
 """The ways to keep the factors' failures apart, from the cheapest to the narrowest."""
 

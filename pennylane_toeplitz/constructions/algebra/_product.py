@@ -18,26 +18,12 @@ from collections.abc import Sequence
 
 from ...circuits._cancellation import chained
 from ...circuits._circuit import Circuit
-from ...circuits._encoding import Encoding
-from ...circuits._parameters import ParameterExpression
+from ...circuits._encoding import LARGEST_LOG_ERROR, Encoding, trainable_product
 from ...linalg._limits import SMALLEST_SUBNORMALIZATION, Infeasible, Unsuited, checked_exp
 from ...planning._pool import AncillaPool
 from ...primitives.arithmetic._counter import Counter
 from ...primitives.arithmetic._zero_test import fewest_test_flags, flag_nonzero
 from ._operand import Term
-
-_LOG_UNBOUNDED = 300.0
-
-
-def _trainable_product(encodings: Sequence[Encoding]) -> ParameterExpression | None:
-    """The product of the subnormalizations, if any of them depends on trainable data."""
-    varying = [each.subnormalization_expression for each in encodings]
-    if not any(varying):
-        return None
-    fixed = [each.subnormalization for each in encodings if not each.subnormalization_expression]
-    return ParameterExpression(
-        lambda *values: math.prod(values) * math.prod(fixed), *filter(None, varying)
-    )
 
 
 def _composed(factors: Sequence[Term], circuit: Circuit, flags: Sequence[int]) -> Encoding:
@@ -47,8 +33,8 @@ def _composed(factors: Sequence[Term], circuit: Circuit, flags: Sequence[int]) -
     if subnormalization < SMALLEST_SUBNORMALIZATION:
         raise Infeasible("its subnormalization would underflow; scale the operands up")
     growth = math.fsum(math.log1p(each.error / each.subnormalization) for each in encodings)
-    error = subnormalization * math.expm1(min(growth, _LOG_UNBOUNDED))
-    return Encoding(circuit, flags, subnormalization, error, _trainable_product(encodings))
+    error = subnormalization * math.expm1(min(growth, LARGEST_LOG_ERROR))
+    return Encoding(circuit, flags, subnormalization, error, trainable_product(encodings))
 
 
 def with_own_flags(factors: Sequence[Term], pool: AncillaPool) -> Encoding:
@@ -62,48 +48,31 @@ def with_own_flags(factors: Sequence[Term], pool: AncillaPool) -> Encoding:
     return _composed(factors, chained(parts), flags)
 
 
-def _with_all_ancillas_as_flags(
-    factors: Sequence[Term], circuit: Circuit, first_ancilla: int
-) -> Encoding:
-    """A factor that starts from failed flags need not clear its work wires."""
+def with_shared_flags(factors: Sequence[Term], pool: AncillaPool, counted: bool) -> Encoding:
+    """One set of flags for all factors. Each outcome is recorded before the flags are used again.
+
+    If ``counted``, the record is a counter of failures, whose width is logarithmic in the number of
+    factors. Otherwise a zero test copies each outcome to one or two wires of its own.
+    """
+    first_ancilla = pool.spare.start
+    recorded = [place for place, factor in enumerate(factors) if factor.num_flags][:-1]
+    if not recorded:
+        raise Unsuited("at most one factor has flags, so none are shared")
+    shared = pool.take(max(factor.num_flags for factor in factors))
+    counter = Counter(len(recorded) if counted else 0, pool)
+
+    def record(flags: Sequence[int]) -> Circuit:
+        if counted:
+            return counter.count(flags, pool)
+        outcome = pool.take(fewest_test_flags(len(flags)))
+        return flag_nonzero(flags, AncillaPool(outcome[0], len(outcome)))[0]
+
+    parts = []
+    for place, factor in enumerate(factors):
+        parts.append(factor.placed(shared, pool))
+        if place in recorded:
+            parts.append(record(shared[: factor.num_flags]))
+    circuit = counter.around(chained(parts))
+    # A factor that starts from failed flags may leave its work wires set, so all count as flags.
     flags = sorted(wire for wire in circuit.used_wires() if wire >= first_ancilla)
     return _composed(factors, circuit, flags)
-
-
-def _reused(factors: Sequence[Term]) -> list[int]:
-    """The places of the factors whose flags a later one needs again."""
-    flagged = [place for place, factor in enumerate(factors) if factor.num_flags]
-    if len(flagged) < 2:
-        raise Unsuited("at most one factor has flags, so none are shared")
-    return flagged[:-1]
-
-
-def with_tested_flags(factors: Sequence[Term], pool: AncillaPool) -> Encoding:
-    """One set of flags for all. A zero test moves each outcome to one or two wires."""
-    first_ancilla = pool.spare.start
-    reused = _reused(factors)
-    shared = pool.take(max(factor.num_flags for factor in factors))
-    parts = []
-    for place, factor in enumerate(factors):
-        parts.append(factor.placed(shared, pool))
-        if place in reused:
-            outcome = pool.take(fewest_test_flags(factor.num_flags))
-            test, _ = flag_nonzero(
-                shared[: factor.num_flags], AncillaPool(outcome[0], len(outcome))
-            )
-            parts.append(test)
-    return _with_all_ancillas_as_flags(factors, chained(parts), first_ancilla)
-
-
-def with_counted_flags(factors: Sequence[Term], pool: AncillaPool) -> Encoding:
-    """One set of flags for all, and a counter of failures whose width is a logarithm."""
-    first_ancilla = pool.spare.start
-    reused = _reused(factors)
-    shared = pool.take(max(factor.num_flags for factor in factors))
-    counter = Counter(len(reused), pool)
-    parts = []
-    for place, factor in enumerate(factors):
-        parts.append(factor.placed(shared, pool))
-        if place in reused:
-            parts.append(counter.count(shared[: factor.num_flags], pool))
-    return _with_all_ancillas_as_flags(factors, counter.around(chained(parts)), first_ancilla)

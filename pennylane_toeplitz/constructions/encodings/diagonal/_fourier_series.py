@@ -16,7 +16,7 @@ from functools import lru_cache
 import numpy as np
 
 from ....circuits._circuit import conjugate
-from ....circuits._encoding import Encoding
+from ....circuits._encoding import LARGEST_DISTANCE, Encoding
 from ....linalg._limits import Infeasible, Unsuited, checked_exp
 from ....linalg.operators._band import Band
 from ....linalg.operators._symbol import Symbol
@@ -39,7 +39,6 @@ _TAIL_SHARE = 0.7
 _WIDE = 64  # diagonals, past which counting the terms is much quicker than finding the series
 _COUNTED_SAMPLES = 1024
 _TIGHT = 1.01  # the subnormalization over the largest value
-_LARGEST_DISTANCE = 2.0  # between two numbers of magnitude 1 at most
 
 
 @lru_cache(maxsize=2)
@@ -102,6 +101,6 @@ def by_fourier_series(
         raise Unsuited("its subnormalization is over 1% above the largest value")
 
     circuit = conjugate(decode(register).inverse(), summed.circuit)
-    error = summed.error + min(unread, _LARGEST_DISTANCE)
+    error = summed.error + min(unread, LARGEST_DISTANCE)
     encoding = replace(summed, circuit=circuit, error=error).times_exp(peak)
     return encoding if whole else target.with_phases(encoding, bound)

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from pennylane import math as tensors
 
-from ....circuits._encoding import Encoding
+from ....circuits._encoding import LARGEST_LOG_ERROR, Encoding
 from ....circuits._parameters import ParameterExpression, constants
 from ....linalg._limits import checked_exp
 from ....linalg.operators._symbol import exp_rounding
@@ -23,7 +23,7 @@ from ....planning._budget import relative_budget
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....primitives.synthesis._filter import require_table, table_filter, trainable_filter
-from ._target import LARGEST_LOG_ERROR, SMALLEST_LOG_NORM, DiagonalTarget
+from ._target import SMALLEST_LOG_NORM, DiagonalTarget
 
 # unread wires + table + phases <= budget. The phases take what the other two leave.
 _DEPTH_SHARE = 1 / 4

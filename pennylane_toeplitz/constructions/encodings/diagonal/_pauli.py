@@ -13,13 +13,13 @@ import math
 from pennylane import math as tensors
 
 from ....circuits._circuit import Circuit
-from ....circuits._encoding import Encoding
+from ....circuits._encoding import LARGEST_LOG_ERROR, Encoding
 from ....circuits._parameters import ParameterExpression
 from ....linalg._limits import Unsuited, checked_exp
 from ....planning._budget import relative_budget
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
-from ._target import LARGEST_LOG_ERROR, DiagonalTarget, floor_error
+from ._target import DiagonalTarget, floor_error
 
 # ignored Hermitian part + phases <= budget. The phases take what the first leaves.
 _HERMITIAN_SHARE = 1 / 4

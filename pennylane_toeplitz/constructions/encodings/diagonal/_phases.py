@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from pennylane import math as tensors
 
-from ....circuits._encoding import Encoding
+from ....circuits._encoding import LARGEST_DISTANCE, Encoding
 from ....circuits._parameters import ParameterExpression, Time, constants
 from ....linalg._limits import Infeasible
 from ....linalg.operators._band import Band
@@ -21,7 +21,6 @@ from ....primitives.synthesis._multiplexer import Terms, phase_network, string_t
 # Traced coeffs count as skew-Hermitian up to this relative rounding.
 _SKEW_TOLERANCE = {"single": 1e-6, "double": 1e-12}
 _EXACT = 1e-13  # strings with this error at unit norm leave nothing out but rounding
-_LARGEST_DISTANCE = 2.0  # between two unitaries
 
 
 class TrainableBand(NamedTuple):
@@ -146,4 +145,4 @@ class Phases:
         else:
             terms, error = self._terms_in_coeffs(self.time.expression, self.coeffs, budget)
         circuit = phase_network(terms, self.wires)
-        return Encoding(circuit, error=min(error, _LARGEST_DISTANCE), details={"terms": terms})
+        return Encoding(circuit, error=min(error, LARGEST_DISTANCE), details={"terms": terms})

@@ -16,8 +16,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from ....circuits._circuit import Circuit, conjugate
-from ....circuits._encoding import Encoding
-from ....circuits._parameters import ParameterExpression
+from ....circuits._encoding import LARGEST_LOG_ERROR, Encoding, trainable_product
 from ....linalg._limits import checked_exp, require_gates
 from ....linalg.splitting._trotter import Factor
 from ....planning._budget import relative_budget
@@ -29,7 +28,7 @@ from ....primitives.fourier._qft import decode, to_frequencies, untwist
 from ....primitives.transforms._gqsp import HEADROOM
 from ._candidates import Diagonal
 from ._phases import Phases
-from ._target import LARGEST_LOG_ERROR, floor_error
+from ._target import floor_error
 
 # sum log(1 + e_i) <= share log(1 + budget). The rest is left for the headroom of GQSP.
 _FACTOR_SHARE = 0.9
@@ -94,16 +93,7 @@ def product(
     require_gates(total(lambda part: len(part.circuit.gates)))
     in_order = [parts[factor] for factor in factors]
     circuit, flags = _chained(in_order, pool)
-    return Encoding(circuit, flags, subnormalization, error, _joint_subnormalization(in_order))
-
-
-def _joint_subnormalization(parts: Sequence[Encoding]) -> ParameterExpression | None:
-    """With a trainable time, a factor that has no expression has the subnormalization 1."""
-    expressions = [part.subnormalization_expression for part in parts]
-    sources = [expression for expression in expressions if expression is not None]
-    if not sources:
-        return None
-    return ParameterExpression(lambda *values: math.prod(values), *sources)
+    return Encoding(circuit, flags, subnormalization, error, trainable_product(in_order))
 
 
 def _chained(parts: Sequence[Encoding], pool: AncillaPool) -> tuple[Circuit, list[int]]:

@@ -25,9 +25,6 @@ _GRID_WIRES = 16  # up to here the largest value is found on the grid itself
 SMALLEST_LOG_NORM = -350
 """Below its exponential a subnormalization stops following the target."""
 
-LARGEST_LOG_ERROR = 300
-"""An error in an exponent is cut to this, where it is useless anyway, so that none overflows."""
-
 
 def floor_error(log_subnormalization: float) -> float:
     """The error of reporting a subnormalization as ``exp(SMALLEST_LOG_NORM)`` when it is less."""
