@@ -29,30 +29,34 @@ def _controlled_clifford(gate: Gate, control: int) -> Circuit:
     return conjugate(Circuit().rotate("Y", T_ANGLE, gate.wires[0]), flip)
 
 
-def controlled(circuit: Circuit, control: int) -> Circuit:
+def controlled(circuit: Circuit, control: int | None) -> Circuit:
     """The circuit if the control is 1 and the identity if it is 0, phase included.
 
-    A rotation is controlled as ``R(a/2) CNOT R(-a/2) CNOT``. The last CNOT is owed until something
-    needs the wire, and the next rotation cancels it, so most rotations cost one CNOT.
+    With ``None`` for the control, it is the circuit itself.
+
+    A rotation is controlled as ``R(a/2) CNOT R(-a/2) CNOT``. The last CNOT is deferred until
+    another gate needs the wire. The next rotation cancels it, so most rotations cost one CNOT.
     """
+    if control is None:
+        return circuit
     result = Circuit()
-    owed: set[int] = set()
+    deferred: set[int] = set()
     phase = 0.0
 
     def toggle(wire: int) -> None:
-        owed.symmetric_difference_update({wire})
+        deferred.symmetric_difference_update({wire})
         result.cnot(control, wire, action=False)
 
     for gate in circuit.gates:
         kind, wires, angle, is_action = gate
         if is_action and kind in ROTATION_KINDS:
-            half = angle * (-0.5 if wires[0] in owed else 0.5)
+            half = angle * (-0.5 if wires[0] in deferred else 0.5)
             result.rotate(kind[1], half, wires[0])
             toggle(wires[0])
             result.rotate(kind[1], -half, wires[0])
             continue
-        commutes_with_owed = kind in ("X", "PHASE")
-        if not commutes_with_owed and wires[0] in owed:
+        commutes_with_deferred = kind in ("X", "PHASE")
+        if not commutes_with_deferred and wires[0] in deferred:
             toggle(wires[0])
         if not is_action:
             result.append(gate)
@@ -62,7 +66,7 @@ def controlled(circuit: Circuit, control: int) -> Circuit:
             phase += angle
         else:
             result.rotate("Z", angle, control).phase(angle * 0.5)
-    for wire in sorted(owed):
+    for wire in sorted(deferred):
         toggle(wire)
     return result.phase_shift(phase, control)
 

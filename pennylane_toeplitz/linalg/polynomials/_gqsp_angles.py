@@ -58,7 +58,8 @@ def _rotation(y_angle: float, z_angle: float) -> np.ndarray:
     return np.array([[cos / turn, -sin / turn], [sin * turn, cos * turn]])
 
 
-def _reconstruct(y_angles: np.ndarray, z_angles: np.ndarray) -> np.ndarray:
+def polynomial_of_angles(y_angles: np.ndarray, z_angles: np.ndarray) -> np.ndarray:
+    """The coefficients of the polynomial that some angles give, without the global phase."""
     pair = np.zeros((2, len(y_angles) + 1), dtype=complex)
     pair[0, 0] = 1
     for degree, angles in enumerate(zip(y_angles, z_angles, strict=True)):
@@ -88,7 +89,7 @@ def gqsp_angles(coefficients: np.ndarray, complement: np.ndarray | None = None) 
         pair = np.array([stripped[0, :-1], stripped[1, 1:]])
     phase = cmath.phase(stripped[0, 0])
 
-    residual = cmath.exp(1j * phase) * _reconstruct(y_angles, z_angles) - coefficients
+    residual = cmath.exp(1j * phase) * polynomial_of_angles(y_angles, z_angles) - coefficients
     on_circle = np.fft.fft(residual, 2 ** (_SAMPLES_PER_TERM * count).bit_length())
     error = BETWEEN_SAMPLES * float(np.abs(on_circle).max())
     if not error < _TOLERANCE:

@@ -76,9 +76,7 @@ def lcu(
         circuit = conjugate(prepare(amplitudes, index, last), *actions)
         return Encoding(circuit, index, subnormalization)
 
-    phases = diagonal(_angles(shares), index).phase(common_phase)
-    if control is not None:
-        phases = controlled(phases, control)
+    phases = controlled(diagonal(_angles(shares), index).phase(common_phase), control)
     circuit = conjugate(prepare(amplitudes, index), phases, select)
     return Encoding(circuit, index, subnormalization)
 
@@ -123,9 +121,7 @@ def symmetric_lcu(
     """
     magnitudes = np.abs(weights)
     subnormalization = float(magnitudes.sum())
-    phases = diagonal(*_narrowed(_angles(weights), magnitudes > 0, index))
-    if control is not None:
-        phases = controlled(phases, control)
+    phases = controlled(diagonal(*_narrowed(_angles(weights), magnitudes > 0, index)), control)
     preparation = _prepare_sparse(np.sqrt(magnitudes / subnormalization), index)
     return Encoding(conjugate(preparation, phases, select), index, subnormalization)
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from ...circuits._circuit import Circuit
 from ...circuits._encoding import Encoding
-from ...linalg.polynomials._gqsp_angles import gqsp_angles
+from ...linalg.polynomials._gqsp_angles import gqsp_angles, polynomial_of_angles
 from ...linalg.polynomials._series import Series
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
@@ -33,16 +33,11 @@ def _real_angles(coefficients: np.ndarray) -> tuple[np.ndarray, float]:
     found = gqsp_angles(coefficients.astype(complex))
     flips = np.where(np.abs(np.remainder(found.z_angles, 2 * np.pi) - np.pi) < np.pi / 2, -1, 1)
     angles = found.y_angles * np.cumprod(np.append(1, flips[:-1]))
-    upper, lower = np.ones(1), np.zeros(1)
-    for step, angle in enumerate(angles):
-        if step:
-            upper, lower = np.append(upper, 0), np.append(0, lower)
-        cos, sin = math.cos(angle / 2), math.sin(angle / 2)
-        upper, lower = cos * upper - sin * lower, sin * upper + cos * lower
-    if upper @ coefficients < 0:
+    polynomial = polynomial_of_angles(angles, np.zeros_like(angles)).real
+    if polynomial @ coefficients < 0:
         angles[0] += 2 * np.pi
-        upper = -upper
-    residual = np.fft.rfft(upper - coefficients, _SAMPLES_PER_DEGREE * len(coefficients))
+        polynomial = -polynomial
+    residual = np.fft.rfft(polynomial - coefficients, _SAMPLES_PER_DEGREE * len(coefficients))
     return angles, _BETWEEN_SAMPLES * float(np.abs(residual).max())
 
 

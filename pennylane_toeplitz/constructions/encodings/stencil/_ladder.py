@@ -12,7 +12,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ....circuits._circuit import Circuit, conjugate, fan_out
+from ....circuits._circuit import Circuit, conjugate
 from ....circuits._control import controlled
 from ....circuits._encoding import Encoding
 from ....linalg.operators._band import angle
@@ -77,9 +77,7 @@ def _axis_select(
     shift = shift_by_index(code, wires, overflow, pool, control, exact)
     if not axis.skew:
         return shift
-    phases = _twist_phases(code, axis.points)
-    if control is not None:
-        phases = controlled(phases, control)
+    phases = controlled(_twist_phases(code, axis.points), control)
     return conjugate(untwist(wires), phases, shift)
 
 
@@ -112,10 +110,8 @@ def stencil_by_ladder(
         select = Circuit.of(
             _axis_select(*axis, scratch, control, exact or hermitian) for axis in axes
         )
-        if hermitian and control is None:
-            select.x(*sign_wires(codes))
-        elif hermitian and control is not None:
-            select.add(fan_out(control, sign_wires(codes)))
+        if hermitian:
+            select.add(controlled(Circuit().x(*sign_wires(codes)), control))
         summed = symmetric_lcu(weights, index, select, control)
         return Encoding(summed.circuit, flags, summed.subnormalization)
 
