@@ -38,13 +38,6 @@ _SERIES_BELOW = 0.01  # where three terms of 1 - sin(x) / x are right to roundin
 _LARGEST_EXPONENT = 700
 
 
-def _integer(value: Any, name: str, least: float = -math.inf, most: float = math.inf) -> int:
-    whole = integer(value, name, least)
-    if whole > most:
-        raise ValueError(f"{name} must be from {least} to {most}; got {whole}.")
-    return whole
-
-
 def _positive(value: Any, name: str) -> float:
     return real(value, name, 0, strict=True)
 
@@ -85,8 +78,8 @@ def frobenius_error(power: int, n: int, depth: int) -> float:
         >>> round(bounds.frobenius_error(1, n=8, depth=4), 5)
         0.07993
     """
-    power, n = _integer(power, "power"), _integer(n, "n", 1, _MAX_BITS)
-    depth = _integer(depth, "depth", 0, n)
+    power, n = integer(power, "power"), integer(n, "n", 1, _MAX_BITS)
+    depth = integer(depth, "depth", 0, n)
     # The ratio is a product of one cosine for each dropped gate. Summing their logarithms avoids
     # taking from 1 a number that rounds to 1.
     squares = [_sin(power, bits) ** 2 for bits in range(depth + 1, n + 1)]
@@ -109,7 +102,7 @@ def frobenius_error_asymptotic(power: int, depth: int) -> float:
         >>> round(bounds.frobenius_error_asymptotic(1, depth=4), 5)
         0.08008
     """
-    power, depth = _integer(power, "power"), _integer(depth, "depth")
+    power, depth = integer(power, "power"), integer(depth, "depth")
     x = operator_norm_bound(power, depth)
     if x < _SERIES_BELOW:  # the series of 1 - sin(x) / x, which would cancel
         return x * math.sqrt((1 - x**2 / 20 + x**4 / 840) / 6)
@@ -133,8 +126,8 @@ def operator_norm_bound(power: int, depth: int, *, centred: bool = True) -> floa
         >>> round(bounds.operator_norm_bound(-2, depth=10), 5)
         0.00614
     """
-    power = _integer(power, "power", -(2**_MAX_BITS), 2**_MAX_BITS)
-    ratio = abs(power) / 2 ** _integer(depth, "depth", 0, _MAX_BITS)
+    power = integer(power, "power", -(2**_MAX_BITS), 2**_MAX_BITS)
+    ratio = abs(power) / 2 ** integer(depth, "depth", 0, _MAX_BITS)
     if not isinstance(centred, bool | np.bool_ | int):
         raise TypeError(f"centred must be True or False; got {centred!r}.")
     return (1 if centred else 2) * math.pi * ratio
@@ -164,7 +157,7 @@ def pauli_trace(power: int, n: int, string: str) -> complex:
         >>> round(trace.real, 6), round(trace.imag, 6)
         (2.0, -2.0)
     """
-    power, n = _integer(power, "power"), _integer(n, "n", 1, _MAX_BITS)
+    power, n = integer(power, "power"), integer(n, "n", 1, _MAX_BITS)
     if not isinstance(string, str):
         raise TypeError(f'string must be text, such as "ZIZ"; got {string!r}.')
     if len(string) > n or set(string) - {"I", "Z"}:
@@ -211,10 +204,10 @@ def cutoff_error(
         '3.8e-11'
     """
     root = math.sqrt(_scaled_time(t, length, diffusivity))
-    cutoff = _integer(cutoff, "cutoff", 0, 2**_MAX_BITS)
+    cutoff = integer(cutoff, "cutoff", 0, 2**_MAX_BITS)
     wavenumber = 2 * math.pi * cutoff
     if n is not None:
-        n = _integer(n, "n", 1, _MAX_BITS)
+        n = integer(n, "n", 1, _MAX_BITS)
         if cutoff >= 2 ** (n - 1):
             return 0.0
         wavenumber = 2.0 ** (n + 1) * _sin(cutoff + 1, n)
@@ -249,7 +242,7 @@ def cutoff(
         if not root:
             raise ValueError(f"At t={t} no mode has decayed. Give n, or a positive t.")
         return math.ceil(decay / (2 * math.pi * root))
-    low, high = 0, 2 ** (_integer(n, "n", 1, _MAX_BITS) - 1)
+    low, high = 0, 2 ** (integer(n, "n", 1, _MAX_BITS) - 1)
     while low < high:  # bisect takes no range past 2**63
         middle = (low + high) // 2
         if cutoff_error(t, middle, n, length=length, diffusivity=diffusivity) <= epsilon:
@@ -309,7 +302,7 @@ def trotter_bound(coeffs: Any, t: float, steps: int = 1, depth: int | None = Non
         >>> bounds.trotter_bound([-1, 0, 1], t=1, steps=100)
         0.01
     """
-    t, steps = real(t, "t"), _integer(steps, "steps", 1)
+    t, steps = real(t, "t"), integer(steps, "steps", 1)
     band = Stencil.of(coeffs).band()
     norm = abs(t) * band.norm
     bound = norm * norm / (4 * steps)

@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from .._limits import MAX_DIAGONALS
 from ..operators._grid import Axis
 from ..operators._multilevel import MultilevelToeplitz, Offset
 from ._containers import axis_labels, is_mapping, plain, shown
 from ._numbers import integer
-from ._stencil import Stencil
+from ._stencil import Stencil, offsets_along, require_few_entries
 from ._tracing import require_untraced, unboxed_container
 
 
@@ -46,41 +45,19 @@ def _offset(key: Any, shape: tuple[int, ...]) -> Offset:
     return tuple(integer(k, "an offset in coeffs") for k in key)
 
 
-def _offsets_along(labels: Any, length: int, shape: tuple[int, ...]) -> Sequence[int]:
-    if labels is not None:
-        offsets = [integer(label, "an offset in the labels of coeffs") for label in labels]
-        if len(set(offsets)) < length:
-            raise ValueError(f"coeffs repeats an offset among its labels {shown(offsets)}.")
-        return offsets
-    if length % 2 == 0:
-        raise ValueError(
-            f"coeffs must have an odd length along each axis, with the diagonal in the middle; got "
-            f"the shape {shape}. Pad it with zeros, or pass a dict {{offsets: value}}."
-        )
-    return range(-(length // 2), length // 2 + 1)
-
-
-def _require_few(count: int) -> None:
-    if count > MAX_DIAGONALS:
-        raise ValueError(
-            f"coeffs must have at most {MAX_DIAGONALS:,} entries; got {count:,}. Drop the smallest."
-        )
-
-
 def _from_array(coeffs: Any, shape: tuple[int, ...], remedy: str) -> tuple[list[Offset], list[Any]]:
     require_untraced(coeffs, "coeffs", remedy)
-    _require_few(math.prod(getattr(coeffs, "shape", ())))  # before a view or a sparse one is copied
+    # The size is checked first, since reading copies a view and makes a sparse array dense.
+    require_few_entries(math.prod(getattr(coeffs, "shape", ())))
     entries = np.array(plain(coeffs, "coeffs", labels_read=True), dtype=object)
     if entries.ndim != len(shape):
         raise ValueError(
             f"coeffs must be a rectangular array with {len(shape)} axes, as the grid has the shape "
             f"{shape}; got {shown(coeffs)}. Or pass a dict with tuples as offsets."
         )
-    _require_few(entries.size)
+    require_few_entries(entries.size)
     labels = axis_labels(coeffs) or [None] * entries.ndim
-    along = [
-        _offsets_along(*axis, entries.shape) for axis in zip(labels, entries.shape, strict=True)
-    ]
+    along = [offsets_along(coeffs, *axis) for axis in zip(labels, entries.shape, strict=True)]
     return list(itertools.product(*along)), entries.ravel().tolist()
 
 

@@ -78,7 +78,7 @@ def real(value: Any, name: str, least: float = -math.inf, strict: bool = False) 
     return float(given.real)
 
 
-def integer(value: Any, name: str, least: float = -math.inf) -> int:
+def integer(value: Any, name: str, least: float = -math.inf, most: float = math.inf) -> int:
     """A whole number of any size. A float such as ``2.0`` counts."""
     value = _single(value, name)
     if isinstance(value, Decimal):
@@ -91,4 +91,6 @@ def integer(value: Any, name: str, least: float = -math.inf) -> int:
         raise ValueError(f"{name}={value} is a float that has lost its last digits. Pass an int.")
     if value < least:  # type: ignore[operator]
         raise ValueError(f"{name} must be at least {least}; got {value}.")
+    if value > most:  # type: ignore[operator]
+        raise ValueError(f"{name} must be from {least} to {most}; got {value}.")
     return int(value)  # type: ignore[call-overload]

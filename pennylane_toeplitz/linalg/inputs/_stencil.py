@@ -34,28 +34,30 @@ def _count_entries(coeffs: Any) -> int:
     return len(coeffs)
 
 
-def _centred_offsets(coeffs: Any, count: int) -> tuple[int, ...]:
-    if count % 2 == 0:
+def require_few_entries(count: int) -> None:
+    """Refuse a stencil with more entries than the limit."""
+    if count > MAX_DIAGONALS:
         raise ValueError(
-            f"coeffs must have odd length, with the diagonal in the middle; got {count} "
-            f"entries: {shown(coeffs)}. Pad it with a 0, or pass a dict {{offset: value}}."
+            f"coeffs must have at most {MAX_DIAGONALS:,} entries; got {count:,}. Drop the smallest."
         )
-    return tuple(range(-(count // 2), count // 2 + 1))
 
 
-def _labelled_offsets(coeffs: Any, labels: Any) -> tuple[int, ...]:
+def offsets_along(coeffs: Any, labels: Any, length: int) -> tuple[int, ...]:
+    """The offsets along one axis of an array: its labels if it has any, and else centred on 0."""
+    if labels is None:
+        if length % 2 == 0:
+            raise ValueError(
+                "coeffs must have odd length along each axis, with the diagonal in the middle; got "
+                f"{length} entries in {shown(coeffs)}. Pad it with zeros, or pass a dict "
+                "{offset: value}."
+            )
+        return tuple(range(-(length // 2), length // 2 + 1))
     try:
         offsets = tuple(integer(label, "an offset in coeffs") for label in labels)
     except (TypeError, ValueError) as error:
         raise type(error)(f"{error} The labels of coeffs are its offsets. {_BOTH_FORMS}") from None
     if len(set(offsets)) < len(offsets):
         raise ValueError(f"coeffs repeats an offset among its labels {shown(offsets)}. Sum those.")
-    # Selecting from a Series with the default index, or sorting it, leaves such labels too.
-    if hasattr(coeffs, "iloc") and len(offsets) > 1 and offsets == tuple(range(len(offsets))):
-        raise ValueError(
-            f"coeffs has the index {shown(offsets)}, which may be offsets or positions. "
-            + _BOTH_FORMS
-        )
     return offsets
 
 
@@ -70,19 +72,20 @@ class Stencil(NamedTuple):
         """Read the offsets. The values are checked when :meth:`band` is asked for."""
         coeffs = unboxed_container(coeffs)
         count = _count_entries(coeffs)
-        if not 0 < count <= MAX_DIAGONALS:
-            remedy = ". Drop the smallest." if count else ": it is empty. The zero matrix is [0]."
-            raise ValueError(
-                f"coeffs must have from 1 to {MAX_DIAGONALS:,} entries; got {count:,}{remedy}"
-            )
+        require_few_entries(count)
+        if not count:
+            raise ValueError("coeffs needs an entry; got 0: it is empty. The zero matrix is [0].")
         if is_mapping(coeffs):
             offsets = tuple(integer(offset, "an offset in coeffs") for offset in coeffs)
             return cls(offsets, plain(list(coeffs.values()), "coeffs", trainable=True))
         (labels,) = axis_labels(coeffs) or [None]
-        if labels is None:
-            offsets = _centred_offsets(coeffs, count)
-        else:
-            offsets = _labelled_offsets(coeffs, labels)
+        offsets = offsets_along(coeffs, labels, count)
+        # Selecting from a Series with the default index, or sorting it, leaves such labels too.
+        if hasattr(coeffs, "iloc") and count > 1 and offsets == tuple(range(count)):
+            raise ValueError(
+                f"coeffs has the index {shown(offsets)}, which may be offsets or positions. "
+                + _BOTH_FORMS
+            )
         return cls(offsets, plain(coeffs, "coeffs", labels_read=True, trainable=True))
 
     @property

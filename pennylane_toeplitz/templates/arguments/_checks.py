@@ -9,15 +9,9 @@ import pennylane as qml
 from pennylane.wires import Wires
 
 from ...linalg._limits import MAX_WIRES, PRECISION
-from ...linalg.inputs._containers import plain
-from ...linalg.inputs._containers import shown as shown
-from ...linalg.inputs._numbers import integer as integer
-from ...linalg.inputs._numbers import not_single_error
-from ...linalg.inputs._numbers import real as real
-from ...linalg.inputs._stencil import Stencil as Stencil
-from ...linalg.inputs._tracing import concrete as concrete
-from ...linalg.inputs._tracing import is_traced as is_traced
-from ...linalg.inputs._tracing import is_trainable as is_trainable
+from ...linalg.inputs._containers import plain, shown
+from ...linalg.inputs._numbers import integer, not_single_error, real
+from ...linalg.inputs._tracing import concrete, is_traced, is_trainable
 
 TOEPLITZ_BOUNDARIES = ("open", "periodic", "antiperiodic")
 _LARGEST_POOL = 8 * MAX_WIRES  # more than any construction takes

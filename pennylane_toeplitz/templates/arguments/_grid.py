@@ -10,7 +10,6 @@ from ...linalg._limits import MAX_WIRES
 from ...linalg.inputs._arrays import entries_of
 from ...linalg.inputs._containers import is_mapping, shown
 from ...linalg.inputs._numbers import integer, number, real
-from ...linalg.inputs._tracing import require_untraced
 from ...linalg.operators._boundaries import (
     BoundaryCondition,
     BoundaryValue,
@@ -25,17 +24,22 @@ _Setting = TypeVar("_Setting")
 
 
 def per_axis(
-    value: Any, name: str, num_axes: int, check: Callable[[Any, str], _Setting]
+    value: Any, name: str, num_axes: int, check: Callable[[Any, str], _Setting], remedy: str = ""
 ) -> tuple[_Setting, ...]:
-    """One setting for all axes or one for each, as ``check(entry, name)`` reads it."""
+    """A setting for each axis, as ``check(entry, name)`` reads it. One value serves all axes.
+
+    ``remedy`` ends the message with which a value of the wrong shape is refused.
+    """
     entries = entries_of(value, name)
     if entries is None:
         return (check(value, name),) * num_axes
-    wanted = f"{name} must be one value, or one for each of the {num_axes} axes in shape"
-    if any(entries_of(entry, name) is not None for entry in entries):
-        raise ValueError(f"{wanted}, not a matrix or nested list; got {shown(value)}.")
-    if len(entries) != num_axes:
-        raise ValueError(f"{wanted}; got {shown(value)}.")
+    is_nested = any(entries_of(entry, name) is not None for entry in entries)
+    if is_nested or len(entries) != num_axes:
+        nested = ", not a matrix or nested list" if is_nested else ""
+        raise ValueError(
+            f"{name} must be one value, or one for each of the {num_axes} axes in shape{nested}; "
+            f"got {shown(value)}. {remedy}".rstrip()
+        )
     return tuple(check(entry, name) for entry in entries)
 
 
@@ -128,25 +132,6 @@ def _boundary(
     )
 
 
-def _boundaries(boundary: Any, num_axes: int, allow_values: bool) -> tuple[str | Walls, ...]:
-    entries = entries_of(boundary, "boundary")
-    if entries is not None:
-        ends = [entries] if num_axes == 1 else []
-        ends += [entries_of(entry, "boundary") or [] for entry in entries]
-        if any(len(pair) == 2 for pair in ends):
-            raise ValueError(
-                f"boundary must be one value, or one for each of the {num_axes} axes in shape; got "
-                f"{shown(boundary)}. For the two ends of an axis, pass Walls(low, high)."
-            )
-    read_value = partial(_wall_value, num_axes=num_axes, allow_values=allow_values)
-    return per_axis(boundary, "boundary", num_axes, partial(_boundary, read_value=read_value))
-
-
-def _length(value: Any, name: str) -> float:
-    require_untraced(value, name, "Pass a plain number.")
-    return real(value, name, 0, strict=True)
-
-
 def read_grid(
     num_wires: int | None, boundary: Any, length: Any, shape: Any, allow_values: bool = False
 ) -> Grid:
@@ -155,8 +140,11 @@ def read_grid(
     A wall value other than 0 needs ``allow_values``. A callable one becomes a ``UserFunction``.
     """
     sizes = read_shape(num_wires, shape)
-    boundaries = _boundaries(boundary, len(sizes), allow_values)
-    lengths = per_axis(length, "length", len(sizes), _length)
+    read_value = partial(_wall_value, num_axes=len(sizes), allow_values=allow_values)
+    read_boundary = partial(_boundary, read_value=read_value)
+    remedy = "For the two ends of an axis, pass Walls(low, high)."
+    boundaries = per_axis(boundary, "boundary", len(sizes), read_boundary, remedy)
+    lengths = per_axis(length, "length", len(sizes), partial(real, least=0, strict=True))
     return Grid(tuple(map(Axis, sizes, lengths, boundaries)))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...linalg._frozen import FrozenArray
 from ...linalg._warnings import warn
-from ...linalg.inputs._arrays import as_numbers, entries_of
+from ...linalg.inputs._arrays import as_numbers
 from ...linalg.inputs._callables import call, require_constant
 from ...linalg.inputs._containers import shown
 from ...linalg.inputs._numbers import real
@@ -65,30 +65,17 @@ def _face_values(function: Callable[..., Any], axis: Axis) -> float | FrozenArra
 
 def diffusivity_entries(diffusivity: Any, num_axes: int) -> tuple[Any, ...]:
     """The diffusivity of each axis, not yet checked."""
-    entries = entries_of(diffusivity, "diffusivity")
-    if entries is not None and any(entries_of(each, "diffusivity") is not None for each in entries):
-        raise ValueError(
-            f"diffusivity must be one value or one for each axis, not a matrix; got "
-            f"{shown(diffusivity)}. For a diagonal tensor pass its diagonal, and for a material "
-            "that varies a function of each axis. Mixed derivatives are not offered."
-        )
-    if entries is not None and len(entries) != num_axes:
-        raise ValueError(
-            f"diffusivity must be one value, or one for each of the {num_axes} axes in shape; got "
-            f"{shown(diffusivity)}. For a material that varies, pass a function of position."
-        )
-    return per_axis(diffusivity, "diffusivity", num_axes, lambda entry, _name: entry)
-
-
-def _velocity(value: Any, name: str) -> float:
-    require_untraced(value, name, "Pass a plain number.")
-    return real(value, name)
+    remedy = (
+        "For a diagonal tensor pass its diagonal, and for a material that varies pass a function "
+        "of position for each axis. Mixed derivatives are not offered."
+    )
+    return per_axis(diffusivity, "diffusivity", num_axes, lambda entry, _name: entry, remedy)
 
 
 def read_generators(grid: Grid, diffusivity: Any, velocity: Any) -> tuple[Generator, ...]:
     """The matrix of diffusion and drift along each axis. Wall values are left out."""
     num_axes = len(grid.axes)
-    velocities = per_axis(velocity, "velocity", num_axes, _velocity)
+    velocities = per_axis(velocity, "velocity", num_axes, real)
     entries = diffusivity_entries(diffusivity, num_axes)
     generators = []
     for axis, entry, speed in zip(grid.homogeneous().axes, entries, velocities, strict=True):
