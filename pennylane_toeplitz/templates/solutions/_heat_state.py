@@ -7,8 +7,8 @@ from ...linalg.inputs._numbers import real
 from ...linalg.solutions._boundary_problem import BoundaryProblem
 from ...linalg.solutions._filters import Heat
 from ...linalg.solutions._terms import lifted
-from ..arguments._checks import switch, tolerance
-from ..arguments._grid import one_or_each, read_grid
+from ..arguments._checks import switch
+from ..arguments._grid import one_or_each
 from ..arguments._transport import (
     read_generators,
     transport_arguments,
@@ -91,31 +91,24 @@ class HeatState(SolutionState):
         u0: Any,
         t: Any,
         source: Any,
-        boundary: Any,
-        length: Any,
-        shape: Any,
         diffusivity: Any,
         velocity: Any,
         rescale: Any,
-        epsilon: Any,
         cutoff: Any,
         method: Any,
-        breakpoints: Any,
-        features: Any,
+        **shared: Any,
     ) -> tuple[SolutionProblem, list[Any]]:
-        equation, epsilon, method = Heat(real(t, "t", 0)), tolerance(epsilon), cls._method(method)
-        grid = read_grid(num_wires, boundary, length, shape, allow_values=True)
-        cutoffs = read_cutoffs(cutoff, grid)
-        reader = InputReader(grid, epsilon, breakpoints, features)
+        equation, method = Heat(real(t, "t", 0)), cls._method(method)
+        reader = InputReader(num_wires, **shared)
+        cutoffs = read_cutoffs(cutoff, reader.grid)
         posed = BoundaryProblem(
             equation,
-            read_generators(grid, diffusivity, velocity),
+            read_generators(reader.grid, diffusivity, velocity),
             reader.boundary_values(),
             initial=reader.profile(u0, "u0"),
             source=reader.profile(source, "source", is_optional=True),
         )
-        settings = (epsilon, cutoffs, switch(rescale, "rescale"))
-        problem = SolutionProblem(num_wires, method, posed, grid, *settings, inputs=reader.inputs)
+        problem = reader.problem(posed, method, cutoffs, switch(rescale, "rescale"))
         if problem.has_cutoff:
             _require_propagator_alone(posed, cutoff)
         return problem, []

@@ -3,14 +3,10 @@
 import math
 from typing import Any
 
-from ...constructions.solutions._problem import SolutionProblem
 from ...linalg.inputs._numbers import real
-from ...linalg.operators._generator import Generator
 from ...linalg.solutions._boundary_problem import BoundaryProblem
 from ...linalg.solutions._filters import Poisson
 from ...planning._problem import Problem
-from ..arguments._checks import tolerance
-from ..arguments._grid import read_grid
 from ..laplacian._poisson_inverse import PoissonInverse
 from ._solution_state import InputReader, SolutionState
 
@@ -94,29 +90,17 @@ class PoissonState(SolutionState):
 
     @classmethod
     def _read(
-        cls,
-        num_wires: int,
-        source: Any,
-        boundary: Any,
-        length: Any,
-        shape: Any,
-        shift: Any,
-        epsilon: Any,
-        method: Any,
-        breakpoints: Any,
-        features: Any,
+        cls, num_wires: int, source: Any, shift: Any, method: Any, **shared: Any
     ) -> tuple[Problem, list[Any]]:
-        equation = Poisson(real(shift, "shift"))
-        epsilon, method = tolerance(epsilon), cls._method(method)
-        grid = read_grid(num_wires, boundary, length, shape, allow_values=True)
-        reader = InputReader(grid, epsilon, breakpoints, features)
-        generators = tuple(map(Generator, grid.homogeneous().axes))
+        equation, method = Poisson(real(shift, "shift")), cls._method(method)
+        reader = InputReader(num_wires, **shared)
+        values = reader.boundary_values()
         posed = BoundaryProblem(
-            equation, generators, reader.boundary_values(), source=reader.profile(source, "source")
+            equation, reader.laplacians, values, source=reader.profile(source, "source")
         )
         if posed.is_singular:
             _require_balance(posed)
-        return SolutionProblem(num_wires, method, posed, grid, epsilon, inputs=reader.inputs), []
+        return reader.problem(posed, method), []
 
     def _public_arguments(self) -> dict[str, Any]:
         return {"source": self._input("source"), "shift": self.shift, **self._shared_arguments()}

@@ -5,15 +5,19 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+from ...constructions.solutions._problem import SolutionProblem
 from ...linalg._frozen import UserFunction
 from ...linalg._warnings import warn
 from ...linalg.operators._boundaries import Walls
+from ...linalg.operators._generator import Generator
 from ...linalg.operators._grid import Axis, Grid
+from ...linalg.solutions._boundary_problem import BoundaryProblem
 from ...linalg.solutions._lifting import BoundaryValues, face_grid
 from ...linalg.tensor_trains._profile import Profile
 from ...linalg.tensor_trains._sampling import Landmarks
 from .._base import BlockEncoding
-from ..arguments._grid import grid_arguments, one_or_each, wall_with
+from ..arguments._checks import tolerance
+from ..arguments._grid import grid_arguments, one_or_each, read_grid, wall_with
 from ..arguments._profile import profile_argument, read_profile, stored_profile
 from ..arguments._profile_function import read_landmarks
 
@@ -26,18 +30,44 @@ def _wall_name(place: int, end: str) -> str:
 
 
 class InputReader:
-    """Reads profiles and wall values on one grid, and keeps them by name in ``inputs``."""
+    """Reads the arguments that all equations share, and then profiles on their grid.
 
-    def __init__(self, grid: Grid, epsilon: float, breakpoints: Any, features: Any) -> None:
-        for axis in grid.axes:
+    Each profile that it has read is kept by name in ``inputs``.
+    """
+
+    def __init__(
+        self,
+        num_wires: int,
+        boundary: Any,
+        length: Any,
+        shape: Any,
+        epsilon: Any,
+        breakpoints: Any = None,
+        features: Any = None,
+    ) -> None:
+        self.epsilon = tolerance(epsilon)
+        self.grid = read_grid(num_wires, boundary, length, shape, allow_values=True)
+        for axis in self.grid.axes:
             if axis.spacing < _FINEST:
                 raise ValueError(
                     f"length={axis.length:g} gives a spacing below {_FINEST:g}, whose inverse "
                     "square cannot be held. Use other units."
                 )
-        self.grid, self.inputs = grid, dict[str, Profile]()
-        self._tolerance = _FIT_SHARE * epsilon
-        self._landmarks = read_landmarks(breakpoints, features, grid)
+        self.inputs: dict[str, Profile] = {}
+        self._tolerance = _FIT_SHARE * self.epsilon
+        self._landmarks = read_landmarks(breakpoints, features, self.grid)
+
+    @property
+    def laplacians(self) -> tuple[Generator, ...]:
+        """The second difference along each axis, with homogeneous boundary conditions."""
+        return tuple(map(Generator, self.grid.homogeneous().axes))
+
+    def problem(self, posed: BoundaryProblem, method: str, *settings: Any) -> SolutionProblem:
+        """The problem of a state. ``settings`` are the fields that follow ``epsilon``."""
+        grid = self.grid
+        return SolutionProblem(
+            grid.num_wires, method, posed, grid, self.epsilon, *settings, inputs=self.inputs
+        )
 
     def _read(
         self, value: Any, grid: Grid, name: str, landmarks: list[Landmarks]

@@ -2,14 +2,11 @@
 
 from typing import Any
 
-from ...constructions.solutions._problem import SolutionProblem
 from ...linalg.inputs._numbers import real
-from ...linalg.operators._generator import Generator
 from ...linalg.solutions._boundary_problem import BoundaryProblem
 from ...linalg.solutions._filters import Wave
 from ...planning._problem import Problem
-from ..arguments._checks import tolerance
-from ..arguments._grid import one_or_each, read_grid
+from ..arguments._grid import one_or_each
 from ..laplacian._grid_operation import read_max_modes
 from ._solution_state import InputReader, SolutionState
 
@@ -73,15 +70,10 @@ class WaveState(SolutionState):
         u0: Any,
         t: Any,
         v0: Any,
-        boundary: Any,
-        length: Any,
-        shape: Any,
         speed: Any,
         max_mode: Any,
-        epsilon: Any,
         method: Any,
-        breakpoints: Any,
-        features: Any,
+        **shared: Any,
     ) -> tuple[Problem, list[Any]]:
         equation = Wave(real(t, "t"), real(speed, "speed", 0))
         if abs(equation.speed * equation.t) > _FARTHEST:
@@ -89,19 +81,18 @@ class WaveState(SolutionState):
                 f"speed * t must be at most {_FARTHEST:g}, so that its square can be held; got "
                 f"speed={equation.speed:g} and t={equation.t:g}. Use other units."
             )
-        epsilon, method = tolerance(epsilon), cls._method(method)
-        grid = read_grid(num_wires, boundary, length, shape, allow_values=True)
-        max_modes = read_max_modes(max_mode, grid)
-        reader = InputReader(grid, epsilon, breakpoints, features)
+        method = cls._method(method)
+        reader = InputReader(num_wires, **shared)
+        max_modes = read_max_modes(max_mode, reader.grid)
         posed = BoundaryProblem(
             equation,
-            tuple(map(Generator, grid.homogeneous().axes)),
+            reader.laplacians,
             reader.boundary_values(),
             initial=reader.profile(u0, "u0"),
             rate=reader.profile(v0, "v0", is_optional=True),
             max_modes=None if set(max_modes) == {None} else max_modes,
         )
-        return SolutionProblem(num_wires, method, posed, grid, epsilon, inputs=reader.inputs), []
+        return reader.problem(posed, method), []
 
     def _public_arguments(self) -> dict[str, Any]:
         posed = self._problem.posed

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from ...templates.heat._heat_propagator import HeatPropagator
@@ -13,17 +14,13 @@ _QUICK_WORK = 2**29  # about a second's
 
 def fitted_propagator(run: Run, arguments: dict[str, Any]) -> HeatPropagator:
     """The cheapest circuit if it is quick to simulate, and else a narrower one that is quicker."""
-    system = range(run.num_wires)
-
-    def build(pool_size: int) -> HeatPropagator:
-        pool = range(system.stop, system.stop + pool_size)
-        return HeatPropagator(wires=system, ancilla_wires=pool, shape=run.shape, **arguments)
-
+    build = partial(run.on_pool, partial(HeatPropagator, **arguments))
     if run.ancillas is not None:
         return build(run.ancillas)
     try:
         best = build(run.fitted_pool(ANCILLAS_PER_AXIS * len(run.shape)))
     except ValueError:  # the pool is too small, or the input is bad and is refused again here
+        system = range(run.num_wires)
         return build(HeatPropagator.min_ancillas(wires=system, shape=run.shape, **arguments))
     with suppress(ValueError):  # no narrower pool serves
         while run.work(best) > _QUICK_WORK and best.ancilla_wires:

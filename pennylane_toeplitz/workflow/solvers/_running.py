@@ -6,7 +6,8 @@ import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 from ...linalg._binary import wires_of
 from ...linalg.inputs._containers import shown
@@ -21,6 +22,8 @@ from ..execution._simulate import Simulation, require_simulation, simulate
 from ..readout._cells import read_cells, sample_cells
 from ..readout._interference import read_shots
 from ..reports._cost import cost
+
+_Operation = TypeVar("_Operation", bound=BlockEncoding)
 
 ANCILLAS_PER_AXIS = 6
 _SELECTING_ANCILLAS = 4  # three that tell the terms apart, and one for the lift
@@ -113,16 +116,14 @@ class Run:
             return math.inf
         return work_of(len(op._current.gates), len(op.wires))
 
+    def on_pool(self, build: Callable[..., _Operation], size: int) -> _Operation:
+        """Call ``build`` with the shape, the first wires as the system and the next as the pool."""
+        pool = range(self.num_wires, self.num_wires + size)
+        return build(wires=range(self.num_wires), ancilla_wires=pool, shape=self.shape)
+
     def fitted_state(self, build: Callable[..., SolutionState]) -> SolutionState:
-        """The cheapest state, or one on few ancillas if a state vector runs that sooner.
-
-        ``build`` takes ``wires``, ``ancilla_wires`` and ``shape``.
-        """
-
-        def on_pool(size: int) -> SolutionState:
-            pool = range(self.num_wires, self.num_wires + size)
-            return build(wires=range(self.num_wires), ancilla_wires=pool, shape=self.shape)
-
+        """The cheapest state, or one on few ancillas if a state vector runs that sooner."""
+        on_pool = partial(self.on_pool, build)
         if self.ancillas is not None:
             return on_pool(self.ancillas)
         state = on_pool(self.fitted_pool(default_pool(self.shape)))

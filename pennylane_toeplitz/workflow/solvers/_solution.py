@@ -168,9 +168,8 @@ class HeatSolution(Solution):
     def _posed(self) -> BoundaryProblem:
         if self.op is None:
             return self.state._problem.posed
-        arguments = {"source": None, "breakpoints": None, "features": None}
         problem, _ = HeatState._read(
-            len(self.op.system_wires), **arguments, **self._state_arguments()
+            len(self.op.system_wires), source=None, **self._state_arguments()
         )
         return problem.posed
 
