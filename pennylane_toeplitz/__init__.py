@@ -32,32 +32,20 @@ from .templates import (
     restore,
 )
 from .templates.protocol._storing import store_by_public_name as _store_by_public_name
-from .workflow import (
-    CellMeans,
-    Cost,
-    Explanation,
-    HeatSolution,
-    Magnitudes,
-    Overlap,
-    PoissonSolution,
-    PostSelection,
-    Simulation,
-    WaveSolution,
-    Weighed,
-    band_of,
-    block_matrix,
-    cost,
-    explain,
-    overlap,
-    postselect,
-    sample_cells,
-    sample_magnitudes,
-    simulate,
-    solve_heat,
-    solve_poisson,
-    solve_wave,
-    to_native,
-)
+from .workflow._band import band_of
+from .workflow.execution._native import to_native
+from .workflow.execution._simulate import Simulation, block_matrix, simulate
+from .workflow.readout._cells import CellMeans, sample_cells
+from .workflow.readout._overlap import Overlap, overlap
+from .workflow.readout._postselect import PostSelection, postselect
+from .workflow.readout._sample import Magnitudes, sample_magnitudes
+from .workflow.reports._cost import Cost, cost
+from .workflow.reports._explain import explain
+from .workflow.reports._explanation import Explanation, Weighed
+from .workflow.solvers._heat import solve_heat
+from .workflow.solvers._poisson import solve_poisson
+from .workflow.solvers._solution import HeatSolution, PoissonSolution, WaveSolution
+from .workflow.solvers._wave import solve_wave
 
 __version__ = "0.3.0.dev0"
 
