@@ -13,7 +13,10 @@ def _undoes(gate: Gate, earlier: Gate) -> bool:
 
 
 def _joined(first: Circuit, second: Circuit) -> tuple[Circuit, bool]:
-    """Both in a row, and whether a gate of the action cancelled one that only computes."""
+    """Two circuits in a row, without the gates that cancel between them.
+
+    The second result says whether a gate of the action cancelled a gate that only computes.
+    """
     places: dict[int, list[int]] = defaultdict(list)
     for place, gate in enumerate(first.gates):
         for wire in gate.wires:
@@ -32,7 +35,8 @@ def _joined(first: Circuit, second: Circuit) -> tuple[Circuit, bool]:
                 places[wire].pop()
         else:
             kept.append(gate)
-            for wire in gate.wires:  # nothing later on this wire reaches the first circuit
+            # This gate stays, so no later gate on its wires can cancel with the first circuit.
+            for wire in gate.wires:
                 places[wire].clear()
 
     remaining = [gate for place, gate in enumerate(first.gates) if place not in cancelled]
@@ -40,14 +44,15 @@ def _joined(first: Circuit, second: Circuit) -> tuple[Circuit, bool]:
 
 
 def chained(parts: Iterable[Circuit]) -> Circuit:
-    """The parts in a row, without the gates that meet their inverses across a seam.
+    """The parts in a row, without the gates that meet their inverses in a neighbouring part.
 
-    Unlike ``Circuit.of`` it sees past gates on other wires, and cancels rotations too. So
-    neighbours in one Fourier basis stay in it.
+    Unlike ``Circuit.of``, it commutes gates past those on other wires, and it cancels rotations
+    too. So when two neighbours work in the same Fourier basis, the transforms between them vanish.
     """
     level = list(parts) or [Circuit()]
     splits_a_pair = False
-    while len(level) > 1:  # in pairs, so that a long row takes n log n
+    # Joining in pairs takes n log n steps for n parts.
+    while len(level) > 1:
         joins = [_joined(*level[start : start + 2]) for start in range(0, len(level) - 1, 2)]
         splits_a_pair |= any(splits for _, splits in joins)
         level = [circuit for circuit, _ in joins] + level[2 * len(joins) :]

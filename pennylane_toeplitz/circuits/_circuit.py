@@ -91,7 +91,7 @@ class Circuit:
         return self.rotate("Z", angle, wire).phase(angle / 2)
 
     def add(self, other: Circuit) -> Circuit:
-        """Append another circuit. Gates that undo each other at the seam are left out."""
+        """Append another circuit. Self-inverse gates that cancel at the junction are left out."""
         require_gates(len(self.gates) + len(other.gates))
         cancelled = 0
         for gate in other.gates:

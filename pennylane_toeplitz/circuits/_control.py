@@ -1,4 +1,4 @@
-"""A control on the action of a circuit."""
+"""Controlled versions of circuits, in which only the gates of the action take the control."""
 
 import math
 
@@ -72,9 +72,10 @@ def controlled(circuit: Circuit, control: int | None) -> Circuit:
 
 
 def controlled_from_zero(circuit: Circuit, control: int) -> Circuit:
-    """The same as :func:`controlled`, if all other wires are 0 wherever the control is.
+    """The same as :func:`controlled`, if all other wires are 0 whenever the control is 0.
 
-    There a CNOT does nothing and an RZ is a known phase, so neither needs the control.
+    On the all-zero state a CNOT does nothing and an RZ is a known phase, so neither needs the
+    control.
     """
     marked = Circuit()
     for gate in circuit.gates:

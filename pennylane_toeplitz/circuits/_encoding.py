@@ -17,7 +17,8 @@ LARGEST_LOG_ERROR = 300
 LARGEST_DISTANCE = 2.0
 """No two matrices of norm at most 1 are further apart, so no error needs to be larger."""
 
-_TIE_BREAK = 1e-6  # of a CNOT: it lets the subnormalization decide between circuits that have none
+# This is added to the CNOT count, so that the subnormalization ranks circuits without CNOTs.
+_TIE_BREAK = 1e-6
 
 
 def log_cost(cnots: float, subnormalization: float) -> float:
@@ -40,14 +41,15 @@ class Encoding:
     subnormalization_expression: ParameterExpression | None = None
     """It replaces ``subnormalization`` when that depends on trainable data."""
     details: Mapping[str, Any] = field(default_factory=dict)
-    """What the construction chose and its operation reports."""
+    """Choices of the construction that its operation reports to the user."""
 
     def times_exp(self, exponent: complex) -> Encoding:
         """The encoding of the target times ``exp(exponent)``."""
         factor = checked_exp(exponent.real)
         checked_exp(exponent.real + math.log(self.subnormalization))
         error = self.error * factor
-        if exponent.real < -LOG_RANGE:  # the factor is a floor, and the target anywhere below it
+        # The factor was raised to avoid underflow, and the target may be anywhere below it.
+        if exponent.real < -LOG_RANGE:
             error += factor * self.subnormalization
         return replace(
             self,

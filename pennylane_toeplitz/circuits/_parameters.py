@@ -16,10 +16,10 @@ from pennylane import math as tensors
 
 
 def constants(array: np.ndarray, like: Any) -> Any:
-    """A real array in the framework of a trainable value.
+    """A constant real array, converted to the autodiff framework of a trainable value.
 
-    Catalyst crashes on the gradient of a function around a QNode that holds a constant array, so
-    there it is put together from single numbers.
+    Catalyst crashes when it differentiates a function that calls a QNode with a constant array in
+    it. So under Catalyst the array is stacked from single numbers.
     """
     if not compiler.active():
         return tensors.convert_like(array, like)

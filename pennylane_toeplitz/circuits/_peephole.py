@@ -36,7 +36,9 @@ class _GateList:
 
 
 def peephole(gates: Iterable[Gate]) -> list[Gate]:
-    """The same unitary and CNOTs with fewer one-qubit gates. It forgets which are the action.
+    """The same unitary with the same CNOTs and fewer one-qubit gates.
+
+    The result no longer says which gates are the action.
 
     An X moves on past rotations and CNOT targets until it meets another, neighbouring rotations
     about one axis merge, and neighbouring Hadamards cancel.

@@ -44,8 +44,8 @@ def _positive(value: Any, name: str) -> float:
 
 def _sin(power: int, bits: int) -> float:
     """``sin(pi power / 2**bits)``, reduced in integers so that its zeros are exact."""
-    turns = round(Fraction(power, 2**bits))
-    return (-1) ** (turns % 2) * math.sin(math.pi * ((power - turns * 2**bits) / 2**bits))
+    periods = round(Fraction(power, 2**bits))
+    return (-1) ** (periods % 2) * math.sin(math.pi * ((power - periods * 2**bits) / 2**bits))
 
 
 def _cos(power: int, bits: int) -> float:
@@ -195,7 +195,7 @@ def cutoff_error(
         t: the time.
         cutoff: the highest mode kept, :math:`k_c`.
         n: the number of wires, for the exact error. Without it, the estimate.
-        length: of the ring.
+        length: of the periodic domain.
         diffusivity: in units of length squared over time.
 
     Example:
@@ -227,7 +227,7 @@ def cutoff(
         t: the time.
         epsilon: the error allowed.
         n: the number of wires, for the exact answer. Without it, the paper's estimate above.
-        length: of the ring.
+        length: of the periodic domain.
         diffusivity: in units of length squared over time.
 
     Example:

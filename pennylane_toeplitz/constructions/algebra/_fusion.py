@@ -1,10 +1,11 @@
 """A profile loaded straight into the basis in which a matrix acts.
 
-Identity: the matrix's own problem offers the state ``matrix @ profile``, with no analysis.
+Identity: the matrix's problem builds the state ``matrix @ profile`` directly, so no transform into
+its eigenbasis is needed.
 
-Bound: that state's, which is refused unless it is within what the two operands compose to.
+Bound: that of this state. It is refused if it exceeds the bound of the plain product.
 
-Cost: the loading of the kept modes, the filter and one synthesis.
+Cost: loading the kept modes, the spectral filter, and one transform back to the grid.
 """
 
 from dataclasses import replace
@@ -17,17 +18,17 @@ from ...planning._search import Candidate
 from ._operand import ROUNDING_ALLOWED, Operand
 
 
-def _held_to(allowed: float, start: Candidate) -> Candidate:
+def _held_to(allowed: float, candidate: Candidate) -> Candidate:
     def build(pool: AncillaPool, bound: CostBound) -> Encoding:
-        encoding = start.build(pool, bound)
+        encoding = candidate.build(pool, bound)
         if encoding.error > allowed:
-            raise Unsuited(f"its error passes the {allowed:.1e} that the operands compose to")
+            raise Unsuited(f"its error exceeds the plain product's bound of {allowed:.1e}")
         return encoding
 
-    return start._replace(build=build)
+    return candidate._replace(build=build)
 
 
-def fused_starts(matrix: Operand, state: Operand) -> list[Candidate]:
+def fused_candidates(matrix: Operand, state: Operand) -> list[Candidate]:
     """The constructions of a matrix times a state, on the state's wires numbered from 0."""
     profile = getattr(state.problem, "profile", None)
     if profile is None or matrix.is_adjoint or matrix.num_parameters:
@@ -39,11 +40,11 @@ def fused_starts(matrix: Operand, state: Operand) -> list[Candidate]:
     composed = encoding.error + norm_bound * state.circuit.encoding.error
     allowed = composed + ROUNDING_ALLOWED * encoding.subnormalization
 
-    starts = matrix.problem.candidates_on(profile)
-    if starts and allowed < matrix.problem.tolerance and hasattr(matrix.problem, "epsilon"):
+    candidates = matrix.problem.candidates_on(profile)
+    if candidates and allowed < matrix.problem.tolerance and hasattr(matrix.problem, "epsilon"):
         tighter = replace(matrix.problem, epsilon=allowed)  # type: ignore[call-arg]
-        starts += [
-            start._replace(variant=f"{start.variant} tighter".strip())
-            for start in tighter.candidates_on(profile)
+        candidates += [
+            candidate._replace(variant=f"{candidate.variant} tighter".strip())
+            for candidate in tighter.candidates_on(profile)
         ]
-    return [_held_to(allowed, start) for start in starts]
+    return [_held_to(allowed, candidate) for candidate in candidates]

@@ -115,7 +115,7 @@ class Operand:
 
 @dataclass(frozen=True)
 class Term:
-    """An encoding on its own numbering, and the wires that its system is to take."""
+    """An encoding on its own wire numbers, and the wires of the combination on which it acts."""
 
     encoding: Encoding
     wires: Sequence[int]
@@ -134,9 +134,10 @@ class Term:
 
 
 def joint_shape(operands: Sequence[Operand], num_wires: int) -> tuple[int, ...]:
-    """The axes of a combination: a state's before a matrix's, and the wider operand's first.
+    """The grid shape of a combination, taken from its operands' axes.
 
-    An axis stays unpadded only if every operand on its wires has that very axis.
+    Where operands disagree, a state takes precedence over a matrix, and then the wider operand. An
+    axis is left unpadded only if every operand on its wires has exactly that axis.
     """
 
     def precedence(operand: Operand) -> tuple[bool, int, int]:
@@ -146,8 +147,8 @@ def joint_shape(operands: Sequence[Operand], num_wires: int) -> tuple[int, ...]:
     free = set(range(num_wires))
     for operand in sorted(operands, key=precedence, reverse=True):
         for wires, points in operand.axes().items():
-            is_run = wires == tuple(range(wires[0], wires[0] + len(wires)))
-            if not (is_run and free.issuperset(wires)):
+            is_contiguous = wires == tuple(range(wires[0], wires[0] + len(wires)))
+            if not (is_contiguous and free.issuperset(wires)):
                 continue
             sharing = [other for other in operands if set(other.wires) & set(wires)]
             agreed = all(other.axes().get(wires) == points for other in sharing)

@@ -17,7 +17,7 @@ from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool, PoolTooSmall
 from ...planning._problem import Problem
 from ...planning._search import Candidate, cheapest
-from ._fusion import fused_starts
+from ._fusion import fused_candidates
 from ._merging import merged
 from ._operand import Operand, Term, joint_shape
 from ._product import with_own_flags, with_shared_flags
@@ -64,7 +64,7 @@ class Combination(Problem):
 
     @cached_property
     def present_operands(self) -> list[Operand]:
-        """The operands, those that are trainable at the present data."""
+        """The operands, with the trainable ones evaluated at the present data."""
         counts = [operand.num_parameters for operand in self.operands]
         values: list[float | None] = []
         for group, size in zip(self.parameters, (1, sum(counts) - 1), strict=False):
@@ -108,8 +108,8 @@ class ProductProblem(Combination):
 
     def candidates(self) -> list[Candidate]:
         factors = [operand.term() for operand in reversed(self.present_operands)]
-        starts = fused_starts(*self.operands[-2:]) if len(factors) > 1 else []
-        found = [_fused(start, factors) for start in starts] + _chains(factors)
+        fused = fused_candidates(*self.operands[-2:]) if len(factors) > 1 else []
+        found = [_fused(start, factors) for start in fused] + _chains(factors)
         if len(merged(self.operands, 0)) < len(self.operands):
             found.insert(0, Candidate("merged", self._by_merging))
         return found

@@ -87,7 +87,7 @@ class WeightedSum:
         return pool.take(wires_for(len(self.terms)))
 
     def alone(self, pool: AncillaPool) -> Encoding:
-        """A single term, which needs no index, or none, which is a flag that never reads 0."""
+        """The sum of one term, which needs no index, or the zero matrix if there is no term."""
         if not self.terms:
             return zero_encoding(pool)
         flags = self._take_flags(pool)
@@ -135,7 +135,7 @@ class WeightedSum:
         return self._with_index(index, chained([negation, *lower, negation, *upper]), flags)
 
     def with_index_controls(self, pool: AncillaPool, bound: CostBound) -> Encoding:
-        """A binary index whose every wire controls every term: dear, but with no work wire."""
+        """A binary index that controls each term directly: expensive, but with no work wire."""
         index = self._take_index(pool)
         flags = self._take_flags(pool)
         parts = []

@@ -56,7 +56,7 @@ def _factor_route(target: Target) -> Route:
     return first_within(_routes(outcomes), target.budget)
 
 
-# Of two that cost the same, the first is taken.
+# If two routes cost the same, the earlier one is taken.
 _ROUTES: dict[str, Planner] = {
     "exact": exact_route,
     "tensor-train": _also_denoised(train_route),

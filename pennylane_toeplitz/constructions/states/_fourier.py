@@ -5,8 +5,8 @@ are loaded on a register of each axis, the inverse of the low-mode transform mak
 phase on each wire adds the carrier. A carrier that is half an integer serves an antiperiodic
 profile, and a large one a wave packet.
 
-Bound: the modes left out, whose norm is measured on the tensor train, plus what the transform
-moves, plus the error of loading the coefficients. The transform's errors on different modes are
+Bound: the modes left out, whose norm is measured on the tensor train, plus the error of the
+transform, plus the error of loading the coefficients. The transform's errors on different modes are
 orthogonal, so its moments are 2-norms over the coefficients.
 
 Cost: for ``2**b`` modes, about ``2**b / 2`` CNOTs to load, ``b (b - 1) / 2`` for the register's QFT
@@ -26,7 +26,12 @@ from ...circuits._circuit import Circuit
 from ...linalg._limits import Infeasible
 from ...linalg.tensor_trains._train import TensorTrain, safe_norm
 from ...linalg.tensor_trains._tucker import tucker
-from ...linalg.tensor_trains._waves import distance_from_waves, modulated, surveyed, wire_phases
+from ...linalg.tensor_trains._waves import (
+    distance_from_waves,
+    estimated_spectrum,
+    modulated,
+    wire_phases,
+)
 from ...primitives.fourier._low_modes import (
     choose_rotations,
     low_mode_amplitudes,
@@ -41,8 +46,8 @@ from ._target import Target
 _MAX_REGISTER_WIRES = 9
 _MAX_JOINT_WIRES = 18
 
-# Of the budget: Tucker form + the axes' windows + loading <= budget. The loading gets the rest,
-# and whatever the others leave unspent.
+# Shares of the budget: Tucker form + the axes' windows + loading <= budget.
+# The loading gets whatever the other two leave unspent.
 _TUCKER_SHARE = 0.02
 _WINDOWS_SHARE = 0.95
 
@@ -53,7 +58,7 @@ class _Window(NamedTuple):
     bits: int
     carrier: float
     synthesis: Circuit
-    moved: float
+    transform_error: float
     left_out: float
     """An estimate, by which the window is chosen."""
 
@@ -61,7 +66,7 @@ class _Window(NamedTuple):
 def _windows(modes: TensorTrain, wires: Sequence[int], budget: float) -> Iterator[_Window]:
     """The two shortest windows within the budget, periodic and antiperiodic."""
     for offset in (0.0, 0.5):
-        frequencies, sizes = surveyed(modes, offset)
+        frequencies, sizes = estimated_spectrum(modes, offset)
         powers = sizes**2
         if not powers.any():
             return
@@ -95,11 +100,11 @@ def _window(
 ) -> _Window:
     sizes = np.linalg.norm(_amplitudes(modes, bits, carrier), axis=0)
     moments = [safe_norm(sizes * signed_frequencies(bits) ** power) for power in (1, 2, 3)]
-    turns = choose_rotations(bits, len(wires), moments, budget - left_out)
-    synthesis = to_low_modes(wires, bits, turns).inverse()
+    rotations = choose_rotations(bits, len(wires), moments, budget - left_out)
+    synthesis = to_low_modes(wires, bits, rotations).inverse()
     for wire, angle in zip(wires, wire_phases(carrier, len(wires)).tolist(), strict=True):
         synthesis.phase_shift(angle, wire)
-    return _Window(bits, carrier, synthesis, turns.error, left_out)
+    return _Window(bits, carrier, synthesis, rotations.error, left_out)
 
 
 def _cheapest_window(modes: TensorTrain, wires: Sequence[int], budget: float) -> _Window:
@@ -134,7 +139,7 @@ def fourier_route(target: Target) -> Route:
     for modes, wires in zip(weighted, target.axis_wires, strict=True):
         share = max(unspent, 0.0) / (len(weighted) - len(windows))
         windows.append(_cheapest_window(modes, wires, share))
-        unspent -= windows[-1].moved + windows[-1].left_out
+        unspent -= windows[-1].transform_error + windows[-1].left_out
 
     blocks = [window.bits for window in windows]
     if sum(blocks) > _MAX_JOINT_WIRES:
@@ -147,7 +152,7 @@ def fourier_route(target: Target) -> Route:
     # The axes' projections commute, so what they leave out adds in quadrature.
     left_out = math.hypot(*map(_left_out, weighted, windows))
     synthesis = Circuit.of(window.synthesis for window in windows)
-    error = form.error + left_out + sum(window.moved for window in windows)
+    error = form.error + left_out + sum(window.transform_error for window in windows)
     error += abs(1 - safe_norm(joint)) + gate_rounding(synthesis) + train.rounding
     if error > budget:
         raise Infeasible(

@@ -18,12 +18,16 @@ from ...primitives.synthesis._state import FIRST_TRUNCATION_SHARE, largest_usefu
 _NOISE_SHARE = 0.95  # of the budget: noise left out + circuit <= budget
 _DENOISED_BONDS = (1, 2, 4, 8, 16, 32)
 _CLEAN_BOND = 16  # a train with no larger bond shows no noise
-_SIGNAL_GAIN = 1.25  # doubling the bond cuts the error by more than this, unless that is all noise
+# Doubling the bond reduces the error by more than this factor, unless only noise is left.
+_SIGNAL_GAIN = 1.25
 
 
 @dataclass(frozen=True)
 class Target:
-    """The budget is for the distance from the true samples, the profile's own error included."""
+    """A normalised profile and its wires.
+
+    The budget bounds the distance from the true samples, so it includes the profile's own error.
+    """
 
     unit: Profile
     wires: Sequence[int]
@@ -47,7 +51,7 @@ class Target:
 
     @cached_property
     def _compressed(self) -> tuple[TensorTrain, float] | str:
-        """The train and its error, or why there is none: noise is found out only once."""
+        """The tensor train and its error, or why there is none. The refusal is cached too."""
         share = FIRST_TRUNCATION_SHARE * max(self.budget - self.unit.data_error, 0.0)
         try:
             return self.unit.compressed(share, largest_useful_bond(len(self.wires)))
@@ -78,7 +82,8 @@ class Target:
     def denoised(self) -> Target | None:
         """The same target without its noise, if it is an array with some that fits the budget.
 
-        Noise has weight across every cut, so the routes would count it once a cut, and keep it.
+        Noise has weight across every cut. The routes would charge for discarding it once at each
+        cut, and so would have to keep it.
         """
         is_clean = not isinstance(self._compressed, str) and max(self.train.bonds) <= _CLEAN_BOND
         if self.unit.samples is None or is_clean:

@@ -1,12 +1,13 @@
 """A search for the narrow features of a formula, by halving boxes of points.
 
-The width of a smooth function's range on a box is a sum of one term an axis, and halving an axis
-halves its term. That holds too for what interval arithmetic overestimates. A feature inside the box
-keeps its whole height in one half. So the width that is left after extrapolating every halving to
-its end is the height of a feature, to second order in the box's sides.
+On a small box, the width of a smooth function's range is a sum of one term for each axis, and
+halving an axis halves its term. The overestimate of interval arithmetic shrinks in the same way.
+But a narrow feature keeps its whole height in one of the halves. So extrapolating the width to a
+box of size 0 leaves the height of the feature, to second order in the box's sides.
 
 Boxes with such a height are halved further, and the middles of the boxes that this leaves are the
-*witnesses*. They crowd into each feature and around each jump.
+*witnesses*: the points at which a fit is then tested. They cluster in each feature and around each
+jump.
 """
 
 from __future__ import annotations
@@ -25,13 +26,14 @@ Coordinates = Sequence[Callable[[np.ndarray], np.ndarray]]
 _FIRST_BOXES = 2**15
 _MAX_FOLLOWED = 2**12  # boxes in one round
 _MAX_HALVINGS = 2**16  # in all rounds, after which only dominant heights are followed
-_DOMINANT = 0.75  # of a box's width: a height above this is no curvature and no overestimate
+# A height above this share of a box's width cannot come from curvature or from an overestimate.
+_DOMINANT = 0.75
 
 
 class Witnesses(NamedTuple):
     """Points as ``[witness, axis]``, each in the middle of a box of ``volumes`` points.
 
-    ``unexplored`` is the size of the largest feature that there was no room to follow.
+    ``unexplored`` is the size of the largest feature that the search's limits left unvisited.
     """
 
     indices: np.ndarray
@@ -47,7 +49,10 @@ class _Boxes(NamedTuple):
 
     @classmethod
     def tiling(cls, shape: Sequence[int]) -> _Boxes:
-        """About equally many along each axis. Those that a short axis cannot use go to the rest."""
+        """A first tiling, with about equally many boxes along each axis.
+
+        An axis with too few points leaves its share to the others.
+        """
         edges, left = {}, float(_FIRST_BOXES)
         for done, axis in enumerate(sorted(range(len(shape)), key=shape.__getitem__)):
             count = max(min(shape[axis], round(left ** (1 / (len(shape) - done)))), 1)
@@ -138,7 +143,8 @@ def _search(
     in_two_norm: bool,
 ) -> Witnesses:
     boxes = _Boxes.tiling(shape)
-    # An upward and a downward pulse, one in each half, look like a slope. The halves then tell.
+    # An upward pulse in one half and a downward pulse in the other look like a slope.
+    # So each half inherits its parent's size, and is searched once more.
     inherited = np.zeros(len(boxes.first))
     leaves, unexplored, halvings = [boxes.chosen(inherited > 0)], 0.0, 0
     while len(boxes.first):

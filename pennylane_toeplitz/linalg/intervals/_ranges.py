@@ -1,6 +1,6 @@
 """The range of each of NumPy's elementwise functions, from the ranges of its real arguments.
 
-The ranges are not rounded outwards. They only steer a search, whose finds are checked on the
+The ranges are not rounded outwards. They only steer a search, whose results are checked on the
 function itself. A condition is a range of booleans: ``(False, True)`` is undecided.
 """
 

@@ -1,8 +1,8 @@
 """The complement of a polynomial whose magnitude reaches its 1-norm on the unit circle.
 
-Most difference stencils have such a symbol. Weiss's method needs room above the maximum, but here
-the point of contact is known, and can be divided out. With weights ``p`` that sum to 1,
-``1 - |P(z)|**2 = |1 - z|**2 sum_{j<k} p[j] p[k] |1 + z + ... + z**(k-j-1)|**2``.
+Most difference stencils have such a symbol. Weiss's method needs ``|P| < 1`` everywhere. Here the
+point at which ``|P| = 1`` is known, so its double root can be divided out. With weights ``p`` that
+sum to 1, ``1 - |P(z)|**2 = |1 - z|**2 sum_{j<k} p[j] p[k] |1 + z + ... + z**(k-j-1)|**2``.
 """
 
 import math
@@ -20,8 +20,8 @@ def _alignment(coefficients: np.ndarray) -> np.ndarray | None:
     powers = np.arange(len(coefficients))
     second = int(np.flatnonzero(coefficients)[1])
     gap = np.angle(coefficients[0] / coefficients[second])
-    for turns in range(second):
-        phases = np.exp(1j * powers * (gap + 2 * np.pi * turns) / second)
+    for winding in range(second):
+        phases = np.exp(1j * powers * (gap + 2 * np.pi * winding) / second)
         terms = coefficients * phases * np.exp(-1j * np.angle(coefficients[0]))
         if np.abs(terms - np.abs(terms)).sum() <= _SAME_PHASE:
             return phases

@@ -17,7 +17,8 @@ _SAMPLES_PER_TERM = 8
 _FEWEST_SAMPLES = 256
 _MAX_SAMPLES = 2**22
 _NOISE = 1e-16
-_NEARLY_CONVERGED = 1e-9  # twice the samples then square the aliasing, to below the noise
+# Below this, doubling the samples squares the aliasing error and takes it below the noise.
+_NEARLY_CONVERGED = 1e-9
 _TOLERANCE = 1e-9
 
 
@@ -54,8 +55,8 @@ def _complement(coefficients: np.ndarray) -> np.ndarray:
 
 def _rotation(y_angle: float, z_angle: float) -> np.ndarray:
     cos, sin = math.cos(y_angle / 2), math.sin(y_angle / 2)
-    turn = cmath.exp(0.5j * z_angle)
-    return np.array([[cos / turn, -sin / turn], [sin * turn, cos * turn]])
+    phase = cmath.exp(0.5j * z_angle)
+    return np.array([[cos / phase, -sin / phase], [sin * phase, cos * phase]])
 
 
 def polynomial_of_angles(y_angles: np.ndarray, z_angles: np.ndarray) -> np.ndarray:

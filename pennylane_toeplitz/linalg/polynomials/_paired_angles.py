@@ -24,9 +24,10 @@ from ._series import BETWEEN_SAMPLES, Series, chebyshev_series
 MAX_PAIRED_DEGREE = 128
 """The work grows about as the third power of the degree. A longer time is cut into segments."""
 
-_FLOAT_DIGITS = 10  # those of a root that floating point gets right
+_FLOAT_DIGITS = 10  # the correct digits of a root in floating point
 _MAX_ITERATIONS = 100
-_NUDGE = 1e-6  # off the real axis, which the iteration could not leave
+# This moves the first guesses off the real axis, which the iteration could not leave otherwise.
+_NUDGE = 1e-6
 _SPARE_DIGITS = 40
 _SMALLEST_OUTER_TERM = 1e-30
 _TOLERANCE = 1e-12

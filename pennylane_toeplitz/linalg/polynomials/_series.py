@@ -13,19 +13,22 @@ from ..operators._band import Band
 from ..operators._symbol import Symbol, exp_rounding
 
 BETWEEN_SAMPLES = 1.05
-"""How far a series can rise between samples, with 8 or more of them for each term."""
+"""The largest ratio of a series' maximum to its largest sample, at 8 or more samples a term."""
 
 _OVERSAMPLING = 16
 _FEWEST_SAMPLES = 256
 _NEGLIGIBLE = -40.0  # an exponent whose exponential is below rounding
-_SAMPLES_FOR_MAXIMUM = 128  # for each term, which leaves it within 0.01%
+_SAMPLES_FOR_MAXIMUM = 128  # this many for each term find the maximum within 0.01%
 _MAX_REFINEMENT = 8
-_LARGEST_SLIP = 1.3  # radians between samples, where the margin for them is already 3.7
-_ALLOWANCES = 2.0 ** np.arange(4, -4, -0.5)  # dropped terms seldom peak together: try more first
+# The cap on the phase step between samples, in radians. There the safety factor is already 3.7.
+_LARGEST_SLIP = 1.3
+# Dropped terms seldom peak together, so tails whose sum exceeds the budget are tried first.
+_ALLOWANCES = 2.0 ** np.arange(4, -4, -0.5)
 _SPARE_ORDERS = 40
-_BESSEL_WIDTHS = 10  # of sqrt(rate), past which the Chebyshev coefficients are below rounding
-_POISSON_WIDTHS = 12  # and the Taylor coefficients
-_TURNING_POINT_SEARCH = 4
+# This many times sqrt(rate) past the rate, the Chebyshev coefficients are below rounding.
+_BESSEL_WIDTHS = 10
+_POISSON_WIDTHS = 12  # the same for the Taylor coefficients
+_EXTRA_ORDERS_TRIED = 4
 
 
 @dataclass(frozen=True)
@@ -64,7 +67,7 @@ class Series:
 def _resolved(
     symbol: Symbol, width: float, drift: float, log_norm: float
 ) -> tuple[np.ndarray, float]:
-    """Samples of the exponential on ``[-width/2, width/2]`` that miss nothing, and their noise."""
+    """Samples that resolve the exponential on ``[-width/2, width/2]``, and their rounding error."""
     # Only the curvature rules out a narrow peak between samples that are all negligible.
     needed = 2 * width * max(2 * symbol.band.half_bandwidth, math.sqrt(symbol.curvature(width / 2)))
     while True:
@@ -125,15 +128,17 @@ def exponential_series(
 def chebyshev_series(rate: complex, budget: float, ceiling: float | None) -> Series:
     """``exp(rate x - |Re rate|)`` on ``[-1, 1]``, with ``z**k`` and ``z**-k`` both for ``T_k(x)``.
 
-    Each negative power costs a query, so the Chebyshev coefficients move whole to the positive
-    side as far as the series' magnitude stays below the ceiling. With none, it is symmetric.
+    Each negative power costs a query. So the highest orders put their whole coefficient on the
+    positive power, for as many orders as keep the series' magnitude below the ceiling. With no
+    ceiling, the series is symmetric.
     """
     require_degree(max(abs(rate.imag), math.sqrt(abs(rate))))
     estimate = abs(rate.imag) + _BESSEL_WIDTHS * math.sqrt(abs(rate))
     orders = np.arange(min(int(estimate) + _SPARE_ORDERS, 2 * MAX_DEGREE))
     if rate.real:
         bessel = special.ive(orders, rate).astype(complex)
-    else:  # exactly real and imaginary in turn
+    # This form makes the coefficients exactly real and imaginary in alternation.
+    else:
         bessel = special.jv(orders, rate.imag) * np.array([1, 1j, -1, -1j])[orders % 4]
     from_each_on = np.cumsum(np.abs(bessel[::-1]))[::-1]
     tails = np.append(2 * from_each_on[1:], 0.0)
@@ -148,9 +153,10 @@ def chebyshev_series(rate: complex, budget: float, ceiling: float | None) -> Ser
         return with_negative(degree)
     if with_negative(0).maximum() <= ceiling:
         return with_negative(0)
-    # Moving the orders above k adds at most their sum, and a turning point is near.
+    # Moving the orders above k adds at most their sum to the maximum.
+    # That bound is loose, so a few more orders are tried directly.
     count = min(degree, int(np.argmax(tails <= (ceiling - 1) / 2)))
-    for _ in range(_TURNING_POINT_SEARCH):
+    for _ in range(_EXTRA_ORDERS_TRIED):
         if count == 0 or with_negative(count - 1).maximum() > ceiling:
             break
         count -= 1

@@ -14,7 +14,7 @@ import numpy as np
 from ._series import BETWEEN_SAMPLES
 
 _PERIOD = np.linspace(0, 1, 17)  # where each period is sampled
-_SAMPLED_LENGTHS = 6  # of the taper, on each side of it
+_SAMPLED_LENGTHS = 6  # the tails are sampled over this many lengths of the taper
 _MOMENTS = 12  # each is at most a 25th of the one before
 _WEIGHTS = (0.0, 0.5, 1.0)  # the powers of the distance by which the tail is weighed
 
@@ -67,9 +67,8 @@ def taper(periods: int, edge: float) -> Taper:
     outside = np.sinc(x - places)
     even = (outside + outside[..., ::-1])[..., : periods // 2]
     choices = []
-    for power in _WEIGHTS:  # by least squares
-        half = np.linalg.svd((even * x**power).reshape(-1, periods // 2), full_matrices=False)[2][
-            -1
-        ]
+    for power in _WEIGHTS:  # minimise the weighted tail by least squares
+        tail = (even * x**power).reshape(-1, periods // 2)
+        half = np.linalg.svd(tail, full_matrices=False)[2][-1]
         choices.append(_taper(np.append(half, half[::-1]) / math.sqrt(2), places, edge, outside))
     return min(choices, key=lambda choice: choice.leak)

@@ -1,7 +1,7 @@
 """A short unitary step as ``W V W``, where both factors are block diagonal.
 
 ``W`` is half the step with the grid cut into blocks. ``V`` puts back what crosses each cut, on
-blocks that are centred on the cuts, and is the identity on the half block at either wall.
+blocks that are centred on the cuts, and is the identity on the half block at either boundary.
 """
 
 import math
@@ -17,7 +17,8 @@ from ..operators._spread import path_length
 
 _MAX_GRID = 512
 _SEARCH_BLOCKS = 4
-_WINDOW_PER_WIDTH = 8  # blocks in a window, for each that an entry lies off the diagonal
+# A window is this many times as wide as the band of the error, both counted in blocks.
+_WINDOW_PER_WIDTH = 8
 
 
 @lru_cache(maxsize=8)
@@ -53,8 +54,8 @@ class BlockStep:
         return polar(self._crossings(2)[middle, middle])[0]
 
     def _error_on(self, blocks: int) -> float:
-        wall = np.eye(self.size // 2)
-        built = block_diag(wall, *[self.crossing] * (blocks - 1), wall)
+        edge = np.eye(self.size // 2)
+        built = block_diag(edge, *[self.crossing] * (blocks - 1), edge)
         return float(np.linalg.norm(self._crossings(blocks) - built, 2)) + ROUNDING * len(built)
 
     def estimate(self, blocks: int) -> float:

@@ -29,19 +29,24 @@ _QUICK_GRID = 256  # up to here a dense matrix costs next to nothing
 _POWER_ITERATIONS = 8
 _SETTLED = 1.002  # the power method stops once a round raises its estimate by less
 _MAX_PROBED_FACTORS = 200
-_AIM = 1.004  # steps over those that the order predicts, so that one measurement passes
-_CLEAR_MISS = 1.2  # predicted steps over those at hand, past which nothing is measured
-_PROBE_COST = 4  # columns of the whole matrix that take as long as one step of the probes
+# This factor on the predicted number of steps lets the first measurement pass.
+_AIM = 1.004
+# If the predicted steps exceed the given ones by this factor, the error is not measured.
+_CLEAR_MISS = 1.2
+# One step on the probe vectors takes as long as this many columns of the whole matrix.
+_PROBE_COST = 4
 _FEW_STEPS = 8
-_ASYMPTOTIC = 0.1  # an error below which it falls by the formula's order
-_HOPELESS = 4  # budgets: one of two products that far apart is two budgets off, and more steps gain
-_STEP_TAIL = 1e-5  # of the commutator bound, for what a small grid cannot see of one step
+_ASYMPTOTIC = 0.1  # below this, the error falls at the formula's order
+# If doubling the steps moves the product by this many budgets, one of the two products misses the
+# target by two budgets. More steps are more accurate, so the one with fewer steps is ruled out.
+_HOPELESS = 4
+_STEP_TAIL = 1e-5  # the share of the commutator bound for a small grid's error in one step
 _USELESS_BOUND = 1e6
 _HUGE = 1e50  # past any limit, yet its fifth power is finite
 _LARGEST_EXPONENT = 700
 _STEPS_SLACK = 0.03  # the search stops this close to the fewest steps
 _MAX_LEAP = 64  # the most by which one guess divides the steps
-_TAIL_SHARE = 0.01  # of the budget, for what a small grid cannot see
+_TAIL_SHARE = 0.01  # the share of the budget for measuring on a small grid
 
 Factor = tuple[bool, float]
 """Whether the half is the antiperiodic one, and its share of the step's time."""
@@ -63,7 +68,7 @@ def step_factors(order: int) -> list[Factor]:
 
 
 def _travel(order: int) -> float:
-    """The time that one step runs, forwards or backwards, over the time that it advances."""
+    """The total time that one step runs, forwards or backwards, divided by its net time."""
     return sum(abs(share) for _, share in step_factors(order)) / 2
 
 
@@ -246,14 +251,14 @@ class Splitting:
         return least
 
     def _extrapolated(self, grid: int, steps: int) -> float:
-        """An estimate from below of the error of many steps, by the order of that of a few."""
+        """A low estimate of the error of many steps, extrapolated from that of a few steps."""
         if steps <= _FEW_STEPS:
             return 0.0
         change = self._change_on_doubling(grid, _FEW_STEPS)
         return change * (_FEW_STEPS / steps) ** self.order if change < _ASYMPTOTIC else 0.0
 
     def _change_on_doubling(self, grid: int, steps: int) -> float:
-        """How far twice the steps move any of the probes."""
+        """The largest change in a probe vector's image when the number of steps is doubled."""
         probes = _probes(grid)
         with np.errstate(all="ignore"):
             change = self._applied(probes, steps, steps) - self._applied(
@@ -353,7 +358,10 @@ def _probes(grid: int) -> np.ndarray:
 
 @lru_cache(maxsize=4)
 def _guessed_steps(splitting: Splitting, budget: float) -> int | None:
-    """The fewest steps that vectors do not rule out, if the grid is large and the steps are few."""
+    """The fewest steps that the probe vectors do not rule out.
+
+    It is ``None`` unless the grid is large and the steps are few.
+    """
     grid = splitting.grid(_TAIL_SHARE * budget)
     if not _QUICK_GRID < grid <= _MAX_GRID:
         return None

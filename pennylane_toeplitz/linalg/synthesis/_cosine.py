@@ -12,9 +12,11 @@ import numpy as np
 from .._limits import ROUNDING, Infeasible
 from ._pauli import Strings, table_strings
 
-_TABLE_WIRES = 16  # up to here the error is measured, which lets more strings go than their sum
+# Up to this many wires the true error is measured, which drops more strings than their sum allows.
+_TABLE_WIRES = 16
 _MAX_STRINGS = 2**18
-_UNLISTED_SHARE = 0.2  # of the budget; the rest lets the smallest listed strings go
+# This share of the budget is for strings that are never listed. The rest drops listed ones.
+_UNLISTED_SHARE = 0.2
 _THRESHOLD_STEP = 4
 
 
@@ -41,8 +43,8 @@ def cosine_strings(
     budget = max(budget - noise, noise)
     if len(angles) <= _TABLE_WIRES:
         arguments = np.array([offset])
-        for turn in reversed(angles):
-            arguments = np.concatenate([arguments, arguments + turn])
+        for angle in reversed(angles):
+            arguments = np.concatenate([arguments, arguments + angle])
         strings = table_strings(amplitude * np.cos(arguments), budget)
         return strings._replace(error=strings.error + noise)
 

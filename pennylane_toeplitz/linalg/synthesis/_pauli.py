@@ -21,7 +21,7 @@ from ..operators._symbol import Symbol
 
 _TABLE_WIRES = 16
 _MAX_STRINGS = 2**18
-_MAX_WORK = 3 * 10**8  # in strings times diagonals times wires
+_MAX_WORK = 3 * 10**8  # work is counted as strings times diagonals times wires
 _SET_UP_WORK = 2000  # for one diagonal on one wire, in the same units
 _POWERS_OF_MINUS_I = np.array([1, -1j, -1, 1j])
 
@@ -30,9 +30,10 @@ _UNFOUND_SHARE = 1 / 2
 _THRESHOLD_STEP = 4
 _MANY_DIAGONALS = 64  # past this, a search that must fail would take seconds to do so
 _LOWEST_THRESHOLD = 1e-6  # of the goal
-_WORTH_A_GATE = 1 / 100  # of what a given depth leaves out anyway
+_WORTH_A_GATE = 1 / 100  # the goal at a given depth, as a share of the error of that depth
 
-_TIE = 1e-12  # of a table's largest entry: strings that differ by less are of one size
+# Coefficients count as equal if they differ by less than this times the table's largest entry.
+_TIE = 1e-12
 _MAX_TIED_CHOICES = 6
 
 
@@ -71,7 +72,7 @@ def walsh(table: Any, num_wires: int) -> Any:
 
 
 def _sorted(masks: Sequence[int], coefficients: np.ndarray, error: float) -> Strings:
-    # The identity is only a global phase, so it comes first and is never the one to go.
+    # The identity is only a global phase and costs nothing, so it comes first and is never dropped.
     sizes = np.where([mask == 0 for mask in masks], np.inf, np.abs(coefficients))
     order = [i for i in np.argsort(-sizes, kind="stable") if coefficients[i]]
     return Strings([masks[i] for i in order], coefficients[order], error)
@@ -84,7 +85,7 @@ def table_strings(table: np.ndarray, budget: float, depth: int | None = None) ->
     noise = ROUNDING * float(np.abs(table).max()) / len(table) ** 0.5
     coefficients = np.where(np.abs(coefficients) > noise, coefficients, 0)
     strings = _sorted(range(len(coefficients)), coefficients, 0.0)
-    # The dropped strings seldom peak together, so their true maximum lets more of them go.
+    # The dropped strings seldom peak together, so measuring their true maximum drops more of them.
     best = _measured(strings.within(budget), table)
     low, high = 0, len(best.masks)
     while low < high and budget:
@@ -97,9 +98,10 @@ def table_strings(table: np.ndarray, budget: float, depth: int | None = None) ->
 
 
 def tied_table_strings(table: np.ndarray, budget: float) -> list[Strings]:
-    """The same, and the other choices within the budget if the last string has equals left out.
+    """The result of :func:`table_strings`, and the other ways to break a tie for its last string.
 
-    Only rounding ranks such strings, but they lie at different distances from the others.
+    Only rounding ranks strings with equal coefficients. The choice matters all the same, because
+    their Hamming distances from the other strings set the number of CNOTs.
     """
     best = table_strings(table, budget)
     coefficients = walsh(table, len(table).bit_length() - 1)
@@ -136,7 +138,7 @@ class _Power(NamedTuple):
     def of(cls, power: int, num_wires: int, skew: bool) -> _Power:
         """The diagonal ``w**(power (j + skew / 2))``."""
         periods = [2 ** (wire + 1) for wire in range(num_wires)]
-        turns = [Fraction(power % period, period) for period in periods]
+        turns = [Fraction(power % period, period) for period in periods]  # in units of 2 pi
         turns = [turn - 1 if 2 * turn > 1 else turn for turn in turns]
         halves = np.pi * np.array([float(turn) for turn in turns])
         twist = Fraction(power if skew else 0, 2**num_wires)
@@ -145,13 +147,15 @@ class _Power(NamedTuple):
 
     def coefficients(self, bits: np.ndarray) -> np.ndarray:
         """The coefficient of each string, given as a row of bits."""
-        quarter_turns = _POWERS_OF_MINUS_I[bits.sum(axis=1) % 4]
-        return np.exp(1j * self.phase) * quarter_turns * np.where(bits, self.sin, self.cos).prod(1)
+        powers_of_minus_i = _POWERS_OF_MINUS_I[bits.sum(axis=1) % 4]
+        return (
+            np.exp(1j * self.phase) * powers_of_minus_i * np.where(bits, self.sin, self.cos).prod(1)
+        )
 
     def shares(self, weight: complex) -> tuple[float, float]:
-        """What the imaginary part of ``weight`` times this keeps of even and of odd strings."""
-        turned = weight * np.exp(1j * self.phase)
-        return abs(turned.imag), abs(turned.real)
+        """The factors on strings of even and of odd weight in ``Im(weight * self)``."""
+        rotated = weight * np.exp(1j * self.phase)
+        return abs(rotated.imag), abs(rotated.real)
 
     def total(self, weight: complex, depth: int) -> float:
         """The sum of those magnitudes over all strings on the first ``depth`` wires."""
@@ -284,7 +288,11 @@ def _best_first(
     max_terms: int | None,
     most: float,
 ) -> Strings:
-    """Lower a threshold until the strings below it fit their share, or those above are enough."""
+    """Search the strings from the largest down, by lowering a threshold.
+
+    It stops when the strings below the threshold fit their share of the goal, or when ``max_terms``
+    strings are known to be the largest.
+    """
     _require_strings(len(powers.band), _SET_UP_WORK * len(powers.band) * num_wires)
     terms = [
         (_Power.of(offset, num_wires, skew), powers.t * complex(value))

@@ -102,7 +102,10 @@ def _cz_diagonal(first: int, second: int, num_wires: int) -> np.ndarray:
 
 
 def _layers(factors: Iterable[_Factor], num_wires: int) -> tuple[list[Layer], np.ndarray]:
-    """Push every diagonal to the end. Signs pass a rotation; phases leave a Z layer behind."""
+    """Commute every diagonal to the end.
+
+    Real signs pass through a rotation, and complex phases leave a layer of Z rotations behind.
+    """
     layers: list[Layer] = []
     carried = np.ones([1] * num_wires)
     for target, values in factors:
@@ -114,9 +117,9 @@ def _layers(factors: Iterable[_Factor], num_wires: int) -> tuple[list[Layer], np
             if np.isrealobj(carried):
                 values = values * lower * upper  # Z RY(a) Z = RY(-a)
             else:
-                turn = np.angle(lower / upper)
-                layers.append(_layer("Z", target, turn))
-                carried = upper * np.exp(0.5j * turn)
+                relative_phase = np.angle(lower / upper)
+                layers.append(_layer("Z", target, relative_phase))
+                carried = upper * np.exp(0.5j * relative_phase)
         rotation = _layer("Y", target, values)
         layers.append(rotation)
         if rotation.selects:
@@ -141,7 +144,7 @@ def unitary_layers(blocks: np.ndarray) -> tuple[list[Layer], np.ndarray]:
 
 
 def compression_layers(columns: np.ndarray) -> tuple[list[Layer], np.ndarray]:
-    """Layers ``L`` that turn a stack of ``2d x d`` isometries into ``|0>`` times a unitary.
+    """Layers ``L`` that take a stack of ``2d x d`` isometries to ``|0>`` times a unitary.
 
     That wire is the first after the stack's. Returns ``L`` and ``G``, the rows of ``L`` that have
     it at 0: ``G @ columns`` is the unitary, left for the caller to absorb.

@@ -1,9 +1,10 @@
 """Where a sequential isometry truncates its tensor train, and what that costs.
 
 Read from its last wire up, the circuit joins each wire to a register. It then either lets the
-register grow, which is free and loses nothing, or keeps some singular vectors and frees the wires
-that they do not need. The losses are orthogonal, so the cheapest schedule within a budget is a
-knapsack problem, solved here by dynamic programming over the register's size and the budget spent.
+register grow, which is free and loses nothing, or keeps some singular vectors and disentangles the
+wires that they do not need. The losses are orthogonal, so the cheapest schedule within a budget is
+a knapsack problem, solved here by dynamic programming over the register's size and the budget
+spent.
 """
 
 import math
@@ -17,13 +18,19 @@ from .._binary import wires_for
 from ..tensor_trains._train import tail_norms
 from ._rotations import layers_halving_count, layers_unitary_count
 from ._shannon import halving_count, shannon_count
-from ._small_circuits import freeing_conditions, freeing_count, sorting_conditions, sorting_count
+from ._small_circuits import (
+    disentangling_conditions,
+    disentangling_count,
+    sorting_conditions,
+    sorting_count,
+)
 
-# The time of a fit goes with its effort: its conditions times the rows of its matrix.
-_EFFORT_LIMITS = (2**13, 2**12, 2**10, 2**7)  # of one fit, lowered until all fit the total
+# The time of a fit is proportional to its *effort*: its conditions times the rows of its matrix.
+# The limit on one fit is lowered through these values until all fits together meet the total.
+_EFFORT_LIMITS = (2**13, 2**12, 2**10, 2**7)
 _MAX_TOTAL_EFFORT = 2**16
 _BUDGET_UNITS = 2**12
-# A register that is too large to fit does not pay for more than two wires above its need.
+# A register that is too large for a fitted circuit gains nothing from more than two spare wires.
 _LARGEST_FIT = 6
 _SPARE_WIRES = 2
 _EVERY_RANK_UP_TO = 16  # past this, only fitted circuits would gain from a rank below a power of 2
@@ -37,9 +44,9 @@ class Schedule(NamedTuple):
     effort_limit: int
 
 
-def freeing_effort(num_wires: int, rank: int) -> int:
-    """The effort of fitting a circuit that frees all wires that ``rank`` columns do not need."""
-    return freeing_conditions(num_wires, wires_for(rank), rank) * 2**num_wires
+def disentangling_effort(num_wires: int, rank: int) -> int:
+    """The effort of fitting a circuit that moves ``rank`` columns onto the fewest wires."""
+    return disentangling_conditions(num_wires, wires_for(rank), rank) * 2**num_wires
 
 
 def sorting_effort(count: int) -> int:
@@ -48,13 +55,18 @@ def sorting_effort(count: int) -> int:
 
 
 @cache
-def _freeing_cost(num_wires: int, rank: int, is_real: bool, limit: int) -> tuple[int, int]:
-    """The CNOTs and the effort. Wires are freed one by one until a fit can free the rest."""
+def _disentangling_cost(num_wires: int, rank: int, is_real: bool, limit: int) -> tuple[int, int]:
+    """The CNOTs and the effort of disentangling.
+
+    Wires are removed by exact decompositions, one at a time, until a fit can remove the rest.
+    """
     if num_wires <= wires_for(rank):
         return 0, 0
-    if freeing_effort(num_wires, rank) <= limit:
-        return freeing_count(num_wires, wires_for(rank), rank), freeing_effort(num_wires, rank)
-    cnots, effort = _freeing_cost(num_wires - 1, rank, is_real, limit)
+    if disentangling_effort(num_wires, rank) <= limit:
+        return disentangling_count(num_wires, wires_for(rank), rank), disentangling_effort(
+            num_wires, rank
+        )
+    cnots, effort = _disentangling_cost(num_wires - 1, rank, is_real, limit)
     return cnots + (layers_halving_count if is_real else halving_count)(num_wires), effort
 
 
@@ -66,7 +78,7 @@ def _sorting_cost(count: int, is_real: bool, limit: int) -> tuple[int, int]:
 
 
 def _options(singular: np.ndarray, budget: float) -> list[tuple[int, int]]:
-    """The ranks that are worth keeping at a cut, and the units of the budget that each loses."""
+    """The ranks worth keeping at a cut, each with its squared error in units of the budget."""
     tails = tail_norms(singular)
     options = []
     for rank in range(1, len(singular) + 1):
@@ -104,7 +116,7 @@ def _moves(
     for size in sizes:
         for rank, units in options:
             if wires_for(rank) <= size:
-                cost = _freeing_cost(size + 1, rank, is_real, limit)
+                cost = _disentangling_cost(size + 1, rank, is_real, limit)
                 moves.append(_Move(size, wires_for(rank), rank, units, *cost))
         if size < largest:
             moves.append(_Move(size, size + 1, None, 0, 0, 0))

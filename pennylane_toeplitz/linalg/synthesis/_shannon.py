@@ -13,7 +13,7 @@ from functools import partial
 import numpy as np
 from scipy.linalg import cossin, hadamard, schur
 
-from ._steps import CZ, PAULI_Y, PAULI_Z, Step, Turn, rotation_y
+from ._steps import CZ, PAULI_Y, PAULI_Z, OneQubitGate, Step, rotation_y
 from ._two_qubit import two_qubit_steps
 
 _SWAP_Y_AND_Z = (PAULI_Y + PAULI_Z) / math.sqrt(2)
@@ -37,23 +37,24 @@ def _demultiplexed(upper: np.ndarray, lower: np.ndarray) -> tuple[np.ndarray, ..
 
 
 def _open_multiplexer(angles: np.ndarray, target: int) -> list[Step]:
-    """``RY(angles)`` multiplexed by the wires after the target, but for a CZ with the next wire.
+    """``RY(angles)``, multiplexed by the wires after the target, without its closing CZ gate.
 
-    The same holds for the steps in reverse order, with the missing gate first.
+    The missing gate is between the target and the next wire. The steps in reverse order give the
+    same rotation, with the missing gate first.
     """
     count = len(angles)
     coefficients = hadamard(count) @ angles / count
     last_wire = target + count.bit_length() - 1
-    steps: list[Step] = [Turn(target, rotation_y(coefficients[0]))]
+    steps: list[Step] = [OneQubitGate(target, rotation_y(coefficients[0]))]
     for rank in range(1, count):
         changed_bit = (rank & -rank).bit_length() - 1
         steps.append(CZ(last_wire - changed_bit, target))
-        steps.append(Turn(target, rotation_y(coefficients[rank ^ rank >> 1])))
+        steps.append(OneQubitGate(target, rotation_y(coefficients[rank ^ rank >> 1])))
     return steps
 
 
 def _z_multiplexer(angles: np.ndarray, target: int) -> list[Step]:
-    swap = Turn(target, _SWAP_Y_AND_Z)
+    swap = OneQubitGate(target, _SWAP_Y_AND_Z)
     return [swap, *_open_multiplexer(angles, target), CZ(target + 1, target), swap]
 
 
@@ -71,13 +72,13 @@ def split_steps(
     right_inner, first_angles, first = _demultiplexed(*right)
 
     # With Y and Z swapped on the top wire, the two outer rotations are about Y and the middle one
-    # about Z. The middle is then block diagonal, and takes in one CZ gate from either side.
+    # about Z. The middle is then block diagonal, and absorbs one CZ gate from either side.
     signs = np.repeat([1.0, -1.0], half // 2)
     upper = left_inner * np.exp(-1j * theta) @ right_inner
     lower = np.outer(signs, signs) * (left_inner * np.exp(1j * theta) @ right_inner)
     third, middle_angles, second = _demultiplexed(upper, lower)
 
-    swap = Turn(top, _SWAP_Y_AND_Z)
+    swap = OneQubitGate(top, _SWAP_Y_AND_Z)
     rotations = [
         [swap, *_open_multiplexer(first_angles, top)],
         _z_multiplexer(middle_angles, top),
@@ -100,7 +101,7 @@ def shannon_steps(
     The diagonal is 1 unless it is allowed.
     """
     if len(unitary) == 2:
-        return [Turn(top, unitary)], np.ones(2)
+        return [OneQubitGate(top, unitary)], np.ones(2)
     if len(unitary) == 4:
         return two_qubit_steps(unitary, top, top + 1, up_to_diagonal)
     return split_steps(unitary, up_to_diagonal, top, partial(shannon_steps, top=top + 1))

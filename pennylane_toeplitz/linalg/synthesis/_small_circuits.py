@@ -1,7 +1,8 @@
 """The tasks that small circuits are fitted to, and the CZ gates that each takes.
 
-Conditions and parameters are counted in the numbers of the data. A complex circuit has twice the
-real parameters of a real one and twice the conditions to meet, so both need the same CZ gates.
+Conditions and parameters are counted as real numbers for real data, and as complex numbers for
+complex data. A complex circuit has twice the real parameters of a real one and twice the conditions
+to meet, so both need the same CZ gates.
 """
 
 import math
@@ -10,30 +11,34 @@ from functools import lru_cache
 import numpy as np
 
 from ._fitted import Task, fit
-from ._steps import Step, Turn
+from ._steps import OneQubitGate, Step
 
-_PARAMETERS_A_CZ = 2
-_CONDITIONS_A_SPARE_CZ = 24  # with one more CZ gate for so many, nearly every first start converges
+_PARAMETERS_PER_CZ = 2
+# With one spare CZ gate for this many conditions, nearly every fit converges from its first start.
+_CONDITIONS_PER_SPARE_CZ = 24
 _EXTRA_CZ_BY_ATTEMPT = (0, 0, 1, 2, 4)
-_QUICK_COUNT = 16  # CZ gates, up to which a second start is tried before a longer circuit
+# Up to this many CZ gates, a second random start is tried before a longer circuit.
+_QUICK_COUNT = 16
 
 
-def _count(conditions: float, free_turns: float, num_wires: int, columns: int) -> int:
+def _count(conditions: float, free_parameters: float, num_wires: int, columns: int) -> int:
     """The least CZ gates by the count of parameters, and the spare ones that larger tasks need."""
-    least = math.ceil((conditions - free_turns) / _PARAMETERS_A_CZ)
+    least = math.ceil((conditions - free_parameters) / _PARAMETERS_PER_CZ)
     if num_wires <= 2 or (num_wires == 3 and columns > 2):
         return max(least, 0)
-    return least + 1 + int(conditions // _CONDITIONS_A_SPARE_CZ)
+    return least + 1 + int(conditions // _CONDITIONS_PER_SPARE_CZ)
 
 
-def freeing_conditions(num_wires: int, kept: int, rank: int) -> int:
+def disentangling_conditions(num_wires: int, kept: int, rank: int) -> int:
     """The entries that must vanish for ``rank`` columns to lie on the first ``kept`` wires."""
     return rank * (2**num_wires - 2**kept)
 
 
-def freeing_count(num_wires: int, kept: int, rank: int) -> int:
-    """The CZ gates with which :func:`fit_freeing` starts."""
-    return _count(freeing_conditions(num_wires, kept, rank), num_wires - kept, num_wires, rank)
+def disentangling_count(num_wires: int, kept: int, rank: int) -> int:
+    """The CZ gates with which :func:`fit_disentangling` starts."""
+    return _count(
+        disentangling_conditions(num_wires, kept, rank), num_wires - kept, num_wires, rank
+    )
 
 
 def sorting_conditions(num_wires: int, columns: int) -> int:
@@ -51,7 +56,7 @@ def unitary_count(num_wires: int, is_real: bool) -> int:
     size = 2**num_wires
     if is_real:
         return sorting_count(num_wires, size)
-    # A special unitary has size**2 - 1 real parameters, and a first turn has three.
+    # A special unitary has size**2 - 1 real parameters, and a first rotation has three.
     return _count((size**2 - 1) / 2, 3 * num_wires / 2, num_wires, size)
 
 
@@ -77,7 +82,7 @@ def _solve(task: Task, count: int, fewer_than: float) -> list[Step] | None:
     return None if steps is None else list(steps)
 
 
-def fit_freeing(columns: np.ndarray, kept: int, fewer_than: float) -> list[Step] | None:
+def fit_disentangling(columns: np.ndarray, kept: int, fewer_than: float) -> list[Step] | None:
     """Steps after which orthonormal columns have all wires but the first ``kept`` in ``|0>``.
 
     Like the fits below, it gives ``None`` if it finds none with ``fewer_than`` CZ gates.
@@ -85,7 +90,7 @@ def fit_freeing(columns: np.ndarray, kept: int, fewer_than: float) -> list[Step]
     size, rank = columns.shape
     mask = np.outer(np.arange(size) % (size >> kept) != 0, np.ones(rank, dtype=bool))
     task = Task(columns, mask, np.zeros_like(columns))
-    return _solve(task, freeing_count(task.num_wires, kept, rank), fewer_than)
+    return _solve(task, disentangling_count(task.num_wires, kept, rank), fewer_than)
 
 
 def fit_sorting(columns: np.ndarray, fewer_than: float) -> list[Step] | None:
@@ -98,11 +103,11 @@ def fit_sorting(columns: np.ndarray, fewer_than: float) -> list[Step] | None:
 def fit_inverse(unitary: np.ndarray, fewer_than: float) -> list[Step] | None:
     """Steps that undo a unitary on three wires or more, phase included."""
     size = len(unitary)
-    # Each CZ gate and each turn has determinant 1 there, so a phase must supply any other.
+    # Each CZ gate and each rotation has determinant 1 there, so a phase must supply any other.
     determinant = complex(np.linalg.det(unitary))
     is_real = np.isrealobj(unitary) and determinant.real > 0
     phase = 1.0 if is_real else determinant ** (-1 / size)
     special = unitary * phase
     task = Task(special, np.ones((size, size), dtype=bool), np.eye(size, dtype=special.dtype))
     steps = _solve(task, unitary_count(task.num_wires, is_real), fewer_than)
-    return None if steps is None else [*steps, Turn(0, phase * np.eye(2))]
+    return None if steps is None else [*steps, OneQubitGate(0, phase * np.eye(2))]

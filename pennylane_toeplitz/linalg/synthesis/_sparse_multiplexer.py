@@ -1,8 +1,9 @@
 """A multiplexed rotation whose angle matters at only a few values of its selects.
 
-Between CZ gates from the selects, each turn of the target is signed by a parity of them. Angles at
-``m`` values need only ``m`` parities that are independent there, and a path through such parities
-nearly always takes one CZ gate a step: ``m - 1`` in all, however many selects there are.
+Between CZ gates from the selects, each rotation of the target has a sign that is a parity of the
+selects. Angles at ``m`` values need only ``m`` parities that are independent there, and a path
+through such parities nearly always takes one CZ gate a step: ``m - 1`` in all, however many selects
+there are.
 """
 
 import itertools
@@ -10,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._steps import CZ, Step, Turn, pauli_exp
+from ._steps import CZ, OneQubitGate, Step, pauli_exp
 
-# The part of a new parity outside the span of the others. Less would make the turns large.
-_LEAST_NOVELTY = 1e-2
+# A new parity must be at least this far from the span of the others, or the angles become large.
+_LEAST_INDEPENDENCE = 1e-2
 
 
 class ParityPath(NamedTuple):
@@ -22,17 +23,17 @@ class ParityPath(NamedTuple):
     parities: list[frozenset[int]]
     signs: np.ndarray
 
-    def turns(self, angles: np.ndarray) -> np.ndarray:
-        """The turn for each parity, whose signed sum is the angle at each value."""
+    def parity_angles(self, angles: np.ndarray) -> np.ndarray:
+        """The angle for each parity, such that their signed sums are the given angles."""
         return np.linalg.solve(self.signs, angles)
 
-    def steps(self, turns: np.ndarray, pauli: np.ndarray, target: int) -> list[Step]:
+    def steps(self, angles: np.ndarray, pauli: np.ndarray, target: int) -> list[Step]:
         """The rotation about X or Y, and after it a CZ gate from each wire of the last parity."""
         steps: list[Step] = []
         here: frozenset[int] = frozenset()
-        for parity, turn in zip(self.parities, turns.tolist(), strict=True):
+        for parity, angle in zip(self.parities, angles.tolist(), strict=True):
             steps += [CZ(select, target) for select in sorted(parity ^ here)]
-            steps.append(Turn(target, pauli_exp(-turn / 2, pauli)))
+            steps.append(OneQubitGate(target, pauli_exp(-angle / 2, pauli)))
             here = parity
         return steps
 
@@ -46,16 +47,16 @@ def parity_path(values: np.ndarray) -> ParityPath:
         for distance in range(1, num_selects + 1):
             moves = list(itertools.combinations(range(num_selects), distance))
             signs = columns[-1][:, None] * (-1.0) ** values[:, moves].sum(axis=2)
-            novelty = np.linalg.norm(signs - spanned @ (spanned.T @ signs), axis=0)
-            if novelty.max() > _LEAST_NOVELTY:
+            independence = np.linalg.norm(signs - spanned @ (spanned.T @ signs), axis=0)
+            if independence.max() > _LEAST_INDEPENDENCE:
                 break
-        best = int(novelty.argmax())
+        best = int(independence.argmax())
         parities.append(parities[-1] ^ frozenset(moves[best]))
         columns.append(signs[:, best])
     return ParityPath(parities, np.transpose(columns))
 
 
-def telling_selects(values: np.ndarray) -> list[int]:
+def distinguishing_selects(values: np.ndarray) -> list[int]:
     """A few selects that tell distinct values apart, each chosen to split the most."""
     chosen: list[int] = []
 

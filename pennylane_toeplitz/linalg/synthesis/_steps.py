@@ -11,7 +11,7 @@ PAULI_Z = np.diag([1.0, -1.0])
 HADAMARD = (PAULI_X + PAULI_Z) / math.sqrt(2)
 
 
-class Turn(NamedTuple):
+class OneQubitGate(NamedTuple):
     """A 2 x 2 unitary on one wire, its phase included."""
 
     wire: int
@@ -25,7 +25,7 @@ class CZ(NamedTuple):
     second: int
 
 
-Step = Turn | CZ
+Step = OneQubitGate | CZ
 """A list of steps is in the order in which they act. Wire 0 is the most significant bit."""
 
 
@@ -45,6 +45,6 @@ def shifted(steps: list[Step], offset: int) -> list[Step]:
     return [
         CZ(step.first + offset, step.second + offset)
         if isinstance(step, CZ)
-        else Turn(step.wire + offset, step.matrix)
+        else OneQubitGate(step.wire + offset, step.matrix)
         for step in steps
     ]

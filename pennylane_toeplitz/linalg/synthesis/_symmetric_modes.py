@@ -1,8 +1,8 @@
-"""The low modes between named walls, compressed wire by wire.
+"""The low modes of Dirichlet or Neumann boundary conditions, compressed wire by wire.
 
-About the middle of any run of ``2**j`` points, a mode is a cosine plus a sine. The low modes
-together span few even and few odd functions there, and fewer the shorter the run. So the wires can
-be read from the least significant up into a small register: one parity wire and an index. Each
+About the middle of any segment of ``2**j`` points, a mode is a cosine plus a sine. The low modes
+together span few even and few odd functions there, and fewer the shorter the segment. So the wires
+can be read from the least significant up into a small register: one parity wire and an index. Each
 whole mode is even or odd too, so the parity wire lasts to the end. Nothing here has ``2**n``
 entries.
 """
@@ -56,7 +56,7 @@ def _wavenumbers(boundary: str, points: int, count: int) -> np.ndarray:
 
 
 def _doubled(parts: np.ndarray, half_step: np.ndarray) -> np.ndarray:
-    """Even and odd coefficients on a run twice as long, by the addition theorems."""
+    """Even and odd coefficients on a segment twice as long, by the addition theorems."""
     cos, sin = np.cos(half_step), np.sin(half_step)
     even, odd = parts
     return np.array([np.vstack([cos * even, sin * odd]), np.vstack([cos * odd, -sin * even])])
@@ -100,7 +100,7 @@ def _sweep(
 def _mean_squares(
     wavenumbers: np.ndarray, parities: np.ndarray, num_wires: int
 ) -> list[np.ndarray]:
-    """Of the even and the odd part of each mode, on runs of 1, 2, 4 and more points."""
+    """The mean squares of each mode's even and odd part, on segments of each dyadic length."""
     squares = [np.array([parities == 0, parities == 1], dtype=float)]
     for place in reversed(range(num_wires)):
         mixed = np.sin(wavenumbers * 2.0 ** (place - 1)) ** 2
@@ -156,6 +156,6 @@ def compress_symmetric_modes(
             break
         threshold /= 2
     # The sweep holds cos(k x) or sin(k x) about the middle. At the first point, these have the
-    # signs +, -, -, + in turn.
+    # signs +, -, -, + with period four.
     first_signs = np.where((compression.modes + 1) % 4 < 2, 1, -1)
     return compression._replace(signs=compression.signs * first_signs)

@@ -1,4 +1,4 @@
-"""A fit that is checked inside its function's narrow features, and repeated until it has them."""
+"""A fit that is tested inside its function's narrow features, and repeated until it has them."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ Fitted = tuple[TensorTrain, float]
 
 _MAX_FITS = 5
 # A scan of several axes has room for few indices of each, so a round adds only its worst points.
-_WATCHED_A_ROUND = 12
+_WATCHED_PER_ROUND = 12
 
 
 class Search(Enum):
@@ -33,10 +33,10 @@ class Fitting(NamedTuple):
     """The ways to fit, to sample and to search one function of indices."""
 
     fit: Callable[[Sequence[np.ndarray]], Fitted | None]
-    """From the indices along each axis that the fit must explain."""
+    """It takes the indices along each axis at which the fit is tested."""
     sample: Callable[..., np.ndarray]
     search: Callable[[float], Witnesses | None]
-    """From the 2-norm below which a feature is negligible."""
+    """It takes the 2-norm below which a feature is negligible."""
     wires: Sequence[int]
 
 
@@ -54,7 +54,7 @@ def checked_fit(
 ) -> tuple[Fitted | None, Search]:
     """A fit whose error covers what it misses at the witnesses, and how far the search went.
 
-    There is none if the samples have been seen to miss features, and not all of those were found.
+    The fit is ``None`` if an earlier fit missed some features and the search cannot find them all.
     """
     for attempt in range(_MAX_FITS):
         if (fitted := fitting.fit(watched)) is None:
@@ -66,12 +66,13 @@ def checked_fit(
             return fitted, Search.IMPOSSIBLE
         search = Search.COMPLETE if witnesses.unexplored <= tolerance * norm else Search.PARTIAL
         misses = _misses(fitting, train, witnesses)
-        if attempt and search is Search.PARTIAL:  # the first search may drown in tiny features
+        # Only the first search may be partial, since a poor fit makes it follow many tiny features.
+        if attempt and search is Search.PARTIAL:
             return None, search
         if safe_norm(misses) <= error:
             return fitted, search
         worst = np.argsort(-misses)[: np.count_nonzero(misses > error / np.sqrt(len(misses)))]
         takes_all = len(watched) == 1 and search is Search.COMPLETE
-        added = witnesses.indices[worst if takes_all else worst[:_WATCHED_A_ROUND]]
+        added = witnesses.indices[worst if takes_all else worst[:_WATCHED_PER_ROUND]]
         watched = [np.union1d(*pair) for pair in zip(watched, added.T, strict=True)]
     return (train, UNSEEN_FACTOR * safe_norm(misses)), search

@@ -27,9 +27,9 @@ GridSampler = Callable[..., np.ndarray]
 
 _SCAN_POINTS = 2**21
 _MAX_SCAN_SIDE = 2**10
-_FIBRE_RUNS_WIRES = 8
+_FIBRE_SEGMENTS_WIRES = 8
 _MAX_SCANS = 8
-_NODES_A_RUN = 8  # both ends, and every point of a run that is fitted exactly
+_NODES_PER_SEGMENT = 8  # both ends, and every point of a segment that is fitted exactly
 _MAX_CORE_ENTRIES = 2**15
 _MAX_FIBRES = 64
 _SPARE_FIBRES = 24  # past this many, fibres are picked for the tolerance and not for rounding
@@ -37,7 +37,7 @@ _INTERPOLATION_LOSS = 64  # the room left for what interpolation adds to a fibre
 
 
 class _Basis(NamedTuple):
-    """Orthonormal functions of one axis, and the points that fix and that test a fit in them."""
+    """Orthonormal functions of one axis, with the points that determine a fit and that test it."""
 
     train: TensorTrain
     relative_error: float
@@ -45,7 +45,7 @@ class _Basis(NamedTuple):
     nodes: np.ndarray
     leverages: np.ndarray
     refined: np.ndarray
-    """The middles of the runs that were halved."""
+    """The middles of the segments that were halved."""
     edges: np.ndarray
     """Pairs of neighbouring nodes, those with the steepest step between them first."""
 
@@ -105,14 +105,14 @@ def _basis(
         return sample(*through.T[:place], indices[:, None], *through.T[place + 1 :])
 
     watched = np.concatenate([watched, through[:, place]])
-    fit = fit_pieces(fibres, axis.num_wires, tolerance, watched, _FIBRE_RUNS_WIRES)
+    fit = fit_pieces(fibres, axis.num_wires, tolerance, watched, _FIBRE_SEGMENTS_WIRES)
     first, *others = fit.train.right_canonical().cores
     directions, singular = left_singular(first.reshape(len(first), -1).T)
     rank, _ = truncation(singular, fit.error)
     train = TensorTrain([directions[:, :rank].T.reshape(rank, 2, -1), *others])
 
     starts, bits, _ = fit.pieces
-    offsets = np.outer(2**bits - 1, np.arange(_NODES_A_RUN)) // (_NODES_A_RUN - 1)
+    offsets = np.outer(2**bits - 1, np.arange(_NODES_PER_SEGMENT)) // (_NODES_PER_SEGMENT - 1)
     nodes = np.unique(starts[:, None] + offsets)
     values = train.entries(nodes)
     weighted = values * _weights(nodes, axis)[:, None]
@@ -151,9 +151,9 @@ def _joined(core: np.ndarray, bases: Sequence[_Basis], budget: float) -> tuple[T
 def fit_fibres(
     sample: GridSampler, grid: Grid, tolerance: float, watched: Sequence[np.ndarray]
 ) -> tuple[TensorTrain, float] | None:
-    """A train within a relative tolerance and its error, or ``None`` if the axes are too entwined.
+    """A train within a relative tolerance and its error, or ``None`` if its rank is too high.
 
-    ``watched`` holds for each axis the indices that every fibre must explain.
+    ``watched`` holds, for each axis, the indices at which the fit of every fibre is tested.
     """
     dimensions = len(grid.axes)
     side = max(min(round(_SCAN_POINTS ** (1 / dimensions)), _MAX_SCAN_SIDE), 4)

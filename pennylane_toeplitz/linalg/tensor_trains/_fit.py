@@ -1,10 +1,12 @@
-"""Fit functions of an index by polynomials on dyadic runs, halving each run until it fits.
+"""Fit functions of an index by polynomials on dyadic segments, halving each until it fits.
 
-Each run is fitted by least squares at twice as many Chebyshev points as it has coefficients, both
-ends included. Halving pins a jump or a kink to one point, since a run of eight is fitted exactly.
+Each segment is fitted by least squares at twice as many Chebyshev points as it has coefficients,
+both ends included. Halving pins a jump or a kink to one point, since a segment of eight is fitted
+exactly.
 
-The error rests on one assumption: nowhere on a run is the function further from its polynomial than
-twice the largest distance seen there. Every sample that was ever taken in a run counts as seen.
+The error rests on one assumption: nowhere on a segment is the function further from its polynomial
+than twice the largest distance seen there. Every sample that was ever taken in a segment counts as
+seen.
 """
 
 import math
@@ -24,21 +26,21 @@ Sampler = Callable[[np.ndarray], np.ndarray]
 MAX_FIT_WIRES = 52
 """Double precision tells no finer points of an axis apart."""
 
-FIRST_RUNS_WIRES = 12
-"""The first scan has ``2**12`` runs. Its samples are at most ``2**-15`` of the range apart."""
+FIRST_SEGMENTS_WIRES = 12
+"""The first scan has ``2**12`` segments. Its samples are at most ``2**-15`` of the range apart."""
 
 UNSEEN_FACTOR = 2.0
-"""The assumption above: the error where nothing was sampled, over the error that was seen."""
+"""The assumed ratio of the largest error between the samples to the largest error at them."""
 
 _NODES = 2 * TERMS
-_EXACT_BITS = 3  # a run of 2**3 points has fewer of them than coefficients
-_SPLIT_RATIO = 8.0  # each round halves the runs whose errors are within this of the largest
+_EXACT_BITS = 3  # a segment of 2**3 points has fewer of them than coefficients
+_SPLIT_RATIO = 8.0  # each round halves the segments whose errors are within this of the largest
 _SPARE_HALVINGS = 2**11  # after this many, the fit stops at the tolerance and not at rounding
 _MAX_HALVINGS = 2**16
 
 
 class Fit(NamedTuple):
-    """A train that is open in the function, and its distance from the functions' values."""
+    """A tensor train whose first bond numbers the functions, and its distance from their values."""
 
     train: TensorTrain
     error: float
@@ -52,7 +54,7 @@ class _Samples(NamedTuple):
 
 @cache
 def _nodes(bits: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The points of a run that are sampled, the basis there, and its pseudo-inverse."""
+    """The points of a segment that are sampled, the basis there, and its pseudo-inverse."""
     if 2**bits <= 2 * _NODES:
         offsets = np.arange(2**bits)
     else:
@@ -72,12 +74,12 @@ def _sampled(sample: Sampler, starts: np.ndarray, bits: int) -> _Samples:
     return _Samples(indices, sample(indices))
 
 
-class _Runs:
-    """The runs so far, the error of each, and the samples that did not shape their polynomials."""
+class _Segments:
+    """The segments so far, their errors, and further samples on which each fit is tested."""
 
     def __init__(self, sample: Sampler, num_wires: int, first: int, watched: np.ndarray) -> None:
         self._sample = sample
-        self._witnesses = _Samples(watched, sample(watched))
+        self._test_samples = _Samples(watched, sample(watched))
         bits = max(num_wires - first, min(_EXACT_BITS, num_wires))
         self.pieces, self.errors = self._fitted(np.arange(0, 2**num_wires, 2**bits), bits)
 
@@ -88,25 +90,25 @@ class _Runs:
         coefficients = inverse @ values
         distances = _sizes(basis @ coefficients - values).max(axis=1)
 
-        indices, expected = self._witnesses
-        run = np.searchsorted(starts, indices, side="right") - 1
-        inside = (run >= 0) & (indices < starts[run] + 2**bits)
-        run = run[inside]
-        basis = basis_values(bits, indices[inside] - starts[run])
-        fitted = np.einsum("pt,ptf->pf", basis, coefficients[run])
-        np.maximum.at(distances, run, _sizes(fitted - expected[inside]))
+        indices, expected = self._test_samples
+        segment = np.searchsorted(starts, indices, side="right") - 1
+        inside = (segment >= 0) & (indices < starts[segment] + 2**bits)
+        segment = segment[inside]
+        basis = basis_values(bits, indices[inside] - starts[segment])
+        fitted = np.einsum("pt,ptf->pf", basis, coefficients[segment])
+        np.maximum.at(distances, segment, _sizes(fitted - expected[inside]))
 
         pieces = Pieces(starts, np.full(len(starts), bits), coefficients.swapaxes(1, 2))
         return pieces, UNSEEN_FACTOR * math.sqrt(2**bits) * distances
 
     def halve(self, chosen: np.ndarray) -> None:
-        """Replace the chosen runs by their halves, which must also explain their samples."""
+        """Replace the chosen segments by their halves, which are tested on the old samples too."""
         parts = [Pieces(*(field[~chosen] for field in self.pieces))]
         errors = [self.errors[~chosen]]
         for bits in np.unique(self.pieces.bits[chosen]).tolist():
             starts = self.pieces.starts[chosen & (self.pieces.bits == bits)]
-            seen = zip(self._witnesses, _sampled(self._sample, starts, bits), strict=True)
-            self._witnesses = _Samples(*map(np.concatenate, seen))
+            seen = zip(self._test_samples, _sampled(self._sample, starts, bits), strict=True)
+            self._test_samples = _Samples(*map(np.concatenate, seen))
             halves = np.sort(np.concatenate([starts, starts + 2 ** (bits - 1)]))
             pieces, halves_errors = self._fitted(halves, bits - 1)
             parts.append(pieces)
@@ -120,32 +122,32 @@ def fit_pieces(
     num_wires: int,
     tolerance: float,
     watched: np.ndarray,
-    first_runs_wires: int = FIRST_RUNS_WIRES,
+    first_segments_wires: int = FIRST_SEGMENTS_WIRES,
 ) -> Fit:
     """Fit to rounding if that is cheap, and else to the tolerance, relative to the norm.
 
-    The polynomials must also explain the samples at the ``watched`` indices. A function that cannot
-    be fitted comes back with an error above the tolerance.
+    The polynomials are also tested on the samples at the ``watched`` indices. A function that
+    cannot be fitted comes back with an error above the tolerance.
     """
-    runs = _Runs(sample, num_wires, first_runs_wires, watched)
+    segments = _Segments(sample, num_wires, first_segments_wires, watched)
     halvings = 0
     while True:
-        error, norm = safe_norm(runs.errors), safe_norm(runs.pieces.coefficients)
+        error, norm = safe_norm(segments.errors), safe_norm(segments.pieces.coefficients)
         aim = tolerance if halvings > _SPARE_HALVINGS else min(tolerance, FINE_TOLERANCE)
         # Half of the aim goes to the polynomials, and half to the train's truncations.
-        halvable = np.where(runs.pieces.bits > _EXACT_BITS, runs.errors, 0.0)
+        halvable = np.where(segments.pieces.bits > _EXACT_BITS, segments.errors, 0.0)
         if error <= aim * norm / 2 or not halvable.any() or halvings > _MAX_HALVINGS:
             break
         chosen = halvable > halvable.max() / _SPLIT_RATIO
-        runs.halve(chosen)
+        segments.halve(chosen)
         halvings += int(chosen.sum())
 
     # Detail below the polynomials' own error is noise, which would only raise the bonds.
     each_truncation = max(error, min(tolerance, FINE_TOLERANCE) * norm / 2) / 2
-    train, lost = train_of_pieces(runs.pieces, num_wires, each_truncation)
+    train, lost = train_of_pieces(segments.pieces, num_wires, each_truncation)
     rounding = train.rounding * norm
     train, rounded = train.rounded(each_truncation)
-    return Fit(train, error + lost + rounded + rounding, runs.pieces)
+    return Fit(train, error + lost + rounded + rounding, segments.pieces)
 
 
 def largest_steps(sample: Sampler, pieces: Pieces) -> float:

@@ -1,8 +1,9 @@
 """The Haar wavelets of a tensor train that has few jumps.
 
-The wavelet of a dyadic run is its first half less its second, over the norm. A profile that is
-constant but for a jump has a wavelet only on the runs that hold the jump, which form one path down
-the binary tree. All that is left out is orthogonal to what is kept, so its norm is the exact error.
+The wavelet of a dyadic segment is its first half less its second, over the norm. A profile that is
+constant but for a jump has a wavelet only on the segments that hold the jump, which form one path
+down the binary tree. All that is left out is orthogonal to what is kept, so its norm is the exact
+error.
 """
 
 import math
@@ -13,8 +14,8 @@ import numpy as np
 from ._train import TensorTrain, safe_norm
 
 
-class Run(NamedTuple):
-    """The run whose first wires hold ``bits``, and the norm of its values less their mean."""
+class Segment(NamedTuple):
+    """The segment whose first wires hold ``bits``, and the norm of its values less their mean."""
 
     bits: tuple[int, ...]
     wavelet: complex
@@ -22,9 +23,12 @@ class Run(NamedTuple):
 
 
 class HaarLevel(NamedTuple):
-    """The rough runs of one length, and the roughness of those first found smooth there."""
+    """The rough segments of one length, and the joint roughness of those that end there.
 
-    runs: list[Run]
+    A segment ends when it counts as constant.
+    """
+
+    segments: list[Segment]
     smooth: float
     means: np.ndarray
     """The overlap with the constant of norm 1, for each value of the train's bond."""
@@ -42,10 +46,10 @@ def _flat_and_rough(train: TensorTrain) -> tuple[list[np.ndarray], list[np.ndarr
     return flat, rough
 
 
-def haar_levels(train: TensorTrain, threshold: float, most_runs: int) -> list[HaarLevel] | None:
-    """The runs rougher than a threshold after 0, 1, ... wires, down to a level that has none.
+def haar_levels(train: TensorTrain, threshold: float, most_segments: int) -> list[HaarLevel] | None:
+    """The segments rougher than a threshold after 0, 1, ... wires, down to a level that has none.
 
-    It is ``None`` if some level has more than ``most_runs``.
+    It is ``None`` if some level has more than ``most_segments``.
     """
     flat, rough = _flat_and_rough(train)
     rows: dict[tuple[int, ...], np.ndarray] = {(): np.ones(1)}
@@ -53,17 +57,19 @@ def haar_levels(train: TensorTrain, threshold: float, most_runs: int) -> list[Ha
     for depth in range(train.num_wires + 1):
         sizes = {bits: safe_norm(row @ rough[depth]) for bits, row in rows.items()}
         smooth = math.hypot(*(size for size in sizes.values() if size <= threshold))
-        runs: list[Run] = []
+        segments: list[Segment] = []
         halves: dict[tuple[int, ...], np.ndarray] = {}
         for bits, size in sizes.items():
             if size > threshold:
                 first, second = np.tensordot(rows[bits], train.cores[depth], 1)
-                runs.append(Run(bits, (first - second) @ flat[depth + 1] / math.sqrt(2), size))
+                segments.append(
+                    Segment(bits, (first - second) @ flat[depth + 1] / math.sqrt(2), size)
+                )
                 halves |= {(*bits, 0): first, (*bits, 1): second}
-        if len(runs) > most_runs:
+        if len(segments) > most_segments:
             return None
-        levels.append(HaarLevel(runs, smooth, flat[depth]))
-        if not runs:
+        levels.append(HaarLevel(segments, smooth, flat[depth]))
+        if not segments:
             break
         rows = halves
     return levels

@@ -16,7 +16,7 @@ from ..operators._grid import Axis, Grid
 from ._train import TensorTrain, safe_norm
 
 FINE_TOLERANCE = 1e-13
-"""The error, relative to the norm, at which a train holds all that its samples' digits do."""
+"""The relative error below which a tensor train is as accurate as its samples."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ class Profile:
     data: np.ndarray | TensorTrain
     data_error: float = 0.0
     assumptions: tuple[str, ...] = ()
-    """The sentences on which ``data_error`` depends, in a profile as it was read."""
+    """The sentences on which ``data_error`` depends. Only the reader of an input sets them."""
 
     @classmethod
     def of_samples(cls, grid: Grid, samples: np.ndarray, error: float = 0.0) -> Profile:

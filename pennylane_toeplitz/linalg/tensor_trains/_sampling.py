@@ -25,29 +25,29 @@ MAX_FALLBACK_POINTS = 2**24
 """Up to this many, so is a function that cannot be fitted."""
 
 _FEATURE_SAMPLES = 65
-_SAMPLES_AN_OCTAVE = 4
+_SAMPLES_PER_OCTAVE = 4
 
 
-class Landmarks(NamedTuple):
+class SamplingHints(NamedTuple):
     """Where to look along one axis: at break points, and at features as ``(centre, width)``."""
 
     breakpoints: tuple[float, ...] = ()
     features: tuple[tuple[float, float], ...] = ()
 
 
-def _watched(axis: Axis, landmarks: Landmarks, stride: int = 1) -> np.ndarray:
+def _watched(axis: Axis, hints: SamplingHints, stride: int = 1) -> np.ndarray:
     """Indices, in strides, across each feature and at every distance from each break point."""
     last = (axis.points - 1) // stride
-    steps = np.arange(_SAMPLES_AN_OCTAVE * last.bit_length())
-    distances = 2.0 ** (steps / _SAMPLES_AN_OCTAVE)
+    steps = np.arange(_SAMPLES_PER_OCTAVE * last.bit_length())
+    distances = 2.0 ** (steps / _SAMPLES_PER_OCTAVE)
 
     def index(position: float | np.ndarray) -> float | np.ndarray:
         return (position / axis.spacing - axis.first_point) / stride
 
     parts = [np.array([0.0, last])]
-    for point in landmarks.breakpoints:
+    for point in hints.breakpoints:
         parts.append(index(point) + np.concatenate([-distances, [0.0], distances]))
-    for centre, width in landmarks.features:
+    for centre, width in hints.features:
         parts.append(np.asarray(index(centre + width * np.linspace(-1, 1, _FEATURE_SAMPLES))))
     return np.unique(np.rint(np.clip(np.concatenate(parts), 0, last)).astype(np.int64))
 
@@ -74,7 +74,7 @@ def _at_indices(function: Function, grid: Grid, stride: int = 1) -> Function:
 
 
 def _stride(grid: Grid) -> int:
-    """The points of a single axis that double precision cannot tell apart."""
+    """How many neighbouring points of a single axis share one coordinate in double precision."""
     return 2 ** max(grid.num_wires - MAX_FIT_WIRES, 0) if len(grid.axes) == 1 else 1
 
 
@@ -100,7 +100,7 @@ def _fitted(
     formula: Callable[..., Any],
     grid: Grid,
     tolerance: float,
-    landmarks: Sequence[Landmarks],
+    hints: Sequence[SamplingHints],
 ) -> tuple[Profile | None, Search]:
     """The fit, with the features that a search of the formula finds, and how far that went."""
     stride = _stride(grid)
@@ -115,7 +115,7 @@ def _fitted(
         return find_witnesses(formula, positions, shape, negligible, in_two_norm=True)
 
     fit = partial(_fitted_on_axis if len(wires) == 1 else fit_fibres, at_indices, grid, tolerance)
-    watched = [_watched(*pair, stride) for pair in zip(grid.axes, landmarks, strict=True)]
+    watched = [_watched(*pair, stride) for pair in zip(grid.axes, hints, strict=True)]
     fitted, searched = checked_fit(Fitting(fit, at_indices, search, wires), watched, tolerance)
     if fitted is None:
         return None, searched
@@ -138,17 +138,17 @@ def profile_of_function(
     formula: Callable[..., Any],
     grid: Grid,
     tolerance: float,
-    landmarks: Sequence[Landmarks],
+    hints: Sequence[SamplingHints],
 ) -> tuple[Profile | None, Search | None]:
     """The samples of a function, within a tolerance relative to their norm if that can be done.
 
     Otherwise the profile has a larger error, or is ``None``. ``formula`` is the function without
-    the checks on its values, for a search on intervals. A profile that is sampled in full has no
-    search beside it.
+    the checks on its values, for a search on intervals. For a profile that is sampled in full, the
+    second result is ``None``.
     """
     if grid.points <= MAX_SAMPLED_POINTS:
         return _sampled_in_full(function, grid), None
-    profile, search = _fitted(function, formula, grid, tolerance, landmarks)
+    profile, search = _fitted(function, formula, grid, tolerance, hints)
     is_fitted = profile is not None and profile.error <= tolerance * profile.norm
     if not is_fitted and grid.points <= MAX_FALLBACK_POINTS:
         return _sampled_in_full(function, grid), None

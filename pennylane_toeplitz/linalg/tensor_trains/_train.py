@@ -15,7 +15,7 @@ import scipy.linalg
 from .._limits import ROUNDING, Infeasible
 
 # A sweep makes a factorisation and a product at each core, and each rounds once.
-_ROUNDINGS_A_CORE = 2
+_ROUNDINGS_PER_CORE = 2
 
 
 def safe_norm(array: np.ndarray) -> float:
@@ -80,7 +80,7 @@ def share_of_rest(budget: float, spent: float, parts: int) -> float:
 
 def sweep_rounding(num_wires: int, bond: int) -> float:
     """What one sweep of factorisations may lose to rounding, relative to the train's norm."""
-    return ROUNDING * (_ROUNDINGS_A_CORE * num_wires + bond)
+    return ROUNDING * (_ROUNDINGS_PER_CORE * num_wires + bond)
 
 
 class TensorTrain:
@@ -177,7 +177,7 @@ class TensorTrain:
         return sweep_rounding(self.num_wires, max(self.bonds))
 
     def norm(self) -> float:
-        """The 2-norm, by QR: a small difference of two large trains keeps its digits."""
+        """The 2-norm. It is found by QR, so that a small difference of trains keeps its digits."""
         carried = np.eye(self.bonds[0])
         for core in self.cores:
             carried = _triangle(_unfolded(carried, core))

@@ -16,7 +16,7 @@ from ._train import TensorTrain, share_of_rest, truncated_svd
 
 MAX_MODES = 128
 
-# Cuts inside a block only shed rounding, and leave the real truncation to whoever loads the modes.
+# Inside a block only rounding noise is discarded. The circuit for the modes truncates them further.
 _INNER_SHARE = 1 / 64
 
 
@@ -31,7 +31,7 @@ class Tucker(NamedTuple):
     error: float
 
     def weights(self, block: int) -> np.ndarray:
-        """Weights by which the errors of a block's modes bound what they change in the whole."""
+        """Weights with which the errors of a block's modes bound the error of the whole."""
         unfolded = np.moveaxis(self.core, block, 0).reshape(self.core.shape[block], -1)
         # A Hermitian matrix is at most the diagonal of its rows' absolute sums (Gershgorin).
         return np.sqrt(np.abs(unfolded @ unfolded.conj().T).sum(axis=1))

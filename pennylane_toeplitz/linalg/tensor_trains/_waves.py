@@ -12,16 +12,16 @@ _SURVEY_WIRES = 13
 
 
 class Spectrum(NamedTuple):
-    """Frequencies in waves an axis, in rising order, and the 2-norm of what each carries."""
+    """Frequencies in periods per axis, in rising order, and the 2-norm of the part at each."""
 
     frequencies: np.ndarray
     sizes: np.ndarray
 
 
 def wire_phases(frequency: float | np.ndarray, num_wires: int) -> np.ndarray:
-    """The angle by which the wave ``exp(2 pi i frequency j / N)`` turns on each wire's 1."""
-    turns = np.multiply.outer(0.5 ** np.arange(1, num_wires + 1), frequency)
-    return 2 * np.pi * (turns - np.rint(turns))
+    """The phase that each wire's 1 contributes to the wave ``exp(2 pi i frequency j / N)``."""
+    periods = np.multiply.outer(0.5 ** np.arange(1, num_wires + 1), frequency)
+    return 2 * np.pi * (periods - np.rint(periods))
 
 
 def modulated(train: TensorTrain, frequency: float) -> TensorTrain:
@@ -32,7 +32,7 @@ def modulated(train: TensorTrain, frequency: float) -> TensorTrain:
     )
 
 
-def surveyed(train: TensorTrain, offset: float) -> Spectrum:
+def estimated_spectrum(train: TensorTrain, offset: float) -> Spectrum:
     """An estimate of the spectrum at ``offset`` plus the integers, from evenly spaced entries."""
     first, rest = train.cores[:_SURVEY_WIRES], train.cores[_SURVEY_WIRES:]
     at_zeros = np.ones((1, 1))

@@ -1,4 +1,8 @@
-"""Addition modulo a power of two: a carry ladder, ending in the Fourier basis if wires run out."""
+"""Addition modulo a power of two.
+
+It is a ripple-carry adder while there are work wires for the carries, and Draper's adder in the
+Fourier basis for the remaining bits.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +17,8 @@ from ..fourier._qft import to_frequencies
 from ..synthesis._multiplexer import Terms, multiplexed_rotation
 from ._zero_test import logical_and, logical_or
 
-_FOURIER_MAY_WIN = 6  # with more bits left, a ladder's rung always saves CNOTs
+# With more bits left than this, a ripple-carry stage always takes fewer CNOTs than Draper's adder.
+_FOURIER_MAY_WIN = 6
 
 
 class Bit(NamedTuple):
@@ -23,8 +28,8 @@ class Bit(NamedTuple):
     value: int = 0
 
 
-class _Rung(NamedTuple):
-    """One place of the ladder, in the order in which its parts act."""
+class _Stage(NamedTuple):
+    """One bit of the ripple-carry adder. The fields are in the order in which they act."""
 
     change_inputs: Circuit
     carry: Circuit
@@ -37,7 +42,10 @@ def constant(number: int, bits: int) -> list[Bit]:
 
 
 def moved_wires(offsets: Sequence[int], wires: Sequence[int]) -> Sequence[int]:
-    """The wires that shifts by these offsets touch: a common factor ``2**c`` spares the last c."""
+    """The wires that shifts by these offsets can change.
+
+    If all offsets are multiples of ``2**c``, the last ``c`` wires are left out.
+    """
     common_factor = math.gcd(*offsets, 2 ** len(wires))
     spared = common_factor.bit_length() - 1
     return wires[: len(wires) - spared]
@@ -72,20 +80,21 @@ def _peres(first: int, second: int, target: int) -> Circuit:
     terms: Terms = {0b00: T_ANGLE, 0b01: -T_ANGLE, 0b10: -T_ANGLE, 0b11: T_ANGLE}
     signs = multiplexed_rotation("Z", terms, (first, second), target)
     circuit = conjugate(Circuit().h(target), signs)
-    # That gave -i X. The controlled S that makes up for it ends on the CNOT that is wanted.
+    # Those gates apply -i X in place of X, and a controlled S corrects the phase.
+    # Leaving out the last CNOT of that correction gives the CNOT of the Peres gate.
     circuit.phase_shift(T_ANGLE, first).phase_shift(T_ANGLE, second)
     return circuit.cnot(first, second).phase_shift(-T_ANGLE, second)
 
 
-def _rung(wire: int, digit: Bit, carry: Bit, next_carry: int) -> _Rung:
+def _stage(wire: int, digit: Bit, carry: Bit, next_carry: int) -> _Stage:
     """Add a digit and a carry, not both constant, to a wire. The next carry starts in ``|0>``."""
     inputs = _wires_among(digit, carry)
     if len(inputs) == 1:
         gate = logical_or if digit.value or carry.value else logical_and
-        return _Rung(Circuit(), gate(inputs[0], wire, next_carry), _xor_into(wire, digit, carry))
+        return _Stage(Circuit(), gate(inputs[0], wire, next_carry), _xor_into(wire, digit, carry))
     # The majority of x, y and c is c ^ ((x ^ c) & (y ^ c)).
     y, c = inputs
-    return _Rung(
+    return _Stage(
         change_inputs=Circuit().cnot(c, wire).cnot(c, y),
         carry=logical_and(y, wire, next_carry).cnot(c, next_carry),
         sum=Circuit().cnot(c, y).cnot(y, wire),
@@ -97,9 +106,9 @@ def _last_two(wires: Sequence[int], digits: Sequence[Bit], carry: Bit) -> Circui
     low, high = wires
     inputs = _wires_among(digits[0], carry)
     if len(inputs) == 2:
-        rung = _rung(low, digits[0], carry, high)
+        stage = _stage(low, digits[0], carry, high)
         top = toffoli(inputs[0], low, high).add(_xor_into(high, carry, digits[1]))
-        return Circuit.of([rung.change_inputs, top, rung.sum])
+        return Circuit.of([stage.change_inputs, top, stage.sum])
     # Beside a constant 1 the carry is an OR, which is the negated AND of the negations.
     (source,) = inputs
     is_or = digits[0].value or carry.value
@@ -118,7 +127,7 @@ def add(
     """Add the digits to the wires, both least significant first and equally many.
 
     ``top_is_zero`` promises that the last wire starts in ``|0>`` and has no digit, as a flag for
-    overflow does. On its other state the sum may then gain a sign.
+    overflow does. If that wire starts in ``|1>`` instead, the sum may gain a sign.
     """
     if not wires:
         return Circuit()
@@ -133,13 +142,13 @@ def add(
 
     ways = []
     if len(wires) == 2 and top_is_zero:
-        ways.append(Circuit.of(_rung(wire, digit, carry, wires[1])))
+        ways.append(Circuit.of(_stage(wire, digit, carry, wires[1])))
     elif len(wires) == 2:
         ways.append(_last_two(wires, digits, carry))
     elif spare:
-        rung = _rung(wire, digit, carry, spare[0])
+        stage = _stage(wire, digit, carry, spare[0])
         higher = add(wires[1:], digits[1:], spare[1:], Bit(spare[0]), top_is_zero)
-        ways.append(Circuit.of([rung.change_inputs, conjugate(rung.carry, higher), rung.sum]))
+        ways.append(Circuit.of([stage.change_inputs, conjugate(stage.carry, higher), stage.sum]))
     if not ways or len(wires) <= _FOURIER_MAY_WIN:
         ways.append(_in_fourier_basis(wires, digits, carry))
     return min(ways, key=lambda circuit: circuit.cnots)

@@ -37,7 +37,10 @@ class Counter:
     def repeated(
         self, query: Circuit, flags: Sequence[int], times: int, pool: AncillaPool
     ) -> list[Circuit]:
-        """A query so many times, with a count after each but the last, whose flags are measured."""
+        """A query repeated, with a count after each repetition but the last.
+
+        The flags of the last repetition are measured directly.
+        """
         if not (self.wires and flags):
             return [query] * times
         return [Circuit.of([query, self.count(flags, pool)])] * (times - 1) + [query]

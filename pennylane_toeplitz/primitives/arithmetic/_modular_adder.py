@@ -1,4 +1,4 @@
-"""Arithmetic against a number that is no power of two. Wires are least significant first.
+"""Arithmetic with a constant that is no power of two. Wires are least significant first.
 
 The modular sum follows Vedral, Barenco and Ekert, "Quantum networks for elementary arithmetic
 operations": add, correct if that wrapped round, and compare again to clear the record of it.
@@ -58,7 +58,9 @@ def modular_shift(
     spare: Sequence[int],
     skew: bool,
 ) -> Circuit:
-    """Add the digits cyclically within the lowest ``modulus`` values, or ``at_top`` the highest.
+    """Add the digits modulo ``modulus``, within the lowest ``modulus`` values of the wires.
+
+    Where the bit ``at_top`` is 1, it works within the highest ``modulus`` values instead.
 
     ``wrapped`` starts at 0, and returns to it for those values. ``skew`` negates what wraps round.
     """
@@ -78,8 +80,9 @@ def modular_shift(
 def _compared(number: int, wires: Sequence[int], flag: int, spare: Sequence[int]) -> Circuit:
     """The comparison with an odd number, as a chain of one gate for each wire past the first.
 
-    Each gate says whether the bits so far are at least those of the number. With too few spare
-    wires for the whole chain, its start is collapsed into one of them, at twice the cost.
+    Each gate says whether the bits so far are at least those of the number. If there are too few
+    spare wires for the whole chain, the lowest bits are compared first and only their result is
+    kept. That doubles their cost.
     """
     missing = len(wires) - 2 - len(spare)
     if missing > 0:

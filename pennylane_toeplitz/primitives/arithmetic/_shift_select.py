@@ -1,7 +1,7 @@
-"""A band as a sum of shifts, selected by one adder.
+"""A banded matrix as a sum of shifts, with one adder as the SELECT of the LCU.
 
-The index holds a sign and a magnitude. Complementing every wire before and after turns an addition
-into a subtraction, so one carry ladder serves both directions.
+The index holds a sign and a magnitude. Complementing every wire before and after changes an
+addition into a subtraction, so one ripple-carry adder serves both directions.
 """
 
 from __future__ import annotations
@@ -25,7 +25,10 @@ from ._zero_test import logical_and
 
 @dataclass(frozen=True)
 class SignMagnitude:
-    """Wires that spell one of some offsets: a sign, and the bits in which their sizes differ."""
+    """An index register that encodes an offset in sign-magnitude form.
+
+    Only the bits in which the magnitudes differ get a wire.
+    """
 
     sign: Bit
     """It is 1 above the diagonal."""
@@ -109,9 +112,9 @@ def shift_by_index(
 ) -> Circuit:
     """Take ``|j>`` to ``|j - offset>``, and flip the overflow wire, if any, when that wraps round.
 
-    ``exact`` makes it a plain permutation even where the overflow wire is already set. With a
-    ``modulus``, it wraps there, changes sign in doing so if ``skew``, and leaves the overflow wire
-    at 0 for every ``j`` below the modulus.
+    With ``exact``, it is a permutation without signs even if the overflow wire is already set. With
+    a ``modulus``, the shift is cyclic modulo that number, and the overflow wire stays 0 for every
+    ``j`` below it. ``skew`` then negates the amplitudes that wrap round.
     """
     moved = list(wires)
     if modulus is None:
@@ -147,7 +150,7 @@ class ShiftSelect:
     num_wires: int
     code: SignMagnitude
     overflow: list[int]
-    """The flag of an open matrix."""
+    """The wire that flags a shift past either end of an open matrix."""
 
     @classmethod
     def of(cls, band: Band, wires: int, is_open: bool, pool: AncillaPool) -> ShiftSelect:

@@ -17,7 +17,7 @@ from ..synthesis._multiplexer import multiplexed_rotation, table_terms
 _WITNESSES = 2
 
 TEST_FLAGS = _WITNESSES
-"""They serve a zero test of any number of wires."""
+"""This many flags are enough to test any number of wires for 0."""
 
 
 def logical_and(first: int, second: int, target: int, negated: bool = False) -> Circuit:
@@ -38,10 +38,11 @@ def logical_or(first: int, second: int, target: int) -> Circuit:
 
 
 def zero_witnesses(wires: Sequence[int], clean: Sequence[int], circuit: Circuit) -> list[int]:
-    """Extend a circuit so that at most two wires both read 0 exactly when all of these did.
+    """Extend a circuit to reduce a zero test of many wires to a test of at most two.
 
-    Once a pair has been tested, it is 0 wherever the answer can still be yes. So the pair serves
-    as the clean wires for the rest.
+    The wires that it returns all read 0 exactly when the given wires all did. A pair that has been
+    tested is 0 whenever the whole test can still pass, so it serves as a pair of conditionally
+    clean ancillas for the other wires.
     """
     if len(wires) <= _WITNESSES:
         return list(wires)
@@ -60,7 +61,10 @@ def clean_wires_needed(count: int) -> int:
 
 
 def or_of(wires: Sequence[int], pool: AncillaPool) -> tuple[Circuit, int]:
-    """A circuit to be undone, and a wire on which it leaves 1 unless these are all 0."""
+    """A circuit that computes the OR of some wires, and the wire that then holds it.
+
+    The caller must uncompute it.
+    """
     compute = Circuit()
     if len(wires) == 1:
         return compute, wires[0]
@@ -77,9 +81,10 @@ def fewest_test_flags(count: int) -> int:
 
 
 def flag_nonzero(wires: Sequence[int], pool: AncillaPool) -> tuple[Circuit, list[int]]:
-    """A circuit, and flags that all read 0 after it only if the wires did, which it then leaves.
+    """A circuit that tests wires for 0, and its flags.
 
-    Each further flag that the pool has saves CNOTs.
+    If the flags all read 0 afterwards, the wires were all 0 and are unchanged. Each further flag
+    that the pool has saves CNOTs.
     """
     pool.need(fewest_test_flags(len(wires)))
     flags = pool.take(min(len(wires), len(pool.spare)))

@@ -1,4 +1,7 @@
-"""Phases that are linear in a frequency held in Gray code."""
+"""Phases that are linear in a frequency, which a register holds in Gray code.
+
+Angles are exact fractions in *turns*, where one turn is ``2 pi``.
+"""
 
 from __future__ import annotations
 
@@ -36,14 +39,14 @@ class PhaseGradient:
 
     @property
     def angles(self) -> list[float]:
-        """The angle of each bit, as far as the last that has one."""
+        """The angle of each bit in radians, without trailing zeros."""
         angles = [angle(turn) for turn in self.turns]
         while angles and not angles[-1]:
             angles.pop()
         return angles
 
     def _without_top_sign(self) -> tuple[list[float], int | None]:
-        """The angles and, if the last is a half turn, the wire whose plain Z can replace it."""
+        """The angles of the bits, and a wire whose Z gate replaces the last angle if that is pi."""
         top = len(self.angles) - 1
         if top < 0 or self.turns[top] % 1 != _HALF:
             return self.angles, None
@@ -56,8 +59,9 @@ class PhaseGradient:
     def coupled(self, powers: Sequence[tuple[int, int]] = (), base: int | Fraction = 1) -> Circuit:
         """``z**base``, times ``z**power`` for each ``(wire, power)`` whose wire is 1.
 
-        With ``y`` on such a wire, ``k y = (k + y - (k ^ y)) / 2`` for each bit ``k``. The parities
-        come one CNOT apart. The terms in ``k`` alone wait until the register is decoded.
+        With ``y`` on such a wire, ``k y = (k + y - (k ^ y)) / 2`` for each bit ``k``. In Gray code,
+        one CNOT leads from each parity ``k ^ y`` to the next. The terms in ``k`` alone are applied
+        last, while the register is decoded.
         """
         circuit = Circuit().phase(angle(self.offset * base))
         angles, sign_wire = (self**base)._without_top_sign()
@@ -81,7 +85,7 @@ class PhaseGradient:
         return circuit.add(conjugate(decode(self.register[: len(angle_of_bit)]), while_decoded))
 
     def reduced(self) -> PhaseGradient:
-        """The same phase with every turn in ``(-1/2, 1/2]``, so that its square root is plain."""
+        """The same phase with every angle in ``(-pi, pi]``, so that halving gives its root."""
 
         def centred(turn: Fraction) -> Fraction:
             return _HALF - (_HALF - turn) % 1

@@ -2,7 +2,7 @@
 
 After :func:`to_frequencies`, wire ``i`` holds ``k[i] ^ k[i - 1]`` for the bits of the frequency
 ``k``, least significant first. In that *Gray code*, CNOTs from wires 0, 1, 2, ... put each
-bit of ``k`` on a target in turn: one CNOT a controlled phase, where ``qml.QFT`` spends two.
+bit of ``k`` on a target in angle: one CNOT a controlled phase, where ``qml.QFT`` spends two.
 """
 
 from __future__ import annotations
@@ -16,14 +16,14 @@ import numpy as np
 from ...circuits._circuit import Circuit
 
 
-def turn_plus(register: Sequence[int], angles: Sequence[float], wire: int) -> Circuit:
+def rotate_plus(register: Sequence[int], angles: Sequence[float], wire: int) -> Circuit:
     """``RZ(sum angles[i] k[i])`` on a wire in ``|+>`` or ``|->``, up to a sign that depends on k.
 
     The CNOTs that would open this multiplexed rotation act on an eigenstate of X, and are left out.
     """
     circuit = Circuit()
-    for source, turn in zip(reversed(register), reversed(angles), strict=True):
-        circuit.rotate("Z", -turn / 2, wire).cnot(source, wire)
+    for source, angle in zip(reversed(register), reversed(angles), strict=True):
+        circuit.rotate("Z", -angle / 2, wire).cnot(source, wire)
     return circuit.rotate("Z", math.fsum(angles) / 2, wire)
 
 
@@ -37,7 +37,7 @@ def to_frequencies(wires: Sequence[int]) -> Circuit:
         angles = [math.pi * 2.0 ** (bit - place) for bit in range(place)]
         if place:
             angles[-1] -= math.pi  # the Hadamard sees k[place] ^ k[place - 1]
-        circuit.h(wires[place]).add(turn_plus(wires[:place], angles, wires[place]))
+        circuit.h(wires[place]).add(rotate_plus(wires[:place], angles, wires[place]))
     return circuit.inverse()
 
 
@@ -63,7 +63,11 @@ def signed_frequencies(bits: int) -> np.ndarray:
 
 
 def untwist(wires: Sequence[int]) -> Circuit:
-    """``diag(exp(-i pi j / N))`` up to a phase: the basis in which ``S`` is a multiple of ``C``."""
+    """``diag(exp(-i pi j / N))`` up to a phase.
+
+    Conjugating by it takes the skew-circulant shift ``S`` to a multiple of the circulant shift
+    ``C``.
+    """
     circuit = Circuit()
     for place, wire in enumerate(wires, start=1):
         circuit.rotate("Z", -math.pi / 2**place, wire)

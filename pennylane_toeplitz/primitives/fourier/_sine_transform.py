@@ -1,16 +1,16 @@
 """The basis of the modes ``sin(pi k (j + 1) / L)`` on ``N = L - 1 = 2**n`` points.
 
 Their period ``2 L`` is no power of two. So the points are laid out ``2**b`` times, at the spacing
-``L``, every second copy mirrored and negated, under a smooth taper. That turns the mode ``k`` into
-two lines at the frequencies ``+-k / 2L``, each narrower than the gap to the next. An ordinary
+``L``, every second copy mirrored and negated, under a smooth taper. The mode ``k`` then becomes two
+spectral lines at the frequencies ``+-k / 2L``, each narrower than the gap to the next. An ordinary
 Fourier transform on ``n + b`` wires finds them, and rounding the frequency gives ``k``.
 
 Let ``A`` be that isometry, and ``A0`` the one whose taper is not cut off, so that it always rounds
 to the right ``k``. Then ``A^dagger f(k) A`` is within ``2 |A - A0|`` of the function ``f <= 1`` of
-the modes. ``A - A0`` has three parts, which make up the taper's leak: what is cut off, what the
-periodic taper gains by that, and the last ``2**b`` points, which do not fit the register.
-Copies under a Fourier transform are the idea of Hales and Hallgren, "An improved quantum Fourier
-transform algorithm and applications".
+the modes. ``A - A0`` has three parts, which make up the taper's leakage: the tails that are cut
+off, the aliasing of those tails in the periodic taper, and the last ``2**b`` points, which do not
+fit the register. Copies under a Fourier transform are the idea of Hales and Hallgren, "An improved
+quantum Fourier transform algorithm and applications".
 """
 
 import cmath
@@ -38,13 +38,15 @@ from ..transforms._gqsp import open_signal
 from ._phase_gradient import PhaseGradient
 from ._qft import decode, to_frequencies, untwist
 
-_COPY_WIRES = range(3, 7)  # the last leaves a leak near rounding
+_COPY_WIRES = range(3, 7)  # with the most, the leakage is near rounding
 
 
 class SineBasis(NamedTuple):
-    """After ``analysis``, ``k - 1`` is the number on ``bits``, or ``N - 1`` less that if ``upper``.
+    """A circuit into the basis of sine modes, and the wires that then hold the mode ``k``.
 
-    ``bits`` has the least significant first. ``error`` holds for any function of them up to 1.
+    After ``analysis``, the wires ``bits`` hold ``k - 1`` with the least significant first. If the
+    wire ``upper`` is 1, they hold ``N - k`` instead. ``error`` holds for any function of the modes
+    whose magnitude is at most 1.
     """
 
     analysis: Circuit
@@ -61,9 +63,12 @@ class SineBasis(NamedTuple):
         return PhaseGradient([*self.bits, self.upper], [*turns, Fraction(1, 2)], unit)
 
     def around(self, diagonal: Circuit, wires: Sequence[int], side: complex) -> Circuit:
-        """``diagonal`` in the modes of a Hermitian three-point band with ``side`` at offset 1."""
+        """Apply ``diagonal`` in the eigenbasis of a Hermitian tridiagonal Toeplitz matrix.
+
+        ``side`` is the matrix's entry at the offset 1.
+        """
         turns = Fraction(cmath.phase(side) / math.tau)
-        phases = Circuit()  # they make the band real
+        phases = Circuit()  # conjugating by these makes the matrix real
         for place, wire in enumerate(reversed(wires)):
             phases.rotate("Z", angle(turns * 2**place), wire)
         return conjugate(phases.add(self.analysis), diagonal)
@@ -167,7 +172,10 @@ def _rounded(frequency: Sequence[int], num_copy_wires: int, pool: AncillaPool) -
 def sine_basis(
     wires: Sequence[int], budget: float, pool: AncillaPool, bound: CostBound
 ) -> SineBasis:
-    """The basis, within the budget. Its analysis leaves any spare wire of the pool set."""
+    """The sine basis within the budget.
+
+    Its analysis does not uncompute its ancillas, so it may leave any spare wire of the pool set.
+    """
     bound.expect(len(wires) ** 2)
     num_copy_wires, (spectrum, leak) = _fewest_copies(len(wires), budget)
     pool.need(2 * num_copy_wires)

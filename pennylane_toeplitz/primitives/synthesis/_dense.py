@@ -34,7 +34,7 @@ from ._multiplexer import diagonal
 MAX_SYNTHESIS_WIRES = 9
 
 _FITTED_WIRES = (3, 4)
-_SPLIT_WIRES = 5  # one level more would take sixteen fits
+_SPLIT_WIRES = 5  # on six wires it would take sixteen fits
 # On more wires the Shannon decomposition takes many seconds, so it must save a tenth or more.
 _QUICK_WIRES = 7
 _WORTHWHILE_SHARE = 0.9
@@ -84,7 +84,7 @@ def _fitted_steps(unitary: np.ndarray, up_to_diagonal: bool, fewer_than: int) ->
 def _measured(
     steps: list[Step], unitary: np.ndarray, wires: Sequence[int], up_to_diagonal: bool
 ) -> Synthesis:
-    """The gates of some steps, with the diagonal and the error that a simulation of them finds."""
+    """The gates of some steps, with the left-over diagonal and the error found by simulation."""
     circuit = from_steps(steps, wires)
     product = applied(circuit, wires, unitary.conj().T)
     phases = np.sign(np.diag(product)) if up_to_diagonal else np.ones(len(unitary))
@@ -119,7 +119,7 @@ def _by_shannon(
 def _improved(
     best: Synthesis, unitary: np.ndarray, wires: Sequence[int], budget: float, up_to_diagonal: bool
 ) -> Synthesis:
-    if budget < ROUNDING:  # which the other routes would pass
+    if budget < ROUNDING:  # the other routes would exceed this budget
         return best
     for route in (_by_fit, _by_shannon):
         other = route(unitary, wires, up_to_diagonal, best.circuit.cnots)
@@ -136,8 +136,9 @@ def synthesise(
 ) -> Synthesis:
     """The cheapest circuit for a unitary whose error is within the budget, phase included.
 
-    With ``up_to_diagonal``, a diagonal that acts last is left for the caller to absorb. The layers
-    serve any budget, so the other routes give way to them near the limit of floating point.
+    With ``up_to_diagonal``, a diagonal that acts last is left for the caller to absorb. Layers of
+    multiplexed rotations meet any budget, so they are used alone when the budget is near machine
+    precision.
     """
     layered = _by_layers(unitary, wires, up_to_diagonal)
     return _improved(layered, unitary, wires, budget, up_to_diagonal)
@@ -153,7 +154,7 @@ def _unitary_encoding(
 def _filtered(
     first: Synthesis, ratios: np.ndarray, last: Synthesis, wires: Sequence[int], pool: AncillaPool
 ) -> Encoding:
-    """``last^H diag(ratios) first``, the filter taking in both diagonals that are left over."""
+    """``last^H diag(ratios) first``. The middle diagonal absorbs both left-over diagonals."""
     middle = table_filter(last.left_over.conj() * ratios * first.left_over, wires, pool, 0.0)
     circuit = Circuit.of([first.circuit, middle.circuit, last.circuit.inverse()])
     return Encoding(circuit, middle.flags, error=first.error + middle.error + last.error)
@@ -186,7 +187,7 @@ def dense_encoding(
         _improved(start, unitary, wires, share, up_to_diagonal=True)
         for start, unitary in zip(layered, unitaries, strict=True)
     ]
-    # Phases that are left over make the filter dearer, which may undo what they saved.
+    # Left-over phases make the filter more expensive, which can cancel what they saved.
     encodings = [
         _filtered(first, singular / norm, last, wires, pool.fork())
         for first, last in (layered, improved)

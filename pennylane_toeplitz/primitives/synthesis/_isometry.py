@@ -1,12 +1,14 @@
 """The sequential isometry: a circuit for a tensor train, from a register of modes or from ``|0>``.
 
 It is built backwards. From the last wire up, each wire joins a small register, and a circuit on the
-register frees the wires that the train's bond there does not need (Schoen, Solano, Verstraete,
-Cirac and Wolf, "Sequential generation of entangled multiqubit states"). The register so slides up
-to the first wires, and every gate is between near neighbours. A last circuit sorts it by mode.
+register disentangles the wires that the train's bond there does not need (Schoen, Solano,
+Verstraete, Cirac and Wolf, "Sequential generation of entangled multiqubit states"). The register so
+slides up to the first wires, and every gate is between near neighbours. A last circuit *sorts* it,
+which takes the mode ``i`` to the basis state ``|i>``.
 
-Bound: with the train left-canonical, the weight that each circuit leaves on a freed wire is lost,
-and these losses are orthogonal. They are measured on the gates themselves, so the error is exact.
+Bound: with the train left-canonical, the weight that each circuit leaves on a disentangled wire is
+lost, and these losses are orthogonal. They are measured on the gates themselves, so the error is
+exact.
 
 Cost: about ``bond * 2**(k - 1)`` CNOTs a wire on a register of ``k`` wires, real or complex, so 2,
 6, 8 and 35 at bonds of 2, 3, 4 and 8. Circuits too large to fit take nearly twice that.
@@ -24,12 +26,12 @@ from ...linalg._limits import ROUNDING
 from ...linalg.synthesis._rotations import compression_layers, unitary_layers
 from ...linalg.synthesis._schedule import (
     Schedule,
-    freeing_effort,
+    disentangling_effort,
     schedule,
     sorting_effort,
 )
 from ...linalg.synthesis._shannon import halving_steps, shannon_steps
-from ...linalg.synthesis._small_circuits import fit_freeing, fit_sorting
+from ...linalg.synthesis._small_circuits import fit_disentangling, fit_sorting
 from ...linalg.tensor_trains._train import TensorTrain, left_singular, safe_norm
 from ...planning._cost_bound import CostBound
 from ._layers import STRUCTURE_SHARE, applied, from_layers, from_steps, gate_rounding
@@ -64,17 +66,20 @@ class IsometryPlan(NamedTuple):
 
     @property
     def cnots(self) -> int:
-        """About the CNOTs. Structure saves some, and a fit that needs a second start adds one."""
+        """An estimate of the CNOTs. Structure saves some, and a fit that restarts may add one."""
         return self.schedule.cnots
 
 
 def _completed(columns: np.ndarray) -> np.ndarray:
-    """A unitary whose first columns span, in turn, what these do."""
+    """A unitary whose first ``k`` columns span the first ``k`` of these, for every ``k``."""
     return np.linalg.qr(columns, mode="complete")[0]
 
 
 def _halving(columns: np.ndarray, wires: Sequence[int]) -> Circuit:
-    """Free the last wire by an exact decomposition, which acts on its own first wire."""
+    """Take the last wire to ``|0>`` by an exact decomposition.
+
+    The decompositions disentangle their first wire, so the wires are reordered.
+    """
     half, order = len(columns) // 2, [wires[-1], *wires[:-1]]
     unitary = _completed(columns.reshape(half, 2, -1).swapaxes(0, 1).reshape(2 * half, -1))
     if np.isrealobj(columns) or len(wires) == 1:
@@ -82,20 +87,23 @@ def _halving(columns: np.ndarray, wires: Sequence[int]) -> Circuit:
     return from_steps(halving_steps(unitary), order)
 
 
-def _freeing(columns: np.ndarray, wires: Sequence[int], effort_limit: int) -> Circuit:
-    """Leave in ``|0>`` all the last wires that some orthonormal columns do not need."""
+def _disentangling(columns: np.ndarray, wires: Sequence[int], effort_limit: int) -> Circuit:
+    """A circuit that moves orthonormal columns onto as few of the first wires as hold them.
+
+    The other wires end in ``|0>``.
+    """
     rank = columns.shape[1]
     if len(wires) == wires_for(rank):
         return Circuit()
     exact = _halving(columns, wires)
     if len(wires) - 1 > wires_for(rank):
-        # What follows is fitted only if this task is not, or a fit would be made twice over.
-        is_fitted = freeing_effort(len(wires), rank) <= effort_limit
+        # If this whole task will be fitted below, do not spend time on fitting a part of it.
+        is_fitted = disentangling_effort(len(wires), rank) <= effort_limit
         rest = applied(exact, wires, columns)[::2]
-        exact.add(_freeing(rest, wires[:-1], 0 if is_fitted else effort_limit))
-    if freeing_effort(len(wires), rank) > effort_limit:
+        exact.add(_disentangling(rest, wires[:-1], 0 if is_fitted else effort_limit))
+    if disentangling_effort(len(wires), rank) > effort_limit:
         return exact
-    steps = fit_freeing(columns, wires_for(rank), fewer_than=exact.cnots)
+    steps = fit_disentangling(columns, wires_for(rank), fewer_than=exact.cnots)
     return exact if steps is None else from_steps(steps, wires)
 
 
@@ -115,7 +123,7 @@ def _sorting(columns: np.ndarray, wires: Sequence[int], effort_limit: int) -> Ci
 
 
 def _orthonormalised(columns: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """Columns that truncation has skewed, made orthonormal at the expense of the lightest."""
+    """Restore the orthonormality that truncation has spoilt, moving the lightest columns most."""
     order = np.argsort(-weights, kind="stable")
     return np.linalg.qr(columns[:, order])[0][:, np.argsort(order)]
 
@@ -136,10 +144,10 @@ def _schedule_within(weighted: TensorTrain, weights: np.ndarray, budget: float) 
 
 
 def build_isometry(plan: IsometryPlan, wires: Sequence[int]) -> Isometry:
-    """The circuit of a plan, with larger bonds if it turns out to pass its budget.
+    """The circuit of a plan. If its error exceeds the budget, it is rebuilt with larger bonds.
 
-    A plan counts the weight that is cut off. Cutting into a faint mode also tilts it against the
-    others, which only the circuit shows.
+    A plan counts only the weight that is discarded. Truncating a mode of small weight also spoils
+    its orthogonality to the others, and that shows only once the circuit is built.
     """
     isometry = _built(plan.train, plan.weights, plan.schedule, wires)
     tried = plan.schedule
@@ -159,7 +167,7 @@ def _built(
 ) -> Isometry:
     ranks, _, effort_limit = chosen
     backwards, register, lost = Circuit(), list[int](), 0.0
-    state: np.ndarray = np.ones((1, 1))  # by the register's value and the bond to its left
+    state: np.ndarray = np.ones((1, 1))  # indexed by the register's value and the left bond
     for place in reversed(range(len(wires))):
         register.insert(0, wires[place])
         state = np.tensordot(train.cores[place], state, (2, 1)).reshape(train.bonds[place], -1).T
@@ -168,11 +176,13 @@ def _built(
             continue
         columns = left_singular(state)[0][:, :rank] if place else _orthonormalised(state, weights)
         # Truncations below may have left fewer columns than the register was planned for.
-        freeing = _freeing(_completed(columns)[:, :rank], register, effort_limit)
-        state = applied(freeing, register, state).reshape(2 ** wires_for(rank), -1, state.shape[1])
+        disentangling = _disentangling(_completed(columns)[:, :rank], register, effort_limit)
+        state = applied(disentangling, register, state).reshape(
+            2 ** wires_for(rank), -1, state.shape[1]
+        )
         lost = math.hypot(lost, safe_norm(state[:, 1:]))
         state, register = state[:, 0], register[: wires_for(rank)]
-        backwards.add(freeing)
+        backwards.add(disentangling)
 
     sorting = _sorting(_orthonormalised(state, weights), register, effort_limit)
     state = applied(sorting, register, state)

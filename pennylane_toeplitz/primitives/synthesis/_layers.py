@@ -1,4 +1,4 @@
-"""The decompositions of ``linalg.synthesis`` as gates, and small circuits as numbers again."""
+"""Converting the decompositions of ``linalg.synthesis`` to gates, and simulating small circuits."""
 
 import cmath
 import math
@@ -25,7 +25,7 @@ def _layer_circuit(layer: Layer, wires: Sequence[int]) -> Circuit:
     if layer.axis == "Z" or not selects:
         terms = table_terms(layer.angles, len(selects))
         return multiplexed_rotation(layer.axis, terms, selects, target)
-    # Hadamards turn the multiplexer's CNOTs into CZ gates, and RY(a) into RY(-a).
+    # Conjugation by Hadamards changes the multiplexer's CNOTs to CZ gates, and RY(a) to RY(-a).
     terms = table_terms(-layer.angles, len(selects))
     last_select = 2 ** (len(selects) - 1)
     rotation = multiplexed_rotation("Y", terms, selects, target, end=last_select)
@@ -43,7 +43,10 @@ def generic_cnots(num_wires: int, is_real: bool) -> int:
 
 
 def _signed_polar(number: complex) -> tuple[float, float]:
-    """A signed size and an angle within a quarter turn, which is 0 for a real number."""
+    """Polar form with a signed modulus and an angle of at most pi/2.
+
+    The angle of a real number is 0.
+    """
     size, angle = cmath.polar(number)
     if size <= ROUNDING:
         return 0.0, 0.0
@@ -53,9 +56,11 @@ def _signed_polar(number: complex) -> tuple[float, float]:
 
 
 class _StepWriter:
-    """Gates for steps. Turns merge, and their parts about Z pass on through the CZ gates.
+    """Writes steps as native gates.
 
-    A CZ gate is a CNOT with its target tilted about Y. The tilt stays while only RY follows.
+    Consecutive one-qubit gates are merged, and their last rotation about Z is commuted through the
+    CZ gates. A CZ gate is a CNOT whose target is *tilted*, that is, conjugated by ``RY(pi/2)``. The
+    tilt is not undone as long as only RY gates follow on that wire.
     """
 
     def __init__(self, wires: Sequence[int]) -> None:
@@ -78,7 +83,7 @@ class _StepWriter:
         self.circuit.rotate(axis, angle, self._wires[place])
 
     def _write_all_but_z(self, place: int) -> float:
-        """Write the pending turn but for its last Euler rotation, whose angle is returned."""
+        """Write the pending gate but for its last Euler rotation, whose angle is returned."""
         if place not in self._pending:
             return 0.0
         (a, b), (c, d) = self._pending.pop(place).tolist()
@@ -95,13 +100,13 @@ class _StepWriter:
         self._rotate("Y", 2 * math.atan2(sin, cos), place)
         return lower - upper
 
-    def turn(self, place: int, matrix: np.ndarray) -> None:
+    def one_qubit_gate(self, place: int, matrix: np.ndarray) -> None:
         self._pending[place] = matrix @ self._pending[place] if place in self._pending else matrix
 
     def cz(self, first: int, second: int, action: bool) -> None:
         for place in (first, second):
             if angle := self._write_all_but_z(place):
-                self.turn(place, gate_matrix("RZ", angle))
+                self.one_qubit_gate(place, gate_matrix("RZ", angle))
         control, target = (second, first) if first in self._tilted else (first, second)
         self._set_tilt(control, False)
         self._set_tilt(target, True)
@@ -115,9 +120,10 @@ class _StepWriter:
 
 
 def from_steps(steps: Sequence[Step], wires: Sequence[int]) -> Circuit:
-    """Turns and CZ gates, their wire numbers standing for these wires.
+    """One-qubit gates and CZ gates as a circuit. Their wire numbers are indices into ``wires``.
 
-    CZ gates on one pair cancel in twos without the turns, so only an odd one out needs a control.
+    Without the one-qubit gates, the CZ gates on one pair of wires cancel in twos. So only an
+    unpaired CZ gate needs a control.
     """
     counts = Counter(frozenset(step) for step in steps if isinstance(step, CZ))
     unpaired = {pair for pair, count in counts.items() if count % 2}
@@ -127,7 +133,7 @@ def from_steps(steps: Sequence[Step], wires: Sequence[int]) -> Circuit:
             writer.cz(step.first, step.second, action=frozenset(step) in unpaired)
             unpaired.discard(frozenset(step))
         else:
-            writer.turn(step.wire, step.matrix)
+            writer.one_qubit_gate(step.wire, step.matrix)
     return writer.finished()
 
 

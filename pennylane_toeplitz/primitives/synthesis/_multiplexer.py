@@ -20,7 +20,7 @@ from ...linalg.synthesis._pauli import Strings, bit_rows, walsh
 Terms = dict[int, Angle]
 """The coefficient of each string, by mask."""
 
-_MAX_GREEDY = 4096  # masks: the search is quadratic
+_MAX_GREEDY = 4096  # the most masks for the greedy search, whose time is quadratic
 _WORD_BITS = 64
 
 
@@ -73,8 +73,9 @@ def multiplexed_rotation(
 ) -> Circuit:
     """Rotate the target by a sum of strings on other wires.
 
-    A CNOT from each wire in ``end`` follows, which is cheaper than none if its path stops there.
-    ``None`` lets it stop anywhere, for a target that is next read in the X basis.
+    The rotation is followed by a CNOT from each wire in the mask ``end``. Those CNOTs cancel
+    closing CNOTs of the multiplexer, so the right mask makes the circuit cheaper. ``None`` picks
+    the cheapest mask, which suits a target that is next measured in the X basis.
     """
     path = _short_path(terms, end)
     if end is None:
@@ -119,7 +120,7 @@ def table_terms(table: np.ndarray | ParameterExpression, bits: int) -> Terms:
 
 
 def string_terms(strings: Strings, factor: float = 1.0) -> Terms:
-    """Chosen strings, times a constant."""
+    """The terms of some Pauli strings, each multiplied by a constant."""
     return dict(zip(strings.masks, (factor * strings.coefficients).tolist(), strict=True))
 
 

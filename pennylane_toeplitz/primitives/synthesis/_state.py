@@ -35,14 +35,19 @@ MAX_BOND = 64
 """Past this bond a vector is loaded as if it had no structure."""
 
 FIRST_TRUNCATION_SHARE = 1 / 32
-"""Of the budget, for making a train of a vector. The route truncates it further where that pays."""
+"""The share of the budget for converting a vector to a tensor train.
+
+A route may truncate the train further.
+"""
 
 MAX_HALVED_WIRES = 14
 """Past this, the two halves of a vector without structure take too long to decompose."""
 
 _HALVED_WIRES = range(7, MAX_HALVED_WIRES + 1)  # on fewer wires, one fit does as well
-_COUNTED_WIRES = 10  # up to here multiplexers are built, to see what their structure saves
-_MODES_SHARE = 0.5  # of the budget: modes left out + the blocks' isometries + core <= budget
+# Up to this many wires the multiplexers are built and counted, since structure can save CNOTs.
+_COUNTED_WIRES = 10
+# The share of the budget for discarded modes: those + the blocks' isometries + the core <= budget.
+_MODES_SHARE = 0.5
 
 
 class Route(NamedTuple):
@@ -66,11 +71,15 @@ class Route(NamedTuple):
 
 
 def split_amplitude(amplitudes: np.ndarray, wires: Sequence[int], level: int) -> Circuit:
-    """Share out the amplitude between the values of one more wire. The last one takes the signs."""
+    """One level of state preparation: split each amplitude between the values of one more wire.
+
+    The last level also sets the signs.
+    """
     pairs = amplitudes.reshape(2**level, 2, -1)
     sizes = pairs[..., 0] if pairs.shape[-1] == 1 else np.linalg.norm(pairs, axis=-1)
     angles = 2 * np.arctan2(sizes[:, 1], sizes[:, 0])
-    if level:  # the multiplexer stops one CNOT short, which swaps the outcomes where that wire is 1
+    # The multiplexer's last CNOT is left out, which swaps the outcomes where its control is 1.
+    if level:
         angles[1::2] = np.pi - angles[1::2]
     terms = table_terms(angles, level)
     return multiplexed_rotation("Y", terms, wires, wires[level], end=2**level // 2)
@@ -138,7 +147,7 @@ def block_route(
     form = tucker(train, sizes, _MODES_SHARE * budget)
     # The core is loaded at norm 1, which moves it by as much as the truncation shrank it.
     truncated = form.error + abs(1 - safe_norm(form.core))
-    # The core needs next to nothing, so it shares with what the isometries leave unspent.
+    # The core's error is tiny, so it gets a small share and whatever the isometries leave unspent.
     share = max(budget - truncated, 0.0) / (len(sizes) + FIRST_TRUNCATION_SHARE)
     plans = [plan_isometry(modes, share, form.weights(i)) for i, modes in enumerate(form.modes)]
     ends = list(itertools.accumulate(sizes, initial=0))
@@ -213,7 +222,7 @@ def state_routes(
         routes = [multiplexed_route(lambda: unit, np.isrealobj(unit), wires)]
         try:
             train, lost = TensorTrain.from_dense(unit, first_share, largest_useful_bond(len(wires)))
-        except Infeasible:  # it is noise
+        except Infeasible:  # the vector does not compress
             return routes
     error = lost + train.rounding
     found = train_routes(train, wires, max(budget - error, 0.0), blocks)

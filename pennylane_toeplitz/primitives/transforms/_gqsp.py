@@ -21,7 +21,10 @@ from ..arithmetic._counter import Counter
 from ..fourier._phase_gradient import PhaseGradient
 
 HEADROOM = 1e-3
-"""How far the scale lies above a polynomial's maximum, which the angles need to be accurate."""
+"""The relative margin between a polynomial's maximum and its scale.
+
+Without a margin the angles are inaccurate.
+"""
 
 
 def gqsp(
@@ -44,10 +47,11 @@ def power_series(
     pool: AncillaPool,
     bound: CostBound,
 ) -> Encoding:
-    """Encode a polynomial in the block of a query, which has these flags and the signal's control.
+    """Encode a polynomial in the matrix that a query block-encodes.
 
-    The block is a contraction, so the series' error on the unit circle holds for it too (von
-    Neumann's inequality). A counter watches the flags between one query and the next.
+    The query is controlled by the signal wire and has these flags. Its block is a contraction, so
+    the series' error on the unit circle holds for it too (von Neumann's inequality). A counter
+    records any flag that is set between one query and the next.
     """
     counter = Counter(max(series.degree - 1, 0), pool)
     bound.expect(query.cnots * series.degree / 2, series.maximum())
@@ -58,10 +62,10 @@ def power_series(
 
 def open_signal(gradient: PhaseGradient, wire: int, power: float = 1.0) -> Circuit:
     """``RZ(power * arg z)`` on a wire, and then a flip by the register's last bit."""
-    angles = [power * turn for turn in gradient.angles]
+    angles = [power * bit_angle for bit_angle in gradient.angles]
     circuit = Circuit().rotate("Z", power * angle(gradient.offset) + math.fsum(angles) / 2, wire)
-    for source, turn in zip(gradient.register, angles, strict=False):
-        circuit.cnot(source, wire, action=False).rotate("Z", -turn / 2, wire)
+    for source, bit_angle in zip(gradient.register, angles, strict=False):
+        circuit.cnot(source, wire, action=False).rotate("Z", -bit_angle / 2, wire)
     return circuit
 
 
@@ -73,7 +77,7 @@ def closed_signal(gradient: PhaseGradient, wire: int, power: float = 1.0) -> Cir
     return circuit
 
 
-def _turn_about_x(radians: float, wire: int) -> Circuit:
+def _rotation_x(radians: float, wire: int) -> Circuit:
     return conjugate(Circuit().h(wire), Circuit().rotate("Z", radians, wire))
 
 
@@ -86,20 +90,21 @@ def signal_sequence(
 ) -> Circuit:
     """``RZ(z[d]) RX(x[d]) S ... S RZ(z[0]) RX(x[0])`` on a wire, with ``S = RZ(power * arg z)``.
 
-    A flip passes through an RX, and ``S = X S^-1 X``. So every second signal is the one before it
-    run backwards, and takes that one's flip off again: one CNOT for each bit and signal.
+    An X gate commutes with RX, and ``S = X S^-1 X``. So every second signal can be the previous one
+    run backwards, which also undoes the flip that :func:`open_signal` leaves. Each signal then
+    takes one CNOT for each bit.
     """
     forward = open_signal(gradient, wire, power).as_compute()
     backward = forward.inverse()
-    circuit = _turn_about_x(x_angles[0], wire).rotate("Z", z_angles[0], wire)
+    circuit = _rotation_x(x_angles[0], wire).rotate("Z", z_angles[0], wire)
     for first in range(1, len(x_angles) - 1, 2):
-        circuit.add(forward).add(_turn_about_x(x_angles[first] + math.pi, wire)).add(backward)
+        circuit.add(forward).add(_rotation_x(x_angles[first] + math.pi, wire)).add(backward)
         circuit.rotate("Z", -z_angles[first], wire)
-        circuit.add(_turn_about_x(x_angles[first + 1] - math.pi, wire))
+        circuit.add(_rotation_x(x_angles[first + 1] - math.pi, wire))
         circuit.rotate("Z", z_angles[first + 1], wire)
     if len(x_angles) % 2 == 0:
         circuit.add(closed_signal(gradient, wire, power))
-        circuit.add(_turn_about_x(x_angles[-1], wire)).rotate("Z", z_angles[-1], wire)
+        circuit.add(_rotation_x(x_angles[-1], wire)).rotate("Z", z_angles[-1], wire)
     return circuit
 
 

@@ -27,7 +27,8 @@ from ..synthesis._multiplexer import diagonal, multiplexed_rotation, table_terms
 from ..synthesis._state import prepare, split_amplitude
 
 _MAX_INDEX_WIRES = 17
-_SPARSE_SPACING = 16  # from this mean distance between the offsets on, a table is likely to win
+# When the offsets are this far apart on average, a multiplexed table of phases is likely to win.
+_SPARSE_SPACING = 16
 _SAME_ANGLE = 4 * ROUNDING
 
 
@@ -68,7 +69,8 @@ def lcu(
     amplitudes = np.sqrt(np.abs(shares))
 
     if control is None and _is_real(shares) and (shares.real < 0).any():
-        # Signs are free in the last rotation of PREPARE, which its inverse then leaves out.
+        # The last rotation of PREPARE sets the signs at no cost. Its inverse is then made without
+        # them.
         last = len(index) - 1
         signed = split_amplitude(np.sign(shares.real) * amplitudes, index, last)
         unsigned = split_amplitude(amplitudes, index, last)
@@ -84,7 +86,7 @@ def lcu(
 def _narrowed(
     table: np.ndarray, matters: np.ndarray, wires: Sequence[int]
 ) -> tuple[np.ndarray, list[int]]:
-    """A table of angles on as few of its wires as tell apart the entries that matter."""
+    """A table of angles, reduced to the wires on which its relevant entries depend."""
     shape = (2,) * len(wires)
     table, matters = np.where(matters, table, 0).reshape(shape), matters.reshape(shape)
     needed = list(wires)
@@ -127,7 +129,10 @@ def symmetric_lcu(
 
 
 def _on_grid(band: Band, gradient: PhaseGradient, pool: AncillaPool, bound: CostBound) -> Encoding:
-    """The index counts up from the lowest power, so each of its bits controls one phase layer."""
+    """An LCU whose index counts up from the lowest power.
+
+    Each bit of the index controls one layer of phases.
+    """
     lowest = band.offsets[0]
     stride = math.gcd(*(offset - lowest for offset in band.offsets)) or 1
     index = take_index((band.offsets[-1] - lowest) // stride + 1, pool)
@@ -143,20 +148,20 @@ def tabled_powers(
 ) -> tuple[Circuit, np.ndarray]:
     """A circuit that applies ``z**powers[y]`` for the index ``y``, and the phases that it omits.
 
-    ``odd`` gives opposite powers opposite angles even where these are half turns.
+    ``odd`` gives opposite powers opposite angles even where both are ``pi`` modulo ``2 pi``.
     """
 
-    def angles_of(turn: Fraction) -> np.ndarray:
+    def angles_of(turns: Fraction) -> np.ndarray:
         if not odd:
-            return np.array([angle(turn * power) for power in powers])
-        angles = np.array([angle(turn * abs(power)) for power in powers])
+            return np.array([angle(turns * power) for power in powers])
+        angles = np.array([angle(turns * abs(power)) for power in powers])
         return np.where([power < 0 for power in powers], -angles, angles)
 
     register = gradient.register[: len(gradient.angles)]
     phases = angles_of(gradient.offset)
     layers = Circuit()
-    for wire, turn in zip(register, gradient.turns, strict=False):
-        angles = angles_of(turn)
+    for wire, turns in zip(register, gradient.turns, strict=False):
+        angles = angles_of(turns)
         table = np.pad(angles, (0, 2 ** len(index) - len(powers)))
         layers.add(multiplexed_rotation("Z", table_terms(table, len(index)), index, wire))
         phases += angles / 2
@@ -164,7 +169,10 @@ def tabled_powers(
 
 
 def _by_table(band: Band, gradient: PhaseGradient, pool: AncillaPool, bound: CostBound) -> Encoding:
-    """The index numbers the terms and multiplexes every phase: for few and far offsets."""
+    """An LCU whose index numbers the terms and multiplexes every phase.
+
+    It suits a few offsets that are far apart.
+    """
     index = take_index(len(band), pool)
     bound.expect_about(len(gradient.angles) * len(band), band.norm)
     select, phases = tabled_powers(band.offsets, gradient, index)

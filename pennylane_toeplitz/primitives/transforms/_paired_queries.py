@@ -56,8 +56,9 @@ def evolve_walk(
     """Encode ``exp(i time H)`` from a query that encodes ``H`` and is its own inverse.
 
     The reflection about the flags gives the walk after the query, and its inverse before it, so
-    only the reflection needs the signal's control. Two such reflections about a rotation of the
-    signal merely change its angle. The flags of the query are not among those of the result.
+    only the reflection needs the signal's control. A rotation of the signal between two such
+    reflections is one rotation whose angle depends on the flags. The flags of the query are not
+    among those of the result.
     """
 
     def sequence(rotations: list[_EulerAngles]) -> Circuit:

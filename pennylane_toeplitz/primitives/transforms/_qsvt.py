@@ -28,7 +28,7 @@ _BETWEEN_SAMPLES = 1 / math.cos(math.pi / (2 * _SAMPLES_PER_DEGREE))
 def _real_angles(coefficients: np.ndarray) -> tuple[np.ndarray, float]:
     """Y rotations alone whose GQSP circuit gives a real polynomial, and their error.
 
-    The Z rotations of a real polynomial are half turns, which only flip the later Y rotations.
+    The Z rotations of a real polynomial are by 0 or pi, and so only negate the later Y rotations.
     """
     found = gqsp_angles(coefficients.astype(complex))
     flips = np.where(np.abs(np.remainder(found.z_angles, 2 * np.pi) - np.pi) < np.pi / 2, -1, 1)
@@ -58,13 +58,15 @@ def odd_polynomial(
     )
     (first, *angles, last), error = _real_angles(series.coefficients / subnormalization)
 
-    # Each reflection is a rotation times Z, which adds a half turn and a factor i to the next
-    # angle. The outer two rotations matter only where the flags are 0.
-    quarter_turns = -math.pi * (series.degree % 4)
-    circuit = Circuit().rotate("Y", float(first + quarter_turns), signal).add(query.circuit)
+    # Each reflection is a rotation times Z, which adds pi to the next angle and gives a factor i.
+    # The first and the last rotation matter only where the flags are 0.
+    powers_of_i = -math.pi * (series.degree % 4)
+    circuit = Circuit().rotate("Y", float(first + powers_of_i), signal).add(query.circuit)
     queries = [query.circuit.inverse(), query.circuit]
     for step, angle in enumerate(angles):
-        turn = float(angle) + math.pi
-        circuit.add(rotate_if_zero(query.flags, (turn, -turn), signal, pool)).add(queries[step % 2])
+        shifted = float(angle) + math.pi
+        circuit.add(rotate_if_zero(query.flags, (shifted, -shifted), signal, pool)).add(
+            queries[step % 2]
+        )
     circuit.rotate("Y", float(last) + math.pi, signal)
     return Encoding(circuit, [*query.flags, signal], subnormalization, subnormalization * error)

@@ -2,7 +2,8 @@
 
 Identity: ``exp(t symbol) = sum_m c_m G**m``, summed by LCU or applied as a polynomial by GQSP. The
 series is of the whole exponential, or of its magnitudes, which Pauli rotations then complete.
-Bound: the tail of the series, and what the unread wires can add to the exponent.
+Bound: the tail of the series, and the change in the exponent from ignoring the wires past
+``depth``.
 Cost: GQSP takes one controlled gradient a degree and one flag. LCU takes one a bit of the degree,
 with a flag for each, and has the subnormalization ``sum |c_m|``.
 Source: Childs and Wiebe, *Hamiltonian simulation using linear combinations of unitary operations*;
@@ -36,9 +37,10 @@ _MAGNITUDE_SHARE = 0.5
 _DEPTH_SHARE = 0.25
 _TAIL_SHARE = 0.7
 
-_WIDE = 64  # diagonals, past which counting the terms is much quicker than finding the series
+# With more diagonals than this, counting the terms is much quicker than finding the series.
+_WIDE = 64
 _COUNTED_SAMPLES = 1024
-_TIGHT = 1.01  # the subnormalization over the largest value
+_TIGHT = 1.01  # the largest ratio of a tight subnormalization to the largest value
 
 
 @lru_cache(maxsize=2)
@@ -51,7 +53,10 @@ def _shared_series(symbol: Symbol, peak: float, budget: float) -> Series | str:
 
 
 def _fewest_gqsp_cnots(target: DiagonalTarget, band: Band) -> int:
-    """No Fourier coefficient above epsilon can be left out, and each takes a gradient."""
+    """A lower bound on the CNOTs.
+
+    Each Fourier coefficient above epsilon takes one phase gradient.
+    """
     samples = min(2**target.num_wires, _COUNTED_SAMPLES)
     exponents, _ = Symbol(band, target.t).sampled(samples)
     largest = float(exponents.real.max())

@@ -2,8 +2,8 @@
 
 Identity: ``<+| RZ(2 arccos m_j) |+> = m_j`` on a flag, for the magnitudes ``m_j`` over the largest.
 The table reads the first ``depth`` wires, and the phases follow as Pauli rotations.
-Bound: the table's strings left out, ``expm1`` of what the unread wires can add to the exponent,
-and the rounding of the exponents.
+Bound: the table's strings left out, ``expm1`` of the change in the exponent from ignoring the other
+wires, and the rounding of the exponents.
 Cost: up to ``2**depth`` CNOTs, and one flag. It is differentiable in the time.
 Source: Möttönen, Vartiainen, Bergholm and Salomaa, *Quantum circuits for general multiqubit gates*.
 """

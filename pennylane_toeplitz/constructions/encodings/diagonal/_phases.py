@@ -87,7 +87,7 @@ class Phases:
     ) -> tuple[list[int], np.ndarray, float]:
         """Masks, a column of coefficients for each band, and the error of their weighted sum.
 
-        Each band is resolved even if its weight is 0, so that no slope is lost:
+        Each band is approximated even if its weight is 0, so that its derivative is right too:
         ``error_each max(1, sum |weights|) <= budget``.
         """
         total_weight = 0.0 if weights is None else float(np.abs(weights).sum())
@@ -98,7 +98,8 @@ class Phases:
         for column, strings in enumerate(chosen):
             table[[rows[mask] for mask in strings.masks], column] = strings.coefficients
         errors = [strings.error for strings in chosen]
-        if weights is None:  # being compiled: exact at any size, or unbounded
+        # While compiling, the weights are unknown, so the error is either 0 or unbounded.
+        if weights is None:
             return masks, table, 0.0 if max(errors) < _EXACT else math.inf
         return masks, table, float(np.abs(weights) @ errors)
 
@@ -137,7 +138,8 @@ class Phases:
     def encoding(self, budget: float, most_cnots: float) -> Encoding:
         """The rotations. Their coefficients by mask are the detail ``"terms"``."""
         if self.time.expression is None:
-            most = most_cnots + len(self.wires) + 1  # only a string on one wire or none is free
+            # Only strings on at most one wire take no CNOT.
+            most = most_cnots + len(self.wires) + 1
             strings = self._strings(self.band, self.time.value or 0.0, budget, most)
             terms, error = string_terms(strings), strings.error
         elif self.coeffs is None:

@@ -34,11 +34,15 @@ from ._target import floor_error
 _FACTOR_SHARE = 0.9
 
 _FRESH_FLAGS = 3  # up to here a flag for each factor takes no more wires than a counter
-_UNCANCELLED = 0.5  # the share of the factors' CNOTs that is sure to outlast the seams
+# At least this share of the factors' CNOTs is left after cancellations between neighbours.
+_UNCANCELLED = 0.5
 
 
 def in_fourier_basis(diagonal: Encoding, num_wires: int, skew: bool) -> Encoding:
-    """Turn a diagonal, on the wires in reverse order, into the (skew-)circulant it diagonalises."""
+    """The circulant or skew-circulant with these eigenvalues.
+
+    The diagonal must be encoded on the wires in reverse order.
+    """
     system = range(num_wires)
     compute = Circuit.of([untwist(system if skew else ()), to_frequencies(system), decode(system)])
     return replace(diagonal, circuit=conjugate(compute, diagonal.circuit))
@@ -116,6 +120,6 @@ def _chained(parts: Sequence[Encoding], pool: AncillaPool) -> tuple[Circuit, lis
     for part in parts:
         circuit.add(part.circuit)
         num_flagged -= len(part.flags)
-        if part.flags and num_flagged:  # the last one's flag is measured itself
+        if part.flags and num_flagged:  # the last factor's flag is measured directly
             circuit.add(increment)
     return counter.around(circuit), flags + counter.wires

@@ -23,7 +23,7 @@ from ._phases import Phases
 _GRID_WIRES = 16  # up to here the largest value is found on the grid itself
 
 SMALLEST_LOG_NORM = -350
-"""Below its exponential a subnormalization stops following the target."""
+"""The logarithm of the smallest subnormalization that is reported, however small the target."""
 
 
 def floor_error(log_subnormalization: float) -> float:
@@ -52,7 +52,7 @@ class DiagonalTarget:
 
     @cached_property
     def band(self) -> Band:
-        """The band, with the offsets that meet on the grid added up."""
+        """The band, with offsets that are equal modulo the grid size added up."""
         return self.phases.band.folded(2**self.num_wires, self.phases.skew)
 
     @cached_property
@@ -77,23 +77,27 @@ class DiagonalTarget:
         return Symbol(compressed, self.t).peak()
 
     def centre(self, depth: int) -> Fraction:
-        """The middle of the points that share their first ``depth`` bits, as a share of them."""
+        """The centre of a group of points that share their first ``depth`` bits.
+
+        It is given as a fraction of the group's width.
+        """
         span = 2 ** (self.num_wires - depth)
         return Fraction(span if self.phases.skew else span - 1, 2 * span)
 
     def log_magnitudes(self, t: float, depth: int) -> tuple[np.ndarray, np.ndarray]:
-        """The real part of the exponent at each such middle, and its rounding."""
+        """The exponent's real part at the centre of each such group, and its rounding error."""
         values, noise = Symbol(self.hermitian, t).sampled(2**depth, self.centre(depth))
         return values.real, noise
 
     def depth_within(self, band: Band, budget: float) -> tuple[int, float]:
-        """The wires to read, and how far leaving out the others can move the band's exponent."""
+        """How many wires to read, and a bound on the exponent's error from ignoring the others."""
         time = self.phases.time
         if self.phases.depth is not None:
             depth = min(self.phases.depth, self.num_wires)
         else:
             t = abs(self.t)
-            if time.expression:  # the slope must be right even where the value is
+            # The derivative in t must be accurate too, even at t = 0.
+            if time.expression:
                 t = max(t, 1 / (band.norm or 1))
             depth = 0
             while t * depth_error(band, self.num_wires, depth) > budget:

@@ -26,6 +26,7 @@ def by_phase_gradient(shift: Shift, _pool: AncillaPool, bound: CostBound) -> Enc
     """Encode the shift in the Fourier basis."""
     size = 2**shift.num_wires
     dropped = 0 if shift.depth is None else max(shift.num_wires - shift.depth, 0)
+    # These angles are in turns, that is, in units of 2 pi.
     turns = [
         Fraction(0) if bit < dropped else Fraction(shift.power * 2**bit, size)
         for bit in range(len(shift.wires))

@@ -21,7 +21,7 @@ from ._shift import Shift
 def by_carry_ladder(shift: Shift, pool: AncillaPool, _bound: CostBound) -> Encoding:
     """Encode the shift with an adder."""
     if shift.depth is not None:
-        raise Unsuited("a carry ladder has no phases to drop; leave out depth")
+        raise Unsuited("a ripple-carry adder has no phases to drop; leave out depth")
     spared = shift.num_wires - len(shift.wires)
     digits = constant(-shift.power >> spared, len(shift.wires))
 

@@ -38,8 +38,8 @@ class Shift:
     def from_cyclic(self, circuit: Circuit, error: float = 0.0) -> Encoding:
         """The encoding of this shift, given a circuit for ``C**power``."""
         if self.skew:  # S**k = w**(k/2) D C**k D^dagger, for D = diag(w**(j/2))
-            half_turns = Fraction(self.power, 2 * 2**self.num_wires)
-            circuit = conjugate(untwist(self.wires), circuit).phase(angle(half_turns))
+            twist = Fraction(self.power, 2 * 2**self.num_wires)
+            circuit = conjugate(untwist(self.wires), circuit).phase(angle(twist))
         if self.sign == -1:
             circuit.phase(math.pi)
         return Encoding(circuit, error=error)

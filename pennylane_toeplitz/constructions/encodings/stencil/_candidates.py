@@ -33,7 +33,7 @@ class _Unguarded(NamedTuple):
 
 
 def _general(matrix: MultilevelToeplitz) -> list[_Unguarded]:
-    """Those that are likely to be cheap come first."""
+    """The constructions for any stencil, with those that are likely to be cheap first."""
     unwrapped, has_one_axis = matrix.unwrapped(), len(matrix.axes) == 1
     constructions = []
 
@@ -59,7 +59,7 @@ def _doubled(constructions: list[_Unguarded]) -> list[_Unguarded]:
 
 
 def _self_inverse(matrix: MultilevelToeplitz) -> list[_Unguarded]:
-    """Those that are their own inverses, for a Hermitian matrix."""
+    """The constructions that are their own inverses, for a Hermitian matrix."""
     paired, unwrapped = matrix.hermitian_part(), matrix.unwrapped().hermitian_part()
     ladder = _Unguarded("ladder", "", paired, partial(stencil_by_ladder, paired, hermitian=True))
     if matrix.wraps_at_padding:  # the modular adder is its own inverse only on the grid
@@ -85,13 +85,14 @@ def _reversed(constructions: list[_Unguarded]) -> list[_Unguarded]:
 
 
 def _self_inverse_hankel(matrix: MultilevelToeplitz) -> list[_Unguarded]:
-    """Those that are their own inverses, for a real stencil with its rows reversed."""
+    """The constructions that are their own inverses, for a real stencil with its rows reversed."""
     doubled = _doubled(_reversed(_general(matrix)))
     if matrix.is_padded:
         return doubled
     # Real weights only add signs to the reversed shifts, which are their own inverses.
     direct = [_Unguarded("lcu", "direct", matrix, partial(stencil_by_phase_layers, matrix))]
-    if not any(axis.skew for axis in matrix.axes):  # its twist needs the work wires at 0
+    # the phases of an antiperiodic axis need the work wires at 0
+    if not any(axis.skew for axis in matrix.axes):
         ladder = partial(stencil_by_ladder, matrix, exact=True)
         direct.insert(0, _Unguarded("ladder", "direct", matrix, ladder))
     return _reversed(direct) + doubled

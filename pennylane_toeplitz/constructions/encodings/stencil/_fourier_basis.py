@@ -28,7 +28,7 @@ class ShiftBasis(NamedTuple):
         """The basis for some offsets, on an axis that is open or fills its wires.
 
         An open matrix is the leading block of the circulant on one more wire, which is a flag.
-        Padding that is as wide as the band serves instead.
+        If the padding is at least as wide as the band, that wire is not needed.
         """
         moved = moved_wires(offsets, wires)
         leaves = axis.is_open and max(map(abs, offsets)) > axis.padding
@@ -39,7 +39,7 @@ class ShiftBasis(NamedTuple):
 
     @property
     def cnots(self) -> int:
-        """Of the analysis and its inverse together."""
+        """The CNOTs of the transform and its inverse together."""
         count = len(self.gradient.register)
         return count * (count - 1)
 

@@ -29,7 +29,11 @@ from ._terms import index_wires, sign_wires, take_codes, weights_by_index
 
 
 def band_by_ladder(matrix: MultilevelToeplitz, pool: AncillaPool, bound: CostBound) -> Encoding:
-    """One axis of ``2**n`` points, with the signs of the values in the last rotation of PREPARE."""
+    """Encode a stencil on one axis of ``2**n`` points.
+
+    The last rotation of PREPARE carries the signs of the values. For some stencils that is cheaper
+    than the diagonal of signs in :func:`stencil_by_ladder`.
+    """
     (axis,) = matrix.axes
     band, twisted = matrix.band, Circuit()
     if axis.skew:  # S**k = w**(k/2) D C**k D^dagger, for D = diag(w**(j/2))
@@ -55,7 +59,10 @@ def _twist_phases(code: SignMagnitude, points: int) -> Circuit:
 
 
 def _needs_overflow(axis: Axis, half_bandwidth: int) -> bool:
-    """Padding that is wide enough catches what leaves an open axis at either end."""
+    """Whether an axis needs an overflow wire.
+
+    On an open axis, padding that is as wide as the band catches every shift past either end.
+    """
     if axis.is_open:
         return half_bandwidth > axis.padding
     return half_bandwidth > 0 and axis.padding > 0
@@ -89,12 +96,15 @@ def stencil_by_ladder(
     hermitian: bool = False,
     exact: bool = False,
 ) -> Encoding:
-    """Any axes. The block is right between points of the grid, and arbitrary on the padding.
+    """Encode a stencil on any axes. The flags are taken from the pool.
 
-    ``hermitian`` flips the signs, for a stencil whose offsets come in conjugate pairs. That is its
-    own inverse on the points of the grid, and everywhere unless a padded axis wraps round.
-    ``exact`` keeps each shift a permutation where its overflow flag is set. The flags are taken
-    from the pool.
+    The block is right between points of the grid, and arbitrary on the padding.
+
+    ``hermitian`` is for a stencil whose offsets come in conjugate pairs, and flips the signs of the
+    index after the shift. The circuit is then its own inverse on the points of the grid. It is so
+    on the padding too, unless a padded axis is periodic or antiperiodic.
+
+    ``exact`` keeps each shift a permutation even where its overflow flag is already set.
     """
     codes = take_codes(matrix, pool, bound)
     overflows = [

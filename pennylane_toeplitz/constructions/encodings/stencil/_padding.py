@@ -88,10 +88,10 @@ def self_inverse_zero_on_padding(
 def within_boundaries(
     matrix: MultilevelToeplitz, build: Builder, pool: AncillaPool, bound: CostBound
 ) -> Encoding:
-    """Flag whatever crosses between the grid and the padding, so that neither feels the other.
+    """Flag every transition between the grid and the padding, so that the two are decoupled.
 
-    That suffices inside a polynomial, and keeps a control and a self-inverse circuit as they are.
-    The builder must take its flags from the pool, as this does.
+    That suffices inside a polynomial. A controlled circuit stays controlled, and a self-inverse one
+    stays self-inverse. The builder must take its flags from the pool, as this does.
     """
     test = PaddingTest.of(matrix, leaking_axes(matrix), pool)
     inner = build(pool, bound)

@@ -45,7 +45,7 @@ def _take_bases(
 def band_by_phase_layers(
     matrix: MultilevelToeplitz, pool: AncillaPool, bound: CostBound
 ) -> Encoding:
-    """One axis, with an index that counts up from the lowest offset or numbers the terms."""
+    """Encode a stencil on one axis, as a sum of powers of its phase gradient."""
     (basis,) = _take_bases(matrix, pool, bound)
     band = Band(tuple(offset // basis.stride for offset in matrix.band.offsets), matrix.values)
     return _in_bases([basis], sum_of_powers(band, basis.gradient, pool, bound))
@@ -69,7 +69,10 @@ def _signed_power(code: SignMagnitude, basis: ShiftBasis) -> Circuit:
 def stencil_by_phase_layers(
     matrix: MultilevelToeplitz, pool: AncillaPool, bound: CostBound, hermitian: bool = False
 ) -> Encoding:
-    """Any axes, with a sign and a magnitude for each. ``hermitian`` then flips the signs."""
+    """Encode a stencil on any axes, with an index in sign-magnitude form for each.
+
+    ``hermitian`` flips the signs of the index afterwards, which makes the circuit its own inverse.
+    """
     bases = _take_bases(matrix, pool, bound)
     codes = take_codes(matrix, pool, bound)
     select = Circuit.of(map(_signed_power, codes, bases))
@@ -92,7 +95,10 @@ def _conjugate_pairs(matrix: MultilevelToeplitz) -> tuple[list[Offset], np.ndarr
 def stencil_by_table(
     matrix: MultilevelToeplitz, pool: AncillaPool, bound: CostBound, hermitian: bool = False
 ) -> Encoding:
-    """Any axes, with an index that numbers the terms: the fewest ancillas, and far offsets."""
+    """Encode a stencil on any axes, with an index that numbers its terms.
+
+    This takes the fewest ancillas, and suits offsets that are far apart.
+    """
     bases = _take_bases(matrix, pool, bound)
     offsets, weights = list(matrix.offsets), matrix.array
     if hermitian:

@@ -74,10 +74,14 @@ def band_by_gqsp(
     wires: Sequence[int] | None = None,
     headroom: float = HEADROOM,
 ) -> Encoding:
-    """One axis, on its own wires unless others are given. The flags are taken from the pool."""
+    """Encode a stencil on one axis, by default on the first wires.
+
+    The flags are taken from the pool.
+    """
     (axis,) = matrix.axes
     basis = ShiftBasis.of(axis, wires or range(axis.num_wires), matrix.band.offsets, pool)
-    root_mean_square = math.hypot(*abs(matrix.array))  # of the symbol, and so below its maximum
+    # This is the root mean square of the symbol, which is a lower bound on its maximum.
+    root_mean_square = math.hypot(*abs(matrix.array))
     bound.expect(basis.cnots, root_mean_square)
     offsets = tuple(offset // basis.stride for offset in matrix.band.offsets)
     band, stride = Band(offsets, matrix.values).compressed()

@@ -1,4 +1,4 @@
-"""A stencil's values as the weights of a sum whose index has a sign and a magnitude an axis."""
+"""The LCU weights of a stencil, for an index with a sign and a magnitude for each axis."""
 
 import itertools
 import math
@@ -33,12 +33,15 @@ def sign_wires(codes: Sequence[SignMagnitude]) -> list[int]:
 
 
 def index_wires(codes: Sequence[SignMagnitude]) -> list[int]:
-    """All magnitudes and then all signs, so that a sign that depends on nothing costs nothing."""
+    """All magnitude wires, and then all sign wires.
+
+    In this order, a sign that is independent of the magnitudes is prepared without CNOTs.
+    """
     return [wire for code in codes for wire in code.magnitude.values()] + sign_wires(codes)
 
 
 def _share_above(matrix: MultilevelToeplitz, axis: int) -> float:
-    """Of the weight that moves along an axis, the share with a positive offset."""
+    """The share of positive offsets in the weight of all terms that shift along an axis."""
     signs = np.sign([float(offset[axis]) for offset in matrix.offsets])
     sizes = np.abs(matrix.array)
     return float(sizes[signs > 0].sum() / sizes[signs != 0].sum())
@@ -49,8 +52,8 @@ def weights_by_index(
 ) -> np.ndarray:
     """The values by what :func:`index_wires` hold.
 
-    Either sign spells the offset 0. Its weight is split between them as the other offsets split
-    theirs, which is evenly for a Hermitian stencil.
+    The offset 0 can be encoded with either sign. Its weight is split between them as the other
+    offsets split theirs, which is evenly for a Hermitian stencil.
     """
     signed = [axis for axis, code in enumerate(codes) if code.sign_wires]
     shares = {axis: 0.5 if hermitian else _share_above(matrix, axis) for axis in signed}
