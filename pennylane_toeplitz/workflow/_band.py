@@ -43,7 +43,8 @@ def _read_sparse(matrix: Any, rtol: float, atol: float) -> tuple[_Band, _Entry |
         values = matrix.data[entries]
         first = values[:1] if places[0] == 0 else np.zeros_like(values[:1])
         wrong = places[_differs(values, first, rtol, atol)][:1].tolist()
-        # Places rise, so those stored without a gap are the ones equal to their own rank.
+        # The places are sorted, so those before the first gap are the ones that equal their own
+        # index.
         gap = int(np.count_nonzero(places == np.arange(len(places))))
         if gap < matrix.shape[0] - abs(offset) and _differs(0 * first, first, rtol, atol)[0]:
             wrong.append(gap)

@@ -34,7 +34,10 @@ def require_runnable(op: Any) -> None:
 
 @dataclass(frozen=True)
 class Normalised:
-    """An array as ``state * norm * 2**exponent``: a plain norm is 0 at 1e-300 and inf at 1e300."""
+    """An array as ``state * norm * 2**exponent``.
+
+    The exponent is separate because a plain norm underflows at 1e-300 and overflows at 1e300.
+    """
 
     state: NDArray[Any]
     norm: float

@@ -50,7 +50,10 @@ def _from_objects(array: NDArray[Any], name: str) -> NDArray[Any]:
 
 
 def as_finite(array: NDArray[Any], name: str) -> NDArray[Any]:
-    """A copy in double precision of a result of ``as_numbers``, whose entries are all finite."""
+    """A double-precision copy of a result of ``as_numbers``.
+
+    Entries that are not finite are refused.
+    """
     kind = np.dtype(complex if array.dtype.kind == "c" else float)
     what = f"A copy of {name}, an array of shape {array.shape},"
     require_memory((kind.itemsize + 1) * array.size, what, "Pass a smaller array.")

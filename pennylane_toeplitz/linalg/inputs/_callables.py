@@ -1,4 +1,4 @@
-"""Calling a user's function on arrays, so that it keeps the meaning that it has on one point."""
+"""Calling a user's function on arrays, and checking that it acts on each point separately."""
 
 import inspect
 from collections.abc import Callable, Sequence
@@ -15,8 +15,8 @@ _COORDINATE_NAMES = ("y", "z", "x1", "x2", "x3")
 _POINTWISE_TOLERANCE = 1e-6  # single precision may round a batch and its part differently
 
 
-class WrongMeaning(TypeError, ValueError):
-    """A function ran on arrays, but not as a function of one point. Callers catch either kind."""
+class NotPointwise(TypeError, ValueError):
+    """A function ran on arrays, but not point by point. Callers catch it as either base class."""
 
 
 def _accepts(function: Callable[..., Any], arrays: Sequence[np.ndarray]) -> bool:
@@ -27,8 +27,8 @@ def _accepts(function: Callable[..., Any], arrays: Sequence[np.ndarray]) -> bool
     return True
 
 
-def _output_refusal(function: Callable[..., Any], name: str, count: int) -> WrongMeaning:
-    return WrongMeaning(
+def _output_refusal(function: Callable[..., Any], name: str, count: int) -> NotPointwise:
+    return NotPointwise(
         f"{name}={shown(function)} takes fewer than the {count} coordinates of this grid, and "
         "would use the last as its output array. Pass a function with one argument an axis, such "
         "as lambda x, y: np.sin(x), or a tuple of one-axis profiles for their product."
@@ -36,13 +36,14 @@ def _output_refusal(function: Callable[..., Any], name: str, count: int) -> Wron
 
 
 def call(function: Callable[..., Any], name: str, arrays: Sequence[np.ndarray]) -> Any:
-    """What a function returns for copies of some arrays, one an axis, which it may overwrite."""
+    """Call a function on one array for each axis. It gets copies, which it may overwrite."""
     if isinstance(function, np.ufunc) and function.nin < len(arrays):
         raise _output_refusal(function, name, len(arrays))
     copies = [np.array(each) for each in arrays]
-    with np.errstate(all="ignore"):  # as in the branch that np.where does not take
+    with np.errstate(all="ignore"):  # np.where also evaluates the branch that it does not take
         result = function(*copies)
-        # A wrapper hides its ufunc, which then shows by filling an argument that it does not need.
+        # A wrapped ufunc of fewer arguments takes the last coordinate as its output array.
+        # It is recognised by overwriting that array, and by working without it.
         is_filled = len(arrays) > 1 and not np.array_equal(copies[-1], arrays[-1])
         if (
             is_filled
@@ -57,7 +58,7 @@ def warn_of_overridden_defaults(function: Callable[..., Any], name: str, num_axe
     """Warn if a coordinate would replace a setting, as the second does in ``lambda x, k=3``."""
     try:
         parameters = list(inspect.signature(function).parameters.values())
-    except (TypeError, ValueError):  # it is compiled, and keeps its signature to itself
+    except (TypeError, ValueError):  # a compiled function may have no signature
         return
     for axis, parameter in enumerate(parameters[1:num_axes], start=1):
         is_positional = parameter.kind in (
@@ -95,12 +96,12 @@ def require_constant(
     """Refuse a function that gave one number for all points, unless each point alone gives it."""
     if _ignores_values(function, len(arrays)):
         return
-    # In this order a difference shows early, wherever it is.
+    # A random order finds a differing point early, wherever it is.
     for place in np.random.default_rng(0).permutation(arrays[0].size):
         own = _alone(function, name, arrays, place)
         if not np.array_equal(own, value, equal_nan=True):
             point = ", ".join(f"{each.flat[place]:.6g}" for each in arrays)
-            raise WrongMeaning(
+            raise NotPointwise(
                 f"{name} is not vectorised: it returned the one number {value} for "
                 f"{arrays[0].size:,} points, but {name}({point}) alone is {own}. Use np.maximum "
                 "for np.max and np.minimum for np.min, give a reduction its axis, or wrap the "
@@ -120,7 +121,7 @@ def require_pointwise(
         with np.errstate(invalid="ignore"):
             difference = abs(_alone(function, name, arrays, place) - values.flat[place])
         if difference > _POINTWISE_TOLERANCE * scale:
-            raise WrongMeaning(
+            raise NotPointwise(
                 f"{name} gave two values at one point, so it is random or depends on the other "
                 "points, as through a mean or a maximum. It is called on a part of the points at "
                 "a time: make it a function of the point alone."

@@ -19,8 +19,9 @@ from ._tracing import concrete, is_torch, is_trainable, require_untraced, unboxe
 shown = reprlib.repr
 
 _MAX_DENSE_ENTRIES = 2**26
-_BYTES_PER_LISTED_NUMBER = 64  # as an object, in two lists and in an array
-_UNEVENNESS = 0.05  # of a spacing: coordinates may have been printed with few digits
+_BYTES_PER_LISTED_NUMBER = 64  # each is held as an object, in two lists and in an array
+# Labels may be uneven by this share of a spacing, since they may have been printed with few digits.
+_UNEVENNESS = 0.05
 _NO_UNIT = ("", "1", "dimensionless", "none")
 _PYTHON_NUMBERS = (float, int, complex, bool)
 
@@ -79,7 +80,7 @@ def is_mapping(value: Any) -> bool:
 
 
 def as_list(values: Sequence[Any], name: str) -> list[Any]:
-    """The entries of a sequence, which may only pretend to hold them, as a range does."""
+    """The entries of a sequence. A range that is too long to fit in memory is refused."""
     if isinstance(values, range):
         count = max((values.stop - values.start) // values.step, 0)  # len could overflow
         remedy = "Pass fewer entries or, for a profile, a function."
@@ -126,7 +127,7 @@ def _is_evenly_spaced(labels: np.ndarray) -> bool:
 
 
 def _require_ordered_labels(value: Any, name: str) -> None:
-    """Entries are read by position, so labels must not say anything else."""
+    """Refuse labels that do not rise in even steps, because entries are read by position."""
     for index in axis_labels(value):
         if index is None:
             continue

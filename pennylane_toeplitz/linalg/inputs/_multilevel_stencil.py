@@ -76,7 +76,8 @@ def read_multilevel(coeffs: Any, axes: Sequence[Axis], remedy: str) -> Multileve
         values = [value for _, value in pairs]
     else:
         offsets, values = _from_array(coeffs, shape, remedy)
-    # The values pass the checks of a band, to which an offset is only something to sort by.
+    # Reuse the checks of a 1-D stencil on the values. It only sorts its offsets, so tuples work
+    # too.
     numbered = Stencil.of(dict(enumerate(values)))._replace(offsets=tuple(offsets))  # type: ignore[arg-type]
     checked = numbered.band(remedy)
     return MultilevelToeplitz(tuple(axes), checked.offsets, checked.values)  # type: ignore[arg-type]

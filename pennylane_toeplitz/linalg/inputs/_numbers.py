@@ -41,7 +41,7 @@ def not_single_error(name: str, shape: tuple[int, ...]) -> TypeError:
 
 
 def finite_number(value: Any, name: str) -> Any:
-    """One finite number, of the type in which it came and so with all its digits."""
+    """One finite number. It keeps its type, so that a fraction or a decimal stays exact."""
     value = _single(value, name)
     if isinstance(value, list | np.ndarray):
         raise not_single_error(name, np.array(value, dtype=object).shape)

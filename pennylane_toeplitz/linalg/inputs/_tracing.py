@@ -1,4 +1,4 @@
-"""Values that autograd, JAX or PyTorch is following. None of the three is imported."""
+"""Values that autograd, JAX or PyTorch is tracing. None of the three is imported."""
 
 import sys
 from typing import Any
@@ -16,7 +16,7 @@ def is_torch(value: Any) -> bool:
 
 
 def _is_traced_by_torch(tensor: Any) -> bool:
-    """In reverse mode, inside a ``torch.func`` transform, or as a dual number in forward mode."""
+    """Whether it is traced in reverse mode, in forward mode, or by a ``torch.func`` transform."""
     torch = sys.modules["torch"]
     if tensor.requires_grad or torch._C._functorch.is_functorch_wrapped_tensor(tensor):
         return True
@@ -24,7 +24,7 @@ def _is_traced_by_torch(tensor: Any) -> bool:
 
 
 def is_traced(value: Any) -> bool:
-    """Whether a framework is following a value, which NumPy would cut short."""
+    """Whether a framework is tracing a value. Converting it to NumPy would lose the gradient."""
     if type(value) in _PLAIN:
         return False
     if is_torch(value):
@@ -65,7 +65,7 @@ def concrete(value: Any) -> np.ndarray | None:
 
 
 def unboxed_container(value: Any) -> Any:
-    """A list or dict that autograd follows as a whole, as a plain one of followed entries."""
+    """Convert a list or dict that autograd traces as a whole to a plain one of traced entries."""
     if not is_traced(value):
         return value
     if type(value).__name__ == "SequenceBox":

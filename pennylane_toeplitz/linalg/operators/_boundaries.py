@@ -1,4 +1,4 @@
-"""The conditions at the two ends of an axis."""
+"""The boundary conditions at the two ends of an axis."""
 
 from __future__ import annotations
 
@@ -13,13 +13,14 @@ from .._frozen import UserFunction
 BoundaryValue = complex | Callable[..., Any] | UserFunction
 """One number, or a vectorised function of the coordinates along the other axes."""
 
-_LARGEST_BIOT = 1e300  # gamma times the spacing, where the wall has long been a cold one
+# The cap on gamma times the spacing. Long before it, the condition is Dirichlet to rounding.
+_LARGEST_BIOT = 1e300
 
 
 class Ghost(NamedTuple):
     """The value beyond an end point ``u``: ``factor * u + weight * value``.
 
-    ``loss`` is ``1 - factor``, with the digits that this difference loses on a fine grid.
+    ``loss`` is ``1 - factor``. It is stored because that difference loses digits on a fine grid.
     """
 
     factor: float
@@ -30,14 +31,15 @@ class Ghost(NamedTuple):
 
 @dataclass(frozen=True)
 class Dirichlet:
-    """A wall held at a value, half a spacing outside the end point.
+    """The boundary condition that fixes the value, half a spacing outside the end point.
 
     The ghost value beyond the end point ``u`` is ``2 * value - u``. ``Dirichlet()`` is the
     boundary ``"dirichlet-cell"``.
 
     Args:
-        value: a number or, on a plate or block, a vectorised function of the other coordinates.
-            An operation is a linear map and takes only 0. The ``solve_*`` functions take any.
+        value: a number or, on a grid of several axes, a vectorised function of the other
+            coordinates. An operation is a linear map and takes only 0. The ``solve_*`` functions
+            take any.
 
     Example:
         >>> import pennylane_toeplitz as pt
@@ -52,16 +54,16 @@ class Dirichlet:
         return Ghost(factor=-1.0, loss=2.0, weight=2.0, value=self.value)
 
     def homogeneous(self) -> Dirichlet:
-        """The same wall with the value 0."""
+        """The same condition with the value 0."""
         return Dirichlet()
 
 
 @dataclass(frozen=True)
 class Neumann:
-    """A wall with a given outward derivative, half a spacing outside the end point.
+    """The boundary condition that fixes the outward derivative, half a spacing outside the grid.
 
     At the spacing ``h``, the ghost value beyond the end point ``u`` is ``u + h * derivative``.
-    ``Neumann()`` is insulated, and is the boundary ``"neumann"``.
+    ``Neumann()`` lets no heat through, and is the boundary ``"neumann"``.
 
     Args:
         derivative: the derivative along the outward normal, so a positive one heats at either
@@ -80,15 +82,15 @@ class Neumann:
         return Ghost(factor=1.0, loss=0.0, weight=spacing, value=self.derivative)
 
     def homogeneous(self) -> Neumann:
-        """The same wall with the derivative 0."""
+        """The same condition with the derivative 0."""
         return Neumann()
 
 
 @dataclass(frozen=True)
 class Robin:
-    """A wall at which the outward derivative plus ``gamma * u`` is ``value``.
+    """The boundary condition that the outward derivative plus ``gamma * u`` is ``value``.
 
-    It stands half a spacing ``h`` outside the end point ``u``, and the ghost value beyond it is
+    It holds half a spacing ``h`` outside the end point ``u``, and the ghost value beyond it is
     ``((2 - gamma h) u + 2 h value) / (2 + gamma h)``. Newton's law of cooling towards an ambient
     temperature is ``Robin(gamma, gamma * ambient)``.
 
@@ -109,8 +111,8 @@ class Robin:
     def __post_init__(self) -> None:
         if isinstance(self.gamma, numbers.Real) and self.gamma < 0:
             raise ValueError(
-                f"gamma of a Robin wall must be at least 0; got {self.gamma}. The derivative is "
-                "along the outward normal, so a wall that cools has a positive gamma at either end."
+                f"gamma of a Robin condition must be at least 0; got {self.gamma}. The derivative "
+                "is along the outward normal, so cooling has a positive gamma at either end."
             )
 
     def ghost(self, spacing: float) -> Ghost:
@@ -124,7 +126,7 @@ class Robin:
         )
 
     def homogeneous(self) -> Robin:
-        """The same wall with the value 0."""
+        """The same condition with the value 0."""
         return Robin(self.gamma)
 
 
@@ -134,36 +136,36 @@ NAMED_CONDITIONS: dict[str, BoundaryCondition] = {
     "neumann": Neumann(),
     "dirichlet-cell": Dirichlet(),
 }
-"""The names of boundaries that stand for one wall at both ends."""
+"""The names of boundaries that stand for one condition at both ends."""
 
 _REMEDIES = {
-    "periodic": "A periodic axis has no ends, so it cannot be paired with a wall. Pass "
-    "boundary='periodic' for the whole axis, or a wall for each end.",
-    "dirichlet": "'dirichlet' names both ends, a whole spacing outside. For one cold wall, pass "
-    "Dirichlet().",
+    "periodic": "A periodic axis has no ends, so 'periodic' cannot be one end of Walls. Pass "
+    "boundary='periodic' for the whole axis, or a boundary condition for each end.",
+    "dirichlet": "'dirichlet' names both ends, a whole spacing outside. For the value 0 at one "
+    "end, pass Dirichlet().",
 }
 
 
-def _end(wall: Any, name: str) -> BoundaryCondition:
+def _end(condition: Any, name: str) -> BoundaryCondition:
     """One end of :class:`Walls`, which may be given by name."""
-    if isinstance(wall, BoundaryCondition):
-        return wall
-    expected = f"{name} of Walls must be a Dirichlet, Neumann or Robin wall"
-    if not isinstance(wall, str):
-        raise TypeError(f"{expected}, such as Dirichlet(0.0); got {reprlib.repr(wall)}.")
-    if wall.lower() in NAMED_CONDITIONS:
-        return NAMED_CONDITIONS[wall.lower()]
-    remedy = _REMEDIES.get(wall.lower(), "Pass, say, Dirichlet(0.0).")
-    raise ValueError(f"{expected}; got {wall!r}. {remedy}")
+    if isinstance(condition, BoundaryCondition):
+        return condition
+    expected = f"{name} of Walls must be a Dirichlet, Neumann or Robin boundary condition"
+    if not isinstance(condition, str):
+        raise TypeError(f"{expected}, such as Dirichlet(0.0); got {reprlib.repr(condition)}.")
+    if condition.lower() in NAMED_CONDITIONS:
+        return NAMED_CONDITIONS[condition.lower()]
+    remedy = _REMEDIES.get(condition.lower(), "Pass, say, Dirichlet(0.0).")
+    raise ValueError(f"{expected}; got {condition!r}. {remedy}")
 
 
 @dataclass(frozen=True)
 class Walls:
-    """A wall for each end of one axis, ``length`` apart.
+    """A boundary condition for each end of one axis. The two boundaries are ``length`` apart.
 
     Args:
-        low: the :class:`Dirichlet`, :class:`Neumann` or :class:`Robin` wall at 0.
-        high: the wall at ``length``.
+        low: the :class:`Dirichlet`, :class:`Neumann` or :class:`Robin` condition at 0.
+        high: the condition at ``length``.
 
     Example:
         >>> import pennylane_toeplitz as pt
@@ -179,7 +181,7 @@ class Walls:
         object.__setattr__(self, "high", _end(self.high, "high"))
 
     def homogeneous(self) -> Walls:
-        """The same walls with the value 0."""
+        """The same conditions with the value 0."""
         return Walls(self.low.homogeneous(), self.high.homogeneous())
 
 

@@ -75,7 +75,7 @@ def read_operands(ops: Any) -> tuple[tuple[Operand, ...], list[Any]]:
 
 
 class CombinedEncoding(BlockEncoding):
-    """An operation made of others. Their ancillas join its pool, and are shared out anew."""
+    """An operation made of others. Their ancillas join its pool, and are assigned afresh."""
 
     def __init__(self, ops: Any, ancilla_wires: Any, **arguments: Any) -> None:
         checked = _checked_operands(ops)
@@ -101,7 +101,7 @@ class CombinedEncoding(BlockEncoding):
         return max(circuit.min_ancillas() - len(inherited), 0)
 
     def _operations(self) -> list[PlannedOperation]:
-        """The operands on this operation's system wires, with ancillas that are only numbered."""
+        """The operands on this operation's system wires, with placeholder labels for ancillas."""
         system = self.system_wires
         own_data = iter(self.data)
         operations = []

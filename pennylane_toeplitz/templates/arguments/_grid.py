@@ -62,7 +62,8 @@ def read_shape(num_wires: int | None, shape: Any) -> tuple[int, ...]:
     needed = wires_of(sizes)
     if needed > MAX_WIRES:
         raise ValueError(
-            f"shape needs {needed} wires, past the limit of {MAX_WIRES}; got {shown(shape)}."
+            f"shape needs {needed} wires, past the limit of {MAX_WIRES}; got {shown(shape)}. "
+            "Use fewer points."
         )
     if num_wires not in (None, needed):
         raise ValueError(
@@ -73,7 +74,7 @@ def read_shape(num_wires: int | None, shape: Any) -> tuple[int, ...]:
     return sizes
 
 
-def _wall_value(value: Any, name: str, num_axes: int, allow_values: bool) -> BoundaryValue:
+def _boundary_value(value: Any, name: str, num_axes: int, allow_values: bool) -> BoundaryValue:
     read: BoundaryValue
     if isinstance(value, UserFunction):
         read = value
@@ -90,45 +91,45 @@ def _wall_value(value: Any, name: str, num_axes: int, allow_values: bool) -> Bou
     if read != 0 and not allow_values:
         raise ValueError(
             f"{name} must be 0, since an operation is a linear map; got {shown(value)}. "
-            "solve_heat, solve_poisson and solve_wave take any wall values."
+            "solve_heat, solve_poisson and solve_wave take any boundary values."
         )
     if isinstance(read, UserFunction) and num_axes == 1:
         raise TypeError(
             f"{name} must be a number on a single axis, which has no other coordinates; got the "
-            f"function {shown(value)}. BoundaryCondition values do not depend on time."
+            f"function {shown(value)}. Boundary values do not depend on time."
         )
     return read
 
 
-def _wall(
-    wall: BoundaryCondition, read_value: Callable[[Any, str], BoundaryValue]
+def _condition(
+    condition: BoundaryCondition, read_value: Callable[[Any, str], BoundaryValue]
 ) -> BoundaryCondition:
-    if isinstance(wall, Dirichlet):
-        return Dirichlet(read_value(wall.value, "the value of a Dirichlet wall"))
-    if isinstance(wall, Neumann):
-        return Neumann(read_value(wall.derivative, "the derivative of a Neumann wall"))
-    gamma = real(wall.gamma, "gamma of a Robin wall", 0)
-    return Robin(gamma, read_value(wall.value, "the value of a Robin wall"))
+    if isinstance(condition, Dirichlet):
+        return Dirichlet(read_value(condition.value, "the value of a Dirichlet condition"))
+    if isinstance(condition, Neumann):
+        return Neumann(read_value(condition.derivative, "the derivative of a Neumann condition"))
+    gamma = real(condition.gamma, "gamma of a Robin condition", 0)
+    return Robin(gamma, read_value(condition.value, "the value of a Robin condition"))
 
 
-def wall_with(wall: BoundaryCondition, value: BoundaryValue) -> BoundaryCondition:
-    """The same kind of wall with another value."""
-    return _wall(wall, lambda _old, _name: value)
+def with_value(condition: BoundaryCondition, value: BoundaryValue) -> BoundaryCondition:
+    """The same kind of condition with another value."""
+    return _condition(condition, lambda _old, _name: value)
 
 
 def _boundary(
     value: Any, name: str, read_value: Callable[[Any, str], BoundaryValue]
 ) -> str | Walls:
     if isinstance(value, Walls):
-        return Walls(_wall(value.low, read_value), _wall(value.high, read_value))
+        return Walls(_condition(value.low, read_value), _condition(value.high, read_value))
     if isinstance(value, BoundaryCondition):
-        wall = _wall(value, read_value)
-        return Walls(wall, wall)
+        condition = _condition(value, read_value)
+        return Walls(condition, condition)
     if isinstance(value, str) and value.lower() in BOUNDARY_NAMES:
         return value.lower()
     raise ValueError(
-        f"{name} must be a wall such as Dirichlet() or Robin(2.0), Walls(low, high), or one of "
-        f"{', '.join(map(repr, BOUNDARY_NAMES))}; got {shown(value)}."
+        f"{name} must be a boundary condition such as Dirichlet() or Robin(2.0), Walls(low, high), "
+        f"or one of {', '.join(map(repr, BOUNDARY_NAMES))}; got {shown(value)}."
     )
 
 
@@ -137,10 +138,10 @@ def read_grid(
 ) -> Grid:
     """The grid on these wires, or on as many as ``shape`` takes.
 
-    A wall value other than 0 needs ``allow_values``. A callable one becomes a ``UserFunction``.
+    A boundary value other than 0 needs ``allow_values``. A callable one becomes a ``UserFunction``.
     """
     sizes = read_shape(num_wires, shape)
-    read_value = partial(_wall_value, num_axes=len(sizes), allow_values=allow_values)
+    read_value = partial(_boundary_value, num_axes=len(sizes), allow_values=allow_values)
     read_boundary = partial(_boundary, read_value=read_value)
     remedy = "For the two ends of an axis, pass Walls(low, high)."
     boundaries = per_axis(boundary, "boundary", len(sizes), read_boundary, remedy)
@@ -156,7 +157,7 @@ def _public_boundary(axis: Axis) -> str | Walls:
     if isinstance(axis.boundary, str):
         return axis.boundary
     low, high = axis.boundary.low, axis.boundary.high
-    return axis.name or Walls(_wall(low, _public_value), _wall(high, _public_value))
+    return axis.name or Walls(_condition(low, _public_value), _condition(high, _public_value))
 
 
 def grid_arguments(grid: Grid) -> dict[str, Any]:

@@ -24,11 +24,11 @@ from ...linalg.tensor_trains._profile import Profile
 from ...linalg.tensor_trains._sampling import (
     MAX_FALLBACK_POINTS,
     MAX_SAMPLED_POINTS,
-    Landmarks,
+    SamplingHints,
     profile_of_function,
 )
 from ...linalg.tensor_trains._train import TensorTrain
-from ._profile_function import ProfileFunction, read_landmarks
+from ._profile_function import ProfileFunction, read_sampling_hints
 
 _MAX_FACTORS = 3
 _MAX_NUMBER_POINTS = 2**12  # up to this many points one number becomes an array
@@ -58,7 +58,8 @@ def _is_product(value: Any, num_wires: int | None) -> bool:
         return False
     if len(rows) < len(value) or len({_length(row) for row in rows}) > 1:
         return True
-    # Rows of one length can be read both ways. The wires decide if they can, and else the spelling.
+    # Rows of equal length could be an array or a product.
+    # The number of wires decides if only one reading fits it. Otherwise the type of the rows does.
     row_wires = wires_for(_length(rows[0]))
     fits_array = num_wires == wires_for(len(rows)) + row_wires
     fits_product = num_wires == len(rows) * row_wires
@@ -124,7 +125,7 @@ def _from_array(value: Any, grid: Grid, name: str) -> Profile:
 
 
 def _assumptions_of(value: Mapping[Any, Any], name: str, error: float) -> tuple[str, ...]:
-    """Those that a mapping lists. An error that comes without any is itself one."""
+    """The assumptions that a mapping lists. A stated error without any counts as an assumption."""
     if "assumptions" not in value:
         claim = f"The bound assumes that {name} is within its 'error' of the profile it stands for."
         return (claim,) if error else ()
@@ -182,12 +183,12 @@ def _fit_assumption(name: str, grid: Grid, search: Search) -> str:
 
 
 def _from_function(
-    value: Any, grid: Grid, name: str, tolerance: float, landmarks: Sequence[Landmarks]
+    value: Any, grid: Grid, name: str, tolerance: float, hints: Sequence[SamplingHints]
 ) -> Profile:
     function = ProfileFunction(value, name, grid.points)
     if grid.points > MAX_SAMPLED_POINTS:
         function.require_pointwise(grid)
-    profile, search = profile_of_function(function, value, grid, tolerance, landmarks)
+    profile, search = profile_of_function(function, value, grid, tolerance, hints)
     warn_of_overridden_defaults(value, name, len(grid.axes))
     if profile is None:
         raise ValueError(
@@ -217,12 +218,12 @@ def _from_function(
 
 
 def _read(
-    value: Any, grid: Grid, name: str, tolerance: float, landmarks: Sequence[Landmarks]
+    value: Any, grid: Grid, name: str, tolerance: float, hints: Sequence[SamplingHints]
 ) -> Profile:
     if is_mapping(value):
         return _from_mapping(value, grid, name)
     if callable(value):
-        return _from_function(value, grid, name, tolerance, landmarks)
+        return _from_function(value, grid, name, tolerance, hints)
     if not _is_product(value, grid.num_wires):
         return _from_array(value, grid, name)
     if len(value) != len(grid.axes):
@@ -233,7 +234,7 @@ def _read(
     # The relative errors of the factors add up, to first order.
     share = tolerance / (len(value) + 1)
     factors = [
-        _read(entry, Grid((axis,)), f"{name}[{place}]", share, [landmarks[place]])
+        _read(entry, Grid((axis,)), f"{name}[{place}]", share, [hints[place]])
         for place, (entry, axis) in enumerate(zip(value, grid.axes, strict=True))
     ]
     assumptions = distinct(sentence for factor in factors for sentence in factor.assumptions)
@@ -255,10 +256,10 @@ def read_profile(
     if it cannot be fitted to ``tolerance`` times its norm. ``breakpoints`` and ``features`` are the
     public arguments of those names. A ``Profile`` is passed through.
     """
-    landmarks = read_landmarks(breakpoints, features, grid)
+    hints = read_sampling_hints(breakpoints, features, grid)
     if isinstance(value, Profile):
         return replace(value, grid=grid)
-    profile = _read(value, grid, name, tolerance, landmarks)
+    profile = _read(value, grid, name, tolerance, hints)
     with np.errstate(over="ignore", invalid="ignore"):
         is_finite = math.isfinite(profile.norm + profile.data_error)
     if not is_finite:
@@ -275,6 +276,6 @@ def stored_profile(profile: Profile) -> dict[str, Any]:
 
 
 def profile_argument(profile: Profile) -> Any:
-    """The same, or the bare array if that says it all."""
+    """The same mapping, or just the array if it has no error and no assumptions."""
     is_bare = profile.samples is not None and not profile.data_error and not profile.assumptions
     return profile.samples if is_bare else stored_profile(profile)

@@ -1,4 +1,4 @@
-"""Calling a user's function of the coordinates, and reading where they say to look closely."""
+"""Calling a user's function of the coordinates, and reading its break points and features."""
 
 import math
 from collections.abc import Callable
@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from ...linalg.inputs._arrays import as_numbers, entries_of
-from ...linalg.inputs._callables import WrongMeaning, call, require_constant, require_pointwise
+from ...linalg.inputs._callables import NotPointwise, call, require_constant, require_pointwise
 from ...linalg.inputs._containers import shown
 from ...linalg.inputs._numbers import real
 from ...linalg.operators._grid import Grid
-from ...linalg.tensor_trains._sampling import Landmarks
+from ...linalg.tensor_trains._sampling import SamplingHints
 
 _VECTORISE = (
     "It must take one array of coordinates an axis and return an array of their shape: use NumPy's "
@@ -35,7 +35,7 @@ class ProfileFunction:
     def _returned(self, coordinates: list[np.ndarray]) -> np.ndarray:
         try:
             result = call(self._function, self._name, coordinates)
-        except WrongMeaning:
+        except NotPointwise:
             raise
         except (TypeError, ValueError) as error:
             raise TypeError(
@@ -126,12 +126,12 @@ def _feature(value: Any, length: float) -> tuple[float, float]:
     return centre, real(pair[1], "A width in features", 0, strict=True)
 
 
-def read_landmarks(breakpoints: Any, features: Any, grid: Grid) -> list[Landmarks]:
+def read_sampling_hints(breakpoints: Any, features: Any, grid: Grid) -> list[SamplingHints]:
     """The public arguments ``breakpoints`` and ``features``, axis by axis."""
     points = _lists_by_axis(breakpoints, "breakpoints", len(grid.axes))
     pairs = _lists_by_axis(features, "features", len(grid.axes))
     return [
-        Landmarks(
+        SamplingHints(
             tuple(_position(point, "Each of breakpoints", axis.length) for point in points[place]),
             tuple(_feature(pair, axis.length) for pair in pairs[place]),
         )

@@ -51,7 +51,7 @@ def read_band(coeffs: Any, t: Any) -> tuple[Band | tuple[int, ...], list[Any]]:
 
 
 def band_arguments(problem: BandProblem, parameters: Sequence[Any]) -> dict[str, Any]:
-    """The way back from :func:`read_band`, with the settings that such problems share."""
+    """The inverse of :func:`read_band`, with the settings that all such problems share."""
     coeffs: dict[int, Any] = dict(problem.band()) or {0: 0}
     if not isinstance(problem.coeffs, Band):
         reals, imaginaries = qml.math.reshape(parameters[1], (2, -1))

@@ -73,7 +73,7 @@ def diffusivity_entries(diffusivity: Any, num_axes: int) -> tuple[Any, ...]:
 
 
 def read_generators(grid: Grid, diffusivity: Any, velocity: Any) -> tuple[Generator, ...]:
-    """The matrix of diffusion and drift along each axis. Wall values are left out."""
+    """The matrix of diffusion and drift along each axis. Boundary values are left out."""
     num_axes = len(grid.axes)
     velocities = per_axis(velocity, "velocity", num_axes, real)
     entries = diffusivity_entries(diffusivity, num_axes)
@@ -102,7 +102,7 @@ def transport_arguments(generators: Sequence[Generator]) -> dict[str, Any]:
 
 
 def warn_if_shared(diffusivity: Any, generators: tuple[Generator, ...]) -> None:
-    """Warn that one function for several axes is no map of the material."""
+    """Warn that one diffusivity function for several axes does not describe a material map."""
     if callable(diffusivity) and len(generators) > 1 and not all(g.is_uniform for g in generators):
         warn(
             f"diffusivity is one function f for {len(generators)} axes, so heat flows along x with "

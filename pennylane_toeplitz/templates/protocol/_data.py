@@ -49,7 +49,7 @@ def values_of(data: Sequence[Any]) -> Parameters:
 
 
 def variables_of(data: Sequence[Any]) -> tuple[int | None, ...]:
-    """Which variable each entry is. Two that are traced differ even at the same value."""
+    """An identifier for each traced entry. Two traced variables differ even at the same value."""
     return tuple(id(entry) if is_traced(entry) else None for entry in data)
 
 

@@ -18,47 +18,50 @@ from ...planning._compiled import CompiledCircuit
 
 _GATES = {"CNOT": qre.CNOT, "H": qre.Hadamard, "X": qre.X, "RY": qre.RY, "RZ": qre.RZ}
 
-# What a few sums of angles lose to rounding, in radians. No gate is synthesised so finely.
+# The rounding error of a few sums of angles, in radians. No gate is synthesised so finely.
 _ANGLE_ROUNDING = 1e-14
 # Past this, in radians, a float's own rounding hides whether it is a multiple of pi/4.
 _LARGEST_EXACT_ANGLE = 64.0
 
 
-def eighth_turns(angle: Any) -> int | None:
-    """An angle in units of pi/4, modulo 8, or ``None`` if it is no constant multiple of that."""
+def multiple_of_t_angle(angle: Any) -> int | None:
+    """An angle in units of the T gate's pi/4, modulo 8.
+
+    It is ``None`` if the angle is no constant multiple of pi/4.
+    """
     if not isinstance(angle, float) or not abs(angle) <= _LARGEST_EXACT_ANGLE:
         return None
-    turns = round(angle / (math.pi / 4))
-    return turns % 8 if abs(angle - turns * math.pi / 4) <= _ANGLE_ROUNDING else None
+    multiple = round(angle / (math.pi / 4))
+    return multiple % 8 if abs(angle - multiple * math.pi / 4) <= _ANGLE_ROUNDING else None
 
 
 class _ExactRotation(qre.ResourceOperator):
     """A rotation by a multiple of pi/4: itself in a gate set that has it, else Clifford and T."""
 
     num_wires = 1
-    resource_keys = {"kind", "turns"}
+    resource_keys = {"kind", "multiple"}
 
-    def __init__(self, kind: str, turns: int, wires: Any = None) -> None:
-        self.kind, self.turns = kind, turns
+    def __init__(self, kind: str, multiple: int, wires: Any = None) -> None:
+        self.kind, self.multiple = kind, multiple
         super().__init__(wires=wires)
 
     @property
     def resource_params(self) -> dict[str, Any]:
-        return {"kind": self.kind, "turns": self.turns}
+        return {"kind": self.kind, "multiple": self.multiple}
 
     @classmethod
-    def tracking_name(cls, kind: str, turns: int) -> str:
+    def tracking_name(cls, kind: str, multiple: int) -> str:
         return kind
 
     @classmethod
-    def resource_rep(cls, kind: str, turns: int) -> qre.CompressedResourceOp:
-        return qre.CompressedResourceOp(cls, 1, {"kind": kind, "turns": turns})
+    def resource_rep(cls, kind: str, multiple: int) -> qre.CompressedResourceOp:
+        return qre.CompressedResourceOp(cls, 1, {"kind": kind, "multiple": multiple})
 
     @classmethod
-    def resource_decomp(cls, kind: str, turns: int) -> list[qre.GateCount]:
+    def resource_decomp(cls, kind: str, multiple: int) -> list[qre.GateCount]:
         # Up to a phase RZ(k pi/4) = T**k, with S = T**2 and Z = T**4, and RY = S H RZ H S Z.
         powers = {qre.T: 1, qre.S: 2, qre.Z: 4}
-        gates = [gate for gate, power in powers.items() if turns & power]
+        gates = [gate for gate, power in powers.items() if multiple & power]
         if kind == "RY" and gates:
             gates += [qre.S, qre.Hadamard, qre.Hadamard, qre.S, qre.Z]
         return [qre.GateCount(gate.resource_rep()) for gate in gates]
@@ -71,9 +74,9 @@ class _ExactRotation(qre.ResourceOperator):
         return [qre.GateCount(qre.Controlled.resource_rep(rotation, num_ctrl_wires, num_zero_ctrl))]
 
 
-def _resource_of(kind: str, turns: int | None) -> qre.CompressedResourceOp:
-    if kind in ROTATION_KINDS and turns is not None:
-        return _ExactRotation.resource_rep(kind, turns)
+def _resource_of(kind: str, multiple: int | None) -> qre.CompressedResourceOp:
+    if kind in ROTATION_KINDS and multiple is not None:
+        return _ExactRotation.resource_rep(kind, multiple)
     return _GATES[kind].resource_rep()
 
 
@@ -101,7 +104,7 @@ class Counted(qre.ResourceOperator):
     @classmethod
     def resource_decomp(cls, circuit: CompiledCircuit) -> list[qre.GateCount]:
         gates = (gate for gate in circuit.gates if gate.kind != "PHASE")
-        tally = Counter((gate.kind, eighth_turns(gate.angle)) for gate in gates)
+        tally = Counter((gate.kind, multiple_of_t_angle(gate.angle)) for gate in gates)
         return [qre.GateCount(_resource_of(*gate), count) for gate, count in tally.items()]
 
     @classmethod

@@ -26,7 +26,10 @@ def _padding(number: int) -> int:
 
 
 def _balances(steps: list[tuple[int, int]]) -> bool:
-    """Whether the stack holds just what is returned, as far as the steps run without a jump."""
+    """Whether the stack holds exactly the return value at the end.
+
+    Only the instructions before the first jump are checked.
+    """
     depth = extension = 0
     for number, argument in steps:
         name = dis.opname[number]

@@ -28,7 +28,8 @@ GATE_CLASSES = {
     "RZ": qml.RZ,
     "PHASE": qml.GlobalPhase,
 }
-_FEW_TURNS = 100.0  # in radians: up to here the rounding of 2 pi does not show
+# Up to this many radians, reducing a phase by the rounded 2 pi loses nothing.
+_SMALL_PHASE = 100.0
 
 
 def _phases(circuit: CompiledCircuit) -> tuple[float, list[Any]]:
@@ -37,7 +38,7 @@ def _phases(circuit: CompiledCircuit) -> tuple[float, list[Any]]:
     constants = [angle for angle in angles if isinstance(angle, float)]
     trainable = [angle for angle in angles if not isinstance(angle, float)]
     total = math.fsum(constants)
-    if abs(total) <= _FEW_TURNS:
+    if abs(total) <= _SMALL_PHASE:
         return math.remainder(total, 2 * math.pi), trainable
     rounding = math.fsum([*constants, -total])
     return reduced_angle(Fraction(total) + Fraction(rounding)), trainable

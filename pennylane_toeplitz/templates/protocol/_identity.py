@@ -1,7 +1,8 @@
 """What tells one operation from another.
 
 PennyLane caches results and merges operations by their hashes alone, and its templates hash an
-operand by its ``repr``. So both rest on a digest of all that fixes the gates.
+operand by its ``repr``. So the hash and the ``repr`` both include a digest of everything that
+determines the gates.
 """
 
 from __future__ import annotations
@@ -31,14 +32,17 @@ def _compares_by_fields(value: Any) -> bool:
     return dataclasses.is_dataclass(value) and value.__dataclass_params__.eq  # type: ignore[union-attr]
 
 
-def _spelled(value: Any) -> str:
-    """Text that equal settings share, and no others. Python's hash takes -1 for -2."""
+def _canonical_text(value: Any) -> str:
+    """Text that is equal exactly for equal settings.
+
+    ``hash`` would not do, as ``hash(-1) == hash(-2)``.
+    """
     if isinstance(value, str):
         return repr(str(value))
     if value is None or isinstance(value, FrozenArray):
         return repr(value)
     if isinstance(value, tuple):
-        return f"({','.join(map(_spelled, value))})"
+        return f"({','.join(map(_canonical_text, value))})"
     if isinstance(value, numbers.Complex):
         try:
             parts = exact_parts(value)
@@ -46,13 +50,13 @@ def _spelled(value: Any) -> str:
             return repr(complex(value))
         return "+".join(f"{part.numerator:x}/{part.denominator:x}" for part in parts)
     if _compares_by_fields(value):
-        return type(value).__name__ + _spelled(tuple(_compared_fields(value)))
+        return type(value).__name__ + _canonical_text(tuple(_compared_fields(value)))
     return f"{type(value).__name__}#{hash(value)}"
 
 
 def digest(value: Any) -> str:
     """A short name for some settings."""
-    return hashlib.sha256(_spelled(value).encode()).hexdigest()[:_DIGEST_LENGTH]
+    return hashlib.sha256(_canonical_text(value).encode()).hexdigest()[:_DIGEST_LENGTH]
 
 
 def user_functions(value: Any) -> Iterator[UserFunction]:

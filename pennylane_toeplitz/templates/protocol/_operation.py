@@ -121,7 +121,10 @@ class PlannedOperation(Operation):
 
     @property
     def hyperparameters(self) -> dict[str, Any]:
-        """The settings. They name any traced data, which ``cancel_inverses`` compares by value."""
+        """The settings, with an identifier for each traced variable.
+
+        Without those, ``cancel_inverses`` would take two variables of equal value for one.
+        """
         variables = variables_of(self.data)
         if any(variables):
             return {**self._hyperparameters, "variables": variables}
@@ -152,7 +155,7 @@ class PlannedOperation(Operation):
             return cls._restored(data, wires, bare)
 
     def _stand_in(self, circuit: CompiledCircuit) -> PlannedOperation:
-        """That operation with numbers for data, marked so that ``_read`` takes them as data too."""
+        """That operation with concrete data, which are marked as trainable if these are."""
         values = [value for group in circuit.problem.parameters for value in group or ()]
         marked = circuit.problem.trainable
         return self._unmodified(circuit, [qml.numpy.array(x) if marked else x for x in values])
@@ -169,7 +172,7 @@ class PlannedOperation(Operation):
 
     @property
     def _digest(self) -> str:
-        """It differs whenever the gates, their wires or the variables that they follow may."""
+        """A digest that differs whenever the gates, their wires or their variables may differ."""
         if is_batched(self.data):  # refused once it is used
             return digest((self._settings, self.wires.labels, repr(self.data)))
         circuit = circuit_at(self._settings, self.data)
@@ -179,7 +182,8 @@ class PlannedOperation(Operation):
     def hash(self) -> int:
         """A hash of the exact parameters and settings, as PennyLane caches results by it alone.
 
-        Its own rounds a tiny time away, and takes two variables of equal value for one.
+        PennyLane's own hash rounds a tiny time to 0, and takes two variables of equal value for
+        one.
         """
         return hash(int(self._digest, 16))
 
@@ -252,7 +256,10 @@ class PlannedOperation(Operation):
 
 
 def decomposed(op: Operator) -> list[Operator]:
-    """One step of decomposition with the graph off, where PennyLane asks about one control only."""
+    """One step of decomposition, for use while the graph decomposition is off.
+
+    There PennyLane hands an operation only a single control, so several controls are handled here.
+    """
     base = op.base if isinstance(op, qml.ops.Controlled) else None
     if not (
         isinstance(base, PlannedOperation) and base._current.takes_controls(len(op.control_wires))
@@ -304,7 +311,10 @@ def _bind(op: PlannedOperation, params: Sequence[Any]) -> PlannedOperation:
 
 
 def _is_validity_probe(op: PlannedOperation) -> bool:
-    """PennyLane's ``assert_valid`` binds zeros throughout, a length too, and never uses them."""
+    """Whether all parameters are 0, as when PennyLane's ``assert_valid`` binds them.
+
+    It never uses that operation, whose length of 0 would be refused.
+    """
     parameters = circuit_at(op._settings, op.data).problem.parameters
     return all(values is not None and not any(values) for values in parameters)
 
@@ -320,7 +330,7 @@ class _Data(Operator):
 
 @_equal_dispatch.register
 def _equal(one: PlannedOperation, other: PlannedOperation, **options: Any) -> bool | str:
-    """A time is in the user's units, so only a relative tolerance makes sense for it."""
+    """Compare with a relative tolerance only, because a time is in the user's units."""
     if one.wires != other.wires or one._settings != other._settings:
         return f"the wires or settings differ: {one} and {other}"
     compare = _equal_dispatch.dispatch(Operator)

@@ -1,4 +1,4 @@
-"""A function without an importable name in a pickle, for any script and any version of Python.
+"""Pickling a function that has no importable name, for any script and any version of Python.
 
 ``cloudpickle`` stores such a function with its variables, but its code as bytecode, which another
 version of Python runs as garbage. So the code is stored with that version, and with its source.
@@ -81,7 +81,8 @@ def _source_of(code: CodeType) -> str | None:
     return None
 
 
-_SOURCES: dict[CodeType, str] = {}  # of code that was itself loaded, and so has no file here
+# This holds the source of code that was loaded from a pickle, and so has no file here.
+_SOURCES: dict[CodeType, str] = {}
 
 
 def load_code(

@@ -1,8 +1,8 @@
 """Keeping an operation's wires, in their order, on a device that was given none.
 
-Such a device numbers wires by their first use after decomposition, and drops idle ones. The global
-phase costs nothing on any wires, so it is put where it mends the order, on as few as that takes.
-After PennyLane 0.45 a global phase has no wires, and rotations by 0 take its place there.
+Such a device numbers wires by their first use after decomposition, and drops idle ones. A global
+phase is free on any wires. So it is placed where it restores the order, on as few wires as that
+takes. After PennyLane 0.45 a global phase has no wires, and rotations by 0 take its place there.
 """
 
 from __future__ import annotations
@@ -37,7 +37,11 @@ def are_sorted_by_devices(wires: Sequence[Hashable]) -> bool:
 
 
 def phase_place(gates: Sequence[Gate], num_wires: int, is_sorted: bool) -> PhasePlace:
-    """Last, on the idle wires, if the gates meet the others in order. Else first."""
+    """Where the global phase restores the order of the wires.
+
+    If the gates first use their wires in order, it comes last, on the idle wires. Otherwise it
+    comes first, on the leading wires.
+    """
     first_use: dict[int, int] = {}
     for gate in gates:
         for wire in gate.wires:
@@ -53,7 +57,7 @@ def phase_place(gates: Sequence[Gate], num_wires: int, is_sorted: bool) -> Phase
     while first_use.get(num_leading - 1, num_wires) < next_rank:
         num_leading -= 1
         next_rank = first_use[num_leading]
-    # A phase that could not mend the order would only trouble the plugins that refuse one.
+    # A phase that is not needed for the order would only trouble the plugins that refuse one.
     is_needed = not is_sorted or len(first_use) < num_wires
     return PhasePlace(True, range(num_leading), is_needed)
 

@@ -25,7 +25,7 @@ def _require_propagator_alone(posed: BoundaryProblem, cutoff: Any) -> None:
     if any(term.filter is not posed.equation.free for term in terms):
         raise ValueError(
             f"cutoff={cutoff!r} is a setting of the heat propagator, which alone cannot serve this "
-            "source or these wall values. Leave it out, and set epsilon."
+            "source or these boundary values. Leave it out, and set epsilon."
         )
 
 

@@ -19,26 +19,33 @@ def _shown(number: complex) -> str:
 
 
 def _require_balance(posed: BoundaryProblem) -> None:
-    """Refuse a forcing that has a mean, on a domain from which nothing escapes."""
+    """Refuse a singular problem that breaks the compatibility condition.
+
+    With only periodic and Neumann conditions, the source must balance the flux through the
+    boundary.
+    """
     source, points = posed.source, posed.grid.points
     mean = 0.0 if source is None else source.total() / points
-    residuals = [lift.residual for lift in posed.lifts if lift is not None]
+    residuals = [lifting.residual for lifting in posed.lifts if lifting is not None]
     parts = [part for part in (source, *residuals) if part is not None]
     allowed = sum(_BALANCED * part.norm + part.data_error for part in parts)
-    for axis, lift in zip(posed.grid.axes, posed.lifts, strict=True):
-        if lift is not None:  # what enters at one wall and leaves at the other has no residual
-            allowed += _BALANCED * lift.size / axis.length**2
+    for axis, lifting in zip(posed.grid.axes, posed.lifts, strict=True):
+        # Flux that enters at one end and leaves at the other has no residual, but it is rounded
+        # too.
+        if lifting is not None:
+            allowed += _BALANCED * lifting.size / axis.length**2
     inflow = posed.mean_inflow
     if abs(mean + inflow) * math.sqrt(points) <= allowed:
         return
     if any(posed.lifts):
-        found = f"but with these walls' derivatives it must have the mean {_shown(0.0 - inflow)}"
+        found = f"but with these Neumann conditions it must have the mean {_shown(0.0 - inflow)}"
         remedy = "Change the source or the derivatives"
     else:
-        found, remedy = "which a periodic or insulated domain cannot balance", "Subtract that mean"
+        found = "which periodic or zero-flux boundary conditions cannot balance"
+        remedy = "Subtract that mean"
     raise ValueError(
         f"source has the mean {_shown(mean)}, {found}, so the equation has no solution. {remedy}, "
-        "hold a wall at a value, or pass a positive shift."
+        "use a Dirichlet condition, or pass a positive shift."
     )
 
 

@@ -14,19 +14,19 @@ from ...linalg.operators._grid import Axis, Grid
 from ...linalg.solutions._boundary_problem import BoundaryProblem
 from ...linalg.solutions._lifting import BoundaryValues, face_grid
 from ...linalg.tensor_trains._profile import Profile
-from ...linalg.tensor_trains._sampling import Landmarks
+from ...linalg.tensor_trains._sampling import SamplingHints
 from .._base import BlockEncoding
 from ..arguments._checks import tolerance
-from ..arguments._grid import grid_arguments, one_or_each, read_grid, wall_with
+from ..arguments._grid import grid_arguments, one_or_each, read_grid, with_value
 from ..arguments._profile import profile_argument, read_profile, stored_profile
-from ..arguments._profile_function import read_landmarks
+from ..arguments._profile_function import read_sampling_hints
 
 _FINEST = 2e-154  # the smallest spacing whose inverse square double precision holds
-_FIT_SHARE = 1 / 32  # of epsilon: the most by which a fitted callable may miss its samples
+_FIT_SHARE = 1 / 32  # the share of epsilon by which a fitted callable may miss its samples
 
 
-def _wall_name(place: int, end: str) -> str:
-    return f"the value of the {end} wall of axis {place}"
+def _boundary_name(place: int, end: str) -> str:
+    return f"the value of the {end} boundary of axis {place}"
 
 
 class InputReader:
@@ -55,7 +55,7 @@ class InputReader:
                 )
         self.inputs: dict[str, Profile] = {}
         self._tolerance = _FIT_SHARE * self.epsilon
-        self._landmarks = read_landmarks(breakpoints, features, self.grid)
+        self._hints = read_sampling_hints(breakpoints, features, self.grid)
 
     @property
     def laplacians(self) -> tuple[Generator, ...]:
@@ -70,9 +70,9 @@ class InputReader:
         )
 
     def _read(
-        self, value: Any, grid: Grid, name: str, landmarks: list[Landmarks]
+        self, value: Any, grid: Grid, name: str, hints: list[SamplingHints]
     ) -> Profile | None:
-        breakpoints, features = map(one_or_each, zip(*landmarks, strict=True))
+        breakpoints, features = map(one_or_each, zip(*hints, strict=True))
         profile = read_profile(
             value, grid, name, tolerance=self._tolerance, breakpoints=breakpoints, features=features
         )
@@ -83,17 +83,17 @@ class InputReader:
         """The samples of an input, or ``None`` if they are all 0."""
         if value is None and is_optional:
             return None
-        return self._read(value, self.grid.homogeneous(), name, self._landmarks)
+        return self._read(value, self.grid.homogeneous(), name, self._hints)
 
-    def _wall_value(self, value: Any, place: int, end: str) -> complex | Profile:
+    def _boundary_value(self, value: Any, place: int, end: str) -> complex | Profile:
         if not isinstance(value, UserFunction):
             return value
         face = face_grid(self.grid.homogeneous(), place)
-        landmarks = [each for other, each in enumerate(self._landmarks) if other != place]
-        return self._read(value.function, face, _wall_name(place, end), landmarks) or 0.0
+        hints = [each for other, each in enumerate(self._hints) if other != place]
+        return self._read(value.function, face, _boundary_name(place, end), hints) or 0.0
 
     def boundary_values(self) -> tuple[BoundaryValues, ...]:
-        """Those of every axis, with callables sampled on their walls."""
+        """Those of every axis, with callables sampled on their boundaries."""
         values: list[BoundaryValues] = []
         for place, axis in enumerate(self.grid.axes):
             if axis.is_periodic:
@@ -101,7 +101,7 @@ class InputReader:
                 continue
             low, high = (ghost.value for ghost in axis.ghosts)
             values.append(
-                (self._wall_value(low, place, "low"), self._wall_value(high, place, "high"))
+                (self._boundary_value(low, place, "low"), self._boundary_value(high, place, "high"))
             )
         return tuple(values)
 
@@ -116,7 +116,7 @@ class SolutionState(BlockEncoding):
                 f"The error bound, {self.error_bound:.2g}, is large beside the solution, whose "
                 f"2-norm is about {size:.2g} at most. The equation magnifies modes that the inputs "
                 "lack, and with them the inputs' rounding. Use a shorter t or a shift further from "
-                "an eigenvalue or, if the pool is small or a method is set, lift that limit."
+                "an eigenvalue or, if the pool is small or a method is set, remove that limit."
             )
 
     def _input(self, name: str) -> Any:
@@ -126,21 +126,24 @@ class SolutionState(BlockEncoding):
             return 0.0
         return profile_argument(profile)
 
-    def _with_sampled_walls(self, axis: Axis, place: int) -> Axis:
-        """The axis with data for each function on a wall, which would depend on ``features``."""
+    def _with_sampled_boundaries(self, axis: Axis, place: int) -> Axis:
+        """The axis with each boundary function replaced by its samples.
+
+        Fitting the function again would need ``features``, which is not stored.
+        """
         if not isinstance(axis.boundary, Walls):
             return axis
-        walls = vars(axis.boundary).copy()
-        for end, wall in walls.items():
-            if (name := _wall_name(place, end)) in self._problem.inputs:
-                walls[end] = wall_with(
-                    wall, UserFunction(stored_profile(self._problem.inputs[name]))
+        conditions = vars(axis.boundary).copy()
+        for end, condition in conditions.items():
+            if (name := _boundary_name(place, end)) in self._problem.inputs:
+                conditions[end] = with_value(
+                    condition, UserFunction(stored_profile(self._problem.inputs[name]))
                 )
-        return replace(axis, boundary=Walls(**walls))
+        return replace(axis, boundary=Walls(**conditions))
 
     def _shared_arguments(self) -> dict[str, Any]:
         problem = self._problem
-        axes = [self._with_sampled_walls(axis, p) for p, axis in enumerate(problem.grid.axes)]
+        axes = [self._with_sampled_boundaries(axis, p) for p, axis in enumerate(problem.grid.axes)]
         settings = {"epsilon": problem.epsilon, "method": problem.method}
         return grid_arguments(Grid(tuple(axes))) | settings
 

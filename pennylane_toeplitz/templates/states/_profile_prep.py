@@ -11,8 +11,8 @@ from ..arguments._checks import tolerance
 from ..arguments._grid import grid_arguments, read_grid
 from ..arguments._profile import implied_shape, profile_argument, read_profile
 
-# Of epsilon, the most that fitting a callable may take: fit + circuit <= epsilon. A fit that comes
-# cheaply goes on to rounding, and leaves the circuit nearly all.
+# The share of epsilon that fitting a callable may take: fit + circuit <= epsilon.
+# An easy fit continues down to rounding, which leaves nearly all of epsilon to the circuit.
 _FIT_SHARE = 0.5
 
 
@@ -55,10 +55,10 @@ class ProfilePrep(BlockEncoding):
 
     ``error_bound`` holds without assumptions for an array, and for a callable on up to ``2**20``
     points, which is sampled at all of them. On a finer grid a callable is fitted by polynomials on
-    runs of points, halved until they fit, and :attr:`assumptions` says what the bound then assumes.
-    A formula of NumPy's functions is also called on intervals, which finds its narrow features. In
-    any other callable, one narrower than ``length / 2**15`` can be missed, unless ``breakpoints``
-    or ``features`` names it. See :doc:`/profiles`.
+    segments of the grid, halved until they fit, and :attr:`assumptions` says what the bound then
+    assumes. A formula of NumPy's functions is also called on intervals, which finds its narrow
+    features. In any other callable, one narrower than ``length / 2**15`` can be missed, unless
+    ``breakpoints`` or ``features`` names it. See :doc:`/profiles`.
 
     It has no gradient in the profile.
 

@@ -1,4 +1,4 @@
-"""What a simulator loses by its own approximations, and those that no bound or error bar covers."""
+"""Bounds on a simulator's own errors, and refusals of the settings that have no such bound."""
 
 import math
 from typing import Any
@@ -39,14 +39,15 @@ def rounding_on(device: Any, num_gates: int, squared_norm: float = 1.0) -> float
 
 
 def is_tensor_network(device: Device) -> bool:
-    """Whether this is one of PennyLane's tensor-network devices, which truncate without a word."""
+    """Whether this is one of PennyLane's tensor-network devices, which truncate silently."""
     return name_of(device) in ("default.tensor", "lightning.tensor")
 
 
 def _bond_limits(device: Any) -> tuple[str, float, float] | None:
-    """The option that caps a matrix product state's bond, the cap, and the norm that a cut drops.
+    """The truncation settings of a matrix-product-state device, or ``None`` for any other.
 
-    The last is for a bond that stays within the cap. Any other device gives ``None``.
+    They are the name of the option that caps the bond, that cap, and the 2-norm that one truncation
+    can discard while the bond stays within the cap.
     """
     if is_tensor_network(device) and device.method == "mps":
         cap = device._max_bond_dim or math.inf
@@ -60,7 +61,7 @@ def _bond_limits(device: Any) -> tuple[str, float, float] | None:
 
 
 def _largest_bond(program: Program) -> int:
-    """No order of the wires gives the state a larger bond: a CNOT at most doubles one."""
+    """A bound on the state's bond in any order of the wires. A CNOT at most doubles a bond."""
     input_bits = 0 if program.input is None else len(program.input.wires) // 2
     return 2 ** min(program.num_wires // 2, input_bits + program.circuit.cnots)
 

@@ -1,4 +1,4 @@
-"""A circuit as a few small matrices on a line of wires, as a matrix product state wants it."""
+"""Gate fusion: a circuit as a few small matrices on a line of wires, for a matrix product state."""
 
 import statistics
 from collections import defaultdict
@@ -52,7 +52,8 @@ def line_order(program: Program) -> list[int]:
 def _steps(gates: Sequence[Gate], zero_wires: Sequence[int]) -> Iterator[list[Block]]:
     """Each CNOT, with the one-qubit gates before it and, if it is a wire's last, those after it.
 
-    ``zero_wires`` end in a projection. Made that early, it keeps failed runs out of the bonds.
+    ``zero_wires`` end in a projection. Projecting as early as possible keeps the failed branches
+    from raising the bonds.
     """
     steps: list[list[Block]] = []
     last_step: dict[int, list[Block]] = {}

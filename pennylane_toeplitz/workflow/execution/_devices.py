@@ -1,4 +1,4 @@
-"""Devices, given by name or as instances: what they hold, and which wires they lend."""
+"""Devices, given by name or as instances: the memory that they need, and the wires to use."""
 
 from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple, TypeAlias
@@ -41,7 +41,7 @@ _PLUGIN = _Simulator(0, 5, takes_seed=False)
 # Refused before anything runs: a provider would be sent the job, and fail only on its result.
 _NO_STATE_VECTOR = ("default.mixed", "qiskit.remote", "ionq.", "braket.aws.")
 
-# On more, three split wires can end in a cycle, which is no exchange of pairs of ranks either.
+# On more ranks, the renumbering can become a 3-cycle, which lightning.kokkos cannot undo.
 _MAX_KOKKOS_RANKS = 4
 
 BYTES_PER_AMPLITUDE = 16
@@ -144,7 +144,7 @@ def renumbers_ranks(device: Any) -> bool:
     """Whether an X or a CNOT on split wires could leave this device waiting for ever.
 
     lightning.kokkos applies them by renumbering its ranks, and before it measures it can only undo
-    exchanges of two ranks. That is all that can happen to two.
+    exchanges of two ranks. With only two ranks, every renumbering is such an exchange.
     """
     ranks = communicator_of(device)
     return ranks is not None and ranks.size > 2 and name_of(device) == "lightning.kokkos"

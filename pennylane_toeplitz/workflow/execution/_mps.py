@@ -28,10 +28,10 @@ MAX_BOND = 512
 MAX_INPUT_WIRES = 16
 """Wires of a dense vector that can be loaded: its bond is then half the limit at most."""
 
-# The 2-norm that one singular value decomposition may drop. It is just clear of their rounding.
+# The 2-norm that one singular value decomposition may discard, which is just above its rounding.
 _CUT = 1e-13
 # Fewer gates than this are not worth a run of their own on a state vector.
-_LONG_OPENING = 500
+_LONG_PREFIX = 500
 
 
 class TooEntangled(ValueError):
@@ -61,10 +61,11 @@ def _quimb() -> Any:
         config.DISABLE_JIT = previous
 
 
-def _past_narrow_opening(program: Program) -> Program:
-    """The program after its first gates, if many act on few wires, where a state vector is quicker.
+def _after_narrow_prefix(program: Program) -> Program:
+    """Run a long prefix of gates on few wires as a state vector, and return the rest.
 
-    A solver opens so: it loads and filters a small register, and only then spreads it on the grid.
+    A solver's circuit starts with such a prefix. It loads and filters a small register, and only
+    then spreads it over the grid.
     """
     gates = program.circuit.gates
     wires: set[int] = set()
@@ -72,7 +73,7 @@ def _past_narrow_opening(program: Program) -> Program:
     while stop < len(gates) and len(wires.union(gates[stop].wires)) <= MAX_INPUT_WIRES:
         wires.update(gates[stop].wires)
         stop += 1
-    if program.input is not None or stop < _LONG_OPENING:
+    if program.input is not None or stop < _LONG_PREFIX:
         return program
     start = state_after(Circuit(gates[:stop]), None)
     return replace(program, circuit=Circuit(gates[stop:]), input=start)
@@ -116,10 +117,10 @@ def _kept_cores(state: Any, zero_sites: Sequence[int]) -> tuple[list[NDArray[Any
 
 
 def branch_of(program: Program, bar: Progress) -> Branch:
-    """Run a program. No gate lengthens an error, so the norms that are cut away add up."""
+    """Run a program. No gate increases an error's norm, so the truncation errors add up."""
     sites = {wire: site for site, wire in enumerate(line_order(program))}
     sites.setdefault(1, 1)  # a line of one wire gets an idle second, since quimb needs two ends
-    program = _past_narrow_opening(program)
+    program = _after_narrow_prefix(program)
     kept = [sites[wire] for wire in program.kept]
     zero_sites = [site for site in sites.values() if site not in kept]
     state, truncation = _initial_state(program.input, sites)

@@ -1,4 +1,4 @@
-"""Running a program on a PennyLane device, and the ways round the plugins' faults."""
+"""Running a program on a PennyLane device, with workarounds for the plugins' faults."""
 
 import math
 from collections.abc import Hashable, Iterator, Sequence
@@ -202,7 +202,7 @@ def bits_of(outcomes: Sequence[str]) -> NDArray[np.bool_]:
 def _outcomes(device: Any, program: Program, shots: int) -> tuple[NDArray[Any], NDArray[Any]]:
     """What all the program's wires read, as rows of bits, and how often each row came up."""
     wires = wires_on(device, program)
-    if is_simulator(device):  # qml.counts would spend most of the time turning shots into text
+    if is_simulator(device):  # qml.counts would spend most of the time formatting strings
         operations = _operations(program, device, wires)
         samples = _execute(QuantumScript(operations, [qml.sample(wires=wires)], shots), device)
         return np.reshape(samples, (shots, len(wires))) == 1, np.ones(shots)

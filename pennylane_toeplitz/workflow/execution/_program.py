@@ -1,4 +1,4 @@
-"""One run, described for any simulator or device."""
+"""A circuit with its input and its measured wires, in a form that any device can run."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass

@@ -101,7 +101,7 @@ def require_run(
     except ValueError as error:
         if device is not None or _mps.is_installed() or num_input_wires > _mps.MAX_INPUT_WIRES:
             raise
-        # Without the pin, pip takes a quimb whose autoray is newer than PennyLane allows.
+        # The advice pins PennyLane, or pip would take a quimb whose autoray is too new for it.
         raise ExtraMissing(
             f"{error} Past the state vector, device=None takes a matrix-product-state simulator "
             'from the mps extra: pip install ".[mps]" in a clone, '
@@ -152,7 +152,7 @@ def _last_stage(program: Program, device: Device, bar: Progress) -> Program:
 
 
 def _for_device(program: Program, device: Device) -> Program:
-    """The program for a device. One that is opened by name owes nothing to the user's labels."""
+    """The program for a device. A device that is opened by name ignores the user's wire labels."""
     return replace(program, labels=()) if isinstance(device, str) else program
 
 

@@ -1,8 +1,8 @@
 """Gates whose angles are smooth functions of a trainable state or one-wire unitary.
 
 The usual angles are singular where an amplitude is 0, as it often is, and their gradient is NaN
-there. So the target is first turned into a basis in general position, where no entry vanishes, and
-constant gates turn it back. PennyLane's decompositions have no such step.
+there. So the target is first rotated into a generic basis, in which no entry vanishes, and constant
+gates rotate it back. PennyLane's decompositions have no such step.
 """
 
 import math
@@ -19,7 +19,10 @@ _GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
 
 
 def _tilt(place: int) -> float:
-    """An angle near pi/4, far from the axes of basis and flat states, and unlike any other's."""
+    """An angle near pi/4 that differs for each wire.
+
+    It is far from the angles of basis states and of uniform states.
+    """
     return math.pi / 4 + ((place + 1) * _GOLDEN_RATIO % 1 - 0.5) / 4
 
 
@@ -86,13 +89,13 @@ def smooth_unitary(op: Operator) -> list[Operator]:
             )
         return op.decomposition()
 
-    # The matrix is exp(i phase) RZ(last) RY(middle) RZ(first) times the constant turn.
-    turn = [qml.RY(_tilt(0), op.wires), qml.RZ(_tilt(1), op.wires)]
-    rest = _on_last_axis(np.conj(turn[1].matrix() @ turn[0].matrix()), matrix * (1 + 0j))
+    # The matrix is exp(i phase) RZ(last) RY(middle) RZ(first) times the constant change of basis.
+    change = [qml.RY(_tilt(0), op.wires), qml.RZ(_tilt(1), op.wires)]
+    rest = _on_last_axis(np.conj(change[1].matrix() @ change[0].matrix()), matrix * (1 + 0j))
     upper, lower, corner = rest[..., 0, 0], rest[..., 1, 0], rest[..., 1, 1]
     first = _phase_of(corner) - _phase_of(lower)
     middle = 2 * qml.math.arctan2(_magnitude_of(lower), _magnitude_of(upper))
     last = _phase_of(lower) - _phase_of(upper)
     phase = (_phase_of(upper) + _phase_of(corner)) / 2
     rotations = [qml.RZ(first, op.wires), qml.RY(middle, op.wires), qml.RZ(last, op.wires)]
-    return [*turn, *rotations, qml.GlobalPhase(-phase, op.wires)]
+    return [*change, *rotations, qml.GlobalPhase(-phase, op.wires)]

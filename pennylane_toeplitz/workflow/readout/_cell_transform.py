@@ -1,10 +1,11 @@
-r"""The circuit that turns sums over cells into amplitudes.
+r"""The circuit that gives the sum over each cell as an amplitude.
 
-A cell of :math:`L = 2^k q` points, with :math:`q` odd, holds the flat state
+A cell of :math:`L = 2^k q` points, with :math:`q` odd, holds the uniform superposition
 :math:`|c\rangle_\mathrm{cell} = L^{-1/2} \sum_{j < L} |cL + j\rangle`. The transform takes it to
 :math:`|c\rangle |0\rangle`, so that the sum over the cell, over :math:`\sqrt L`, becomes the
 amplitude of :math:`c` with all other wires at 0. Hadamards do that for the last :math:`k` wires.
-The others are divided by :math:`q` in place, and the flat state of the remainder is unprepared.
+The others are divided by :math:`q` in place, and the uniform superposition of the remainder is
+unprepared.
 """
 
 import math
@@ -27,7 +28,7 @@ def odd_part(number: int) -> int:
     return number // (number & -number)
 
 
-def flat_state(count: int, wires: Sequence[int]) -> Circuit:
+def uniform_superposition(count: int, wires: Sequence[int]) -> Circuit:
     """Equal amplitudes on the values below an odd ``count``, least significant wire first.
 
     Each binary digit 1 of the count owns the values that agree with the count above it and have 0
@@ -91,5 +92,5 @@ def sum_odd_cells(
     if num_cells > 1:
         carries = list(islice(pool, width)) if with_carries else []
         circuit = divide(cell_size, wires, carries)
-    circuit.add(flat_state(cell_size, wires[:width]).inverse())
+    circuit.add(uniform_superposition(cell_size, wires[:width]).inverse())
     return circuit, wires[width:][::-1]

@@ -40,7 +40,7 @@ class CellMeans:
             removes: the state's own, and what the simulator lost.
         truncation_error: the part of that bound that a matrix product state cut away.
         success_probability: the chance that one run of the state passes its flags and lands in a
-            cell's flat state. It is estimated if there were shots.
+            cell's uniform superposition. It is estimated if there were shots.
         shots: the runs made, or ``None``.
         cost: the size of the circuit that ran, read-out included.
         success_standard_error: that of ``success_probability``; 0 without shots. It is NaN in a
@@ -89,7 +89,7 @@ def read_cells(cells: Any, shape: Sequence[int]) -> tuple[int, ...]:
         if points % num_cells:
             where = f" of axis {axis}" if len(shape) > 1 else ""
             raise ValueError(
-                f"cells={cells!r} does not divide the {points:,} points{where} into equal runs. "
+                f"cells={cells!r} does not divide the {points:,} points{where} into equal cells. "
                 f"Try {_divisors_near(points, num_cells)}."
             )
     return counts
@@ -139,7 +139,9 @@ def _estimate_cells(
     narrow = _divided(halved, work_wires(state), with_carries=False)
     is_odd = any(size > 1 for _, size in halved.cells)
     if is_odd and uses_mps(device, narrow.num_wires + 1):
-        # The division's gates would multiply each bond by the cells. Its effect is a contraction.
+        # Simulating the division would multiply each bond by the number of cells.
+        # Its effect is only a sum over each cell, so contract the state and draw the shots from
+        # that.
         known = run_exactly(halved, device, NEEDS_SHOTS)
         return estimate(short, state.is_real, shots, device, seed, known)
     return estimate(narrow, state.is_real, shots, device, seed)
@@ -165,7 +167,7 @@ def sample_cells(
     r"""The signed means of a state's target over equal cells, on a grid of any size.
 
     With :math:`L` points in a cell, the circuit turns :math:`L^{-1/2} \sum_{j \in c} u_j` into one
-    amplitude, which interferes with a flat reference. For :math:`C` cells on :math:`N` points, a
+    amplitude, which interferes with a uniform reference. For :math:`C` cells on :math:`N` points, a
     mean's standard error is about ``state.subnormalization * sqrt(C / (N * shots))``. That is the
     same on any finer grid, as the norm of a profile grows with :math:`\sqrt N`.
 

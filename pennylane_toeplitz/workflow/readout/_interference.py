@@ -1,4 +1,4 @@
-r"""Signed amplitudes from counts, by interference with a flat reference.
+r"""Signed amplitudes from counts, by interference with a uniform reference state.
 
 One more wire, the selector, runs the circuit where it is 0 and prepares a known state where it
 is 1. After a Hadamard on it, an outcome with the amplitude :math:`b` in the circuit and :math:`r`
@@ -93,7 +93,7 @@ class _Reference:
 
 
 def interfering(program: Program, reference_phases: list[float]) -> list[Program]:
-    """The program beside a reference that is flat on its kept wires, for each phase of that.
+    """The program beside a reference that is uniform on its kept wires, once for each phase.
 
     The selector is a new last wire, and the first that is kept.
     """
@@ -105,8 +105,8 @@ def interfering(program: Program, reference_phases: list[float]) -> list[Program
 
     programs = []
     for phase in reference_phases:
-        turn = math.remainder(phase - reference.phase, 2 * math.pi)
-        closing = Circuit().phase_shift(turn, selector).h(selector)
+        angle = math.remainder(phase - reference.phase, 2 * math.pi)
+        closing = Circuit().phase_shift(angle, selector).h(selector)
         # The selector starts as late as it can, so that it has less time to decohere.
         gates = list(reference.circuit.gates)
         first_use = next((i for i, gate in enumerate(gates) if selector in gate.wires), len(gates))
@@ -137,8 +137,10 @@ def _quadrature(tally: Tally) -> tuple[NDArray[np.float64], NDArray[np.float64]]
     """The part of each amplitude that is in phase with the reference, and its variance."""
     plus, minus = tally.hits.reshape(2, -1) / tally.shots
     reference = len(plus) ** -0.5
-    # A shot scores 1, -1 or 0. The reference alone makes the mean square at least r**2 / 2, which
-    # gives an outcome that was seldom seen its error bar. One that was always seen gets one shot's.
+    # A shot scores 1, -1 or 0.
+    # The reference alone makes the mean square at least r**2 / 2, so a rare outcome has an error
+    # bar.
+    # An outcome that came up in every shot gets the variance of one shot.
     mean_square = np.maximum(plus + minus, reference**2 / 2)
     variance = np.maximum(mean_square - (plus - minus) ** 2, 1 / tally.shots * reference**2)
     return (plus - minus) / reference, variance / (tally.shots * reference**2)
@@ -153,9 +155,9 @@ def _success_from_survivors(tallies: list[Tally]) -> tuple[float, float]:
 
 
 def _success_from_amplitudes(parts: NDArray[Any], variances: NDArray[Any]) -> tuple[float, float]:
-    """The same from the squares of the estimated amplitudes, less what their noise adds.
+    """The same from the squares of the estimated amplitudes, corrected for their variance.
 
-    Its error falls with the probability, so it is the sharper one where few runs succeed.
+    Its error falls with the probability, so it is the better estimate where few runs succeed.
     """
     squares = parts**2
     # The variance of a square is 4 b**2 s**2 + 2 s**4, and b may be one s above its estimate.

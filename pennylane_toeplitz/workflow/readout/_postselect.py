@@ -22,7 +22,7 @@ from ..execution._on_device import bits_of
 
 # A success probability below this is rounding in the amplitudes, about 1e-15 each.
 _NEGLIGIBLE = 1e-28
-# What a device in single precision may leave of a probability below 0, and of a sum beside 1.
+# In single precision, a probability may be this far below 0 and their sum this far from 1.
 _NEGATIVE_SLACK = 1e-6
 _SUM_SLACK = 1e-3
 # After no success in n trials, the chance of one is below 3 / n with 95% confidence.
@@ -142,7 +142,8 @@ def _measured_wires(op: BlockEncoding, wires: WiresLike | None, width: int) -> W
     measured = Wires(wires)
     if len(measured) != width:
         raise ValueError(
-            f"probs_or_counts has outcomes of {width} bits, but wires names {len(measured)}."
+            f"probs_or_counts has outcomes of {width} bits, but wires names {len(measured)}. "
+            "Pass exactly the wires that you measured, in their order."
         )
     missing = [wire for wire in needed if wire not in measured]
     if missing:

@@ -8,7 +8,7 @@ from pennylane.operation import Operator
 
 from ...circuits._circuit import Gate
 from ...linalg.inputs._tracing import is_trainable
-from ...templates.protocol._estimator import eighth_turns
+from ...templates.protocol._estimator import multiple_of_t_angle
 from ...templates.protocol._operation import PlannedOperation
 from ..execution._native import ALLOCATIONS, ROTATIONS, lower
 from ..execution._program import Program
@@ -59,15 +59,17 @@ def _cost_of(steps: Sequence[_Step], wires: Iterable[Hashable]) -> Cost:
         layer = 1 + max(layers.get(wire, 0) for wire in places)
         layers.update(dict.fromkeys(places, layer))
     names = [name for name, _, _ in steps]
-    turns = [eighth_turns(angle) for name, _, angle in steps if name in ROTATIONS]
+    multiples = [multiple_of_t_angle(angle) for name, _, angle in steps if name in ROTATIONS]
     return Cost(
         cnots=names.count("CNOT"),
-        rotations=len(turns),
+        rotations=len(multiples),
         depth=max(layers.values(), default=0),
         wires=len(layers),
         gates=len(steps),
-        t_gates=len([turn for turn in turns if turn is not None and turn % 2 == 1]),
-        arbitrary_rotations=turns.count(None),
+        t_gates=len(
+            [multiple for multiple in multiples if multiple is not None and multiple % 2 == 1]
+        ),
+        arbitrary_rotations=multiples.count(None),
     )
 
 
@@ -115,7 +117,8 @@ def cost(op: Operator) -> Cost:
             f"op must be a PennyLane operator, such as pt.CirculantPower(1, wires=[0, 1]); "
             f"got {op!r}. For a whole QNode use qml.specs(pt.to_native(qnode))."
         )
-    if isinstance(op, PlannedOperation):  # it has its gates without PennyLane's far slower objects
+    # Its own gate list is far quicker to count than PennyLane's operators.
+    if isinstance(op, PlannedOperation):
         return _cost_of(_own_steps(op.resource_params["circuit"].gates), range(len(op.wires)))
     gates, _ = lower([op])
     steps = [_lowered_step(gate) for gate in gates if gate.name not in ALLOCATIONS]

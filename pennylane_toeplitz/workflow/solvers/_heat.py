@@ -44,7 +44,7 @@ def _is_propagation(run: Run, arguments: dict[str, Any]) -> bool:
 
 
 def _has_named_axes(op: HeatPropagator) -> bool:
-    """Whether it is plain diffusion on powers of two points, between walls that have a name."""
+    """Whether it is plain diffusion on powers of two points, with named boundary conditions."""
     generators = op._problem.generators
     return all(each.is_plain and each.axis.name and not each.axis.is_padded for each in generators)
 
@@ -52,8 +52,9 @@ def _has_named_axes(op: HeatPropagator) -> bool:
 def _propagated(u0: Any, run: Run, arguments: dict[str, Any]) -> HeatSolution | None:
     """Hand the array to the simulator as its initial state, which is far quicker than gates.
 
-    There is no result if the state should run instead. It needs only the modes that the array has,
-    so it may serve where the propagator is refused or slow, and it refuses bad input alike.
+    It returns ``None`` if :class:`HeatState` should run instead. That needs only the modes that the
+    array has, so it may serve where the propagator is refused or slow. It refuses bad input in the
+    same way.
     """
     run = replace(run, device=DEFAULT_DEVICE if run.device is None else run.device)
     initial = finite_array(u0, "u0").reshape(run.shape)
@@ -71,7 +72,7 @@ def _propagated(u0: Any, run: Run, arguments: dict[str, Any]) -> HeatSolution | 
 
 
 def _is_two_rows(u0: Any) -> bool:
-    """Whether a pair of arrays could be a product, but meant a plate of two rows in 0.1.0."""
+    """Whether a pair of arrays could be a product, but meant a 2-D grid of two rows in 0.1.0."""
     if not isinstance(u0, tuple) or [getattr(row, "ndim", None) for row in u0] != [1, 1]:
         return False
     first, second = map(len, u0)
@@ -108,22 +109,23 @@ def solve_heat(
     the ancillas follow. :doc:`/solvers` gives the method, and what is computed classically.
 
     Args:
-        u0: the profile at time 0 on a rod, plate or block: an array, a vectorised function with one
-            argument an axis, a tuple of one-axis profiles whose product is meant, or one number.
-            It may be real or complex, of any norm.
+        u0: the profile at time 0 on a 1-D, 2-D or 3-D grid: an array, a vectorised function with
+            one argument an axis, a tuple of one-axis profiles whose product is meant, or one
+            number. It may be real or complex, of any norm.
         t: the time, in the units of ``length`` and ``diffusivity``.
         source: :math:`s`, constant in time, in any of the same forms.
-        boundary: ``"periodic"``, ``"neumann"``, ``"dirichlet"``, ``"dirichlet-cell"``, a wall or
-            :class:`Walls`, for all axes or for each. The walls may have any values.
+        boundary: ``"periodic"``, ``"neumann"``, ``"dirichlet"``, ``"dirichlet-cell"``, a boundary
+            condition or :class:`Walls`, for all axes or for each. The boundary values may be
+            nonzero.
         length: the length of all axes or of each.
         shape: the points along each axis, from 2 up. It is needed if no input is an array.
         diffusivity: :math:`D`, for all axes or for each: a number, or a function of that axis.
         velocity: :math:`v`, for all axes or for each.
         rescale: makes the success probability and ``epsilon`` relative to the most that can be left
             of ``u0``, for a body that has cooled far.
-        epsilon: the error allowed in the 2-norm, relative to the largest input: ``u0``, the walls'
-            values, or the most that a source of that norm adds by ``t``.
-        cells: gives the means over this many equal runs of points, along all axes or each, instead
+        epsilon: the error allowed in the 2-norm, relative to the largest input: ``u0``, the
+            boundary values, or the most that a source of that norm adds by ``t``.
+        cells: gives the means over this many equal cells, along all axes or each, instead
             of every point. The grid may then be far larger than memory.
         shots: estimates those means from this many runs, as hardware must.
         seed: makes the shots repeatable on a simulator.
@@ -147,16 +149,16 @@ def solve_heat(
         >>> solution.grid
         array([0.125, 0.375, 0.625, 0.875])
 
-        A rod at 20 degrees, with one end held at 100 and the other insulated:
+        A 1-D body at 20 degrees, with the value 100 at one end and no flux through the other:
 
-        >>> walls = pt.Walls(pt.Dirichlet(100), pt.Neumann())
-        >>> pt.solve_heat(20, 0.1, boundary=walls, shape=1024, cells=4).values.round(1)
+        >>> boundary = pt.Walls(pt.Dirichlet(100), pt.Neumann())
+        >>> pt.solve_heat(20, 0.1, boundary=boundary, shape=1024, cells=4).values.round(1)
         array([82.6, 52.7, 33.6, 25.3])
     """
     if shape is None and source is None and _is_two_rows(u0):
         warn(
             f"u0 is a tuple of two arrays of {len(u0[0])} points, and is read as the rows of a "
-            f"plate. Pass a list to say so, or shape={(len(u0[0]),) * 2} for their product."
+            f"2-D grid. Pass a list to say so, or shape={(len(u0[0]),) * 2} for their product."
         )
         u0 = list(u0)
     shape = grid_shape(shape, {"u0": u0, "source": source})
@@ -170,6 +172,6 @@ def solve_heat(
         solution = _propagated(u0, run, arguments)
         if solution is not None:
             return solution
-    landmarks = {"breakpoints": breakpoints, "features": features}
-    state = run.fitted_state(partial(HeatState, u0, source=source, **arguments, **landmarks))
+    hints = {"breakpoints": breakpoints, "features": features}
+    state = run.fitted_state(partial(HeatState, u0, source=source, **arguments, **hints))
     return HeatSolution(**run.results(state))

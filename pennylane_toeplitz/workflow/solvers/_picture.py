@@ -1,4 +1,4 @@
-"""What the picture of a solution shows besides its values: the input, the walls and the error."""
+"""What the picture of a solution shows besides its values: input, boundary conditions and error."""
 
 from __future__ import annotations
 
@@ -15,18 +15,18 @@ from ...linalg.solutions._filters import Heat, Poisson
 from ...linalg.solutions._reference import densest_axis, reference
 from ...linalg.tensor_trains._cell_means import cell_means, cell_means_of_train
 from ...linalg.tensor_trains._profile import Profile
-from ._plot import Field, Picture, WallMark
+from ._plot import BoundaryMark, Field, Picture
 
-_ROD_STEPS = 512  # with which the input is drawn beside cell means
+_INPUT_STEPS = 512  # beside 1-D cell means, the input is drawn in this many steps
 # A picture is compared with the classical solution where that takes a second or so.
 _QUICK_WIRES = 22
 _QUICK_DENSE_POINTS = 2**10
 
 
 def cell_centres(axis: Axis, cells: int) -> NDArray[np.float64]:
-    """The mean position of the points in each of some equal runs."""
-    run = axis.points / cells
-    return axis.coordinates(np.arange(cells) * run + (run - 1) / 2)
+    """The mean position of the points in each of some equal cells."""
+    size = axis.points / cells
+    return axis.coordinates(np.arange(cells) * size + (size - 1) / 2)
 
 
 def _drawn_values(profile: Profile | None, shape: Sequence[int]) -> NDArray[Any]:
@@ -41,29 +41,32 @@ def _drawn_values(profile: Profile | None, shape: Sequence[int]) -> NDArray[Any]
     return cell_means_of_train(profile.train.cores, grid.shape, shape)
 
 
-def _wall_mark(
-    position: float, wall: BoundaryCondition, value: complex | Profile, others: str
-) -> WallMark:
+def _boundary_mark(
+    position: float, condition: BoundaryCondition, value: complex | Profile, others: str
+) -> BoundaryMark:
     shown = f"g({others})" if isinstance(value, Profile) else f"{value:.4g}"
-    if isinstance(wall, Dirichlet):
-        return WallMark(position, f"u = {shown}", "solid")
-    if isinstance(wall, Robin):
-        return WallMark(position, f"∂u/∂n + {wall.gamma:.4g} u = {shown}", "dashed")
-    return WallMark(position, f"∂u/∂n = {shown}", "dotted")
+    if isinstance(condition, Dirichlet):
+        return BoundaryMark(position, f"u = {shown}", "solid")
+    if isinstance(condition, Robin):
+        return BoundaryMark(position, f"∂u/∂n + {condition.gamma:.4g} u = {shown}", "dashed")
+    return BoundaryMark(position, f"∂u/∂n = {shown}", "dotted")
 
 
-def _wall_marks(problem: BoundaryProblem, place: int) -> list[WallMark]:
+def _boundary_marks(problem: BoundaryProblem, place: int) -> list[BoundaryMark]:
     axis = problem.grid.axes[place]
     if axis.is_periodic:
         return []
     if isinstance(axis.boundary, Walls):
-        walls, end = axis.boundary, axis.length
+        ends, end = axis.boundary, axis.length
     else:
-        walls, end = Walls(Dirichlet(), Dirichlet()), axis.length + axis.spacing
+        ends, end = Walls(Dirichlet(), Dirichlet()), axis.length + axis.spacing
     names = "xyz"[: len(problem.grid.axes)]
     others = ", ".join(names[:place] + names[place + 1 :])
     low, high = problem.boundary_values[place]
-    return [_wall_mark(0.0, walls.low, low, others), _wall_mark(end, walls.high, high, others)]
+    return [
+        _boundary_mark(0.0, ends.low, low, others),
+        _boundary_mark(end, ends.high, high, others),
+    ]
 
 
 def _extent(axis: Axis) -> tuple[float, float]:
@@ -96,7 +99,7 @@ def picture_of(
     equation, axes = problem.equation, problem.grid.axes
     given_shape = values.shape
     if has_cells and len(axes) == 1:
-        given_shape = (min(axes[0].points, _ROD_STEPS),)
+        given_shape = (min(axes[0].points, _INPUT_STEPS),)
     if isinstance(equation, Poisson):
         solution = Field(values, "solution", "u")
     else:
@@ -105,7 +108,7 @@ def picture_of(
     return Picture(
         grid=list(map(cell_centres, axes, values.shape)),
         extents=list(map(_extent, axes)),
-        walls=[_wall_marks(problem, place) for place in range(len(axes))],
+        boundaries=[_boundary_marks(problem, place) for place in range(len(axes))],
         given=_given(problem, given_shape, solution.quantity),
         solution=solution,
         error=_error(problem, values, has_cells),

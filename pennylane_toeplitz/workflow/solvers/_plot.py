@@ -1,4 +1,4 @@
-"""Pictures of a solution: curves for a rod, and images for a plate or block."""
+"""Pictures of a solution: curves for a 1-D grid, and images for a 2-D or 3-D grid."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 _AXIS_NAMES = "xyz"
-_GIVEN_COLOUR, _SOLUTION_COLOUR, _WALL_COLOUR = "0.55", "C3", "teal"
+_GIVEN_COLOUR, _SOLUTION_COLOUR, _BOUNDARY_COLOUR = "0.55", "C3", "teal"
 _LABEL_BOX = {"facecolor": "white", "alpha": 0.85, "edgecolor": "none", "pad": 1.5}
 # Matplotlib takes magnitudes outside this range for 0 or infinity.
 _SMALLEST_DRAWN, _LARGEST_DRAWN = 1e-100, 1e100
@@ -26,8 +26,8 @@ class Field(NamedTuple):
     quantity: str
 
 
-class WallMark(NamedTuple):
-    """A wall's position on its axis, its condition in a few signs, and a style of line."""
+class BoundaryMark(NamedTuple):
+    """A boundary's position on its axis, its condition as a short formula, and a line style."""
 
     position: float
     label: str
@@ -41,8 +41,8 @@ class Picture:
     Attributes:
         grid: for each axis, the positions of the points or of the centres of the cells.
         extents: for each axis, where the first point's interval begins and the last one's ends.
-        walls: for each axis, its low and high wall, or none if it is periodic.
-        given: the input. On a rod it may have more cells than the solution.
+        boundaries: for each axis, its low and high boundary, or none if it is periodic.
+        given: the input. On a 1-D grid it may have more cells than the solution.
         solution: what the device gave.
         error: its distance from the classical reference, where there is one.
         has_cells: whether the values are means over cells.
@@ -51,7 +51,7 @@ class Picture:
 
     grid: Sequence[NDArray[np.float64]]
     extents: Sequence[tuple[float, float]]
-    walls: Sequence[Sequence[WallMark]]
+    boundaries: Sequence[Sequence[BoundaryMark]]
     given: Field
     solution: Field
     error: NDArray[np.float64] | None
@@ -96,24 +96,24 @@ def _draw_cell_means(axes: Any, picture: Picture, unit: float) -> None:
     axes.axhline(0, color="0.8", linewidth=0.8, zorder=0)
 
 
-def _mark_walls(axes: Any, walls: Sequence[WallMark], upright: bool) -> None:
-    """Draw a line across the axes at each wall, with its condition on the inner side."""
-    draw = axes.vlines if upright else axes.hlines
-    transform = axes.get_xaxis_transform() if upright else axes.get_yaxis_transform()
-    for wall, inward in zip(walls, (1, -1), strict=False):
-        line = {"colors": _WALL_COLOUR, "linestyles": wall.line_style, "linewidths": 2.5}
-        draw(wall.position, 0, 1, transform=transform, clip_on=False, zorder=3, **line)
-        if upright:
-            where, offset = (wall.position, 0.5), (5 * inward, 0)
+def _mark_boundaries(axes: Any, boundaries: Sequence[BoundaryMark], vertical: bool) -> None:
+    """Draw a line across the axes at each boundary, with its condition on the inner side."""
+    draw = axes.vlines if vertical else axes.hlines
+    transform = axes.get_xaxis_transform() if vertical else axes.get_yaxis_transform()
+    for boundary, inward in zip(boundaries, (1, -1), strict=False):
+        line = {"colors": _BOUNDARY_COLOUR, "linestyles": boundary.line_style, "linewidths": 2.5}
+        draw(boundary.position, 0, 1, transform=transform, clip_on=False, zorder=3, **line)
+        if vertical:
+            where, offset = (boundary.position, 0.5), (5 * inward, 0)
             placing = {"rotation": 90, "ha": "left" if inward > 0 else "right", "va": "center"}
         else:
-            where, offset = (0.5, wall.position), (0, 5 * inward)
+            where, offset = (0.5, boundary.position), (0, 5 * inward)
             placing = {"ha": "center", "va": "bottom" if inward > 0 else "top"}
-        font = {"color": _WALL_COLOUR, "fontsize": "small", "bbox": _LABEL_BOX, **placing}
-        axes.annotate(wall.label, where, offset, transform, "offset points", **font)
+        font = {"color": _BOUNDARY_COLOUR, "fontsize": "small", "bbox": _LABEL_BOX, **placing}
+        axes.annotate(boundary.label, where, offset, transform, "offset points", **font)
 
 
-def _rod_figure(plt: Any, picture: Picture) -> Any:
+def _curve_figure(plt: Any, picture: Picture) -> Any:
     """The solution above, and its error below if there is a reference."""
     heights = (2,) if picture.error is None else (2, 1)
     layout = {"figsize": (7, 2 + sum(heights)), "height_ratios": heights, "layout": "constrained"}
@@ -135,7 +135,7 @@ def _rod_figure(plt: Any, picture: Picture) -> Any:
     else:
         _draw_curves(top, picture, solution, unit, _SOLUTION_COLOUR)
     top.set_ylabel(solution.quantity + suffix)
-    _mark_walls(top, picture.walls[0], upright=True)
+    _mark_boundaries(top, picture.boundaries[0], vertical=True)
     figure.legend(loc="outside upper center", ncols=2, frameon=False)
 
     if picture.error is not None:
@@ -163,18 +163,18 @@ def _image_panels(picture: Picture) -> list[tuple[Field, dict[str, Any]]]:
         if np.iscomplexobj(field.values):
             field = Field(np.abs(field.values), field.title, "magnitude")
         panels.append((field, {}))
-    doubts = (
+    uncertainties = (
         (picture.standard_errors, "standard error", "standard error"),
         (picture.error, "error against SciPy", "absolute error"),
     )
-    for values, title, quantity in doubts:
+    for values, title, quantity in uncertainties:
         if values is not None:
             panels.append((Field(values, title, quantity), {"cmap": "viridis"}))
     return panels
 
 
 def _image_figure(plt: Any, picture: Picture) -> Any:
-    """One row of images for a plate; for a block, one for each plane through its largest value."""
+    """One row of images in 2-D. In 3-D, one row for each plane through the largest value."""
     solution = picture.solution.values
     planes = list(combinations(range(solution.ndim), 2))
     panels = _image_panels(picture)
@@ -197,8 +197,8 @@ def _image_figure(plt: Any, picture: Picture) -> Any:
             axes.set(title=field.title + where, xlabel=_AXIS_NAMES[across], ylabel=_AXIS_NAMES[up])
             figure.colorbar(image, ax=axes, label=field.quantity + suffix)
         solution_axes = row[1]
-        _mark_walls(solution_axes, picture.walls[across], upright=True)
-        _mark_walls(solution_axes, picture.walls[up], upright=False)
+        _mark_boundaries(solution_axes, picture.boundaries[across], vertical=True)
+        _mark_boundaries(solution_axes, picture.boundaries[up], vertical=False)
     return figure
 
 
@@ -212,5 +212,5 @@ def draw(picture: Picture) -> Any:
     except ImportError as missing:
         raise ImportError("plot needs matplotlib: pip install matplotlib") from missing
     if num_axes == 1:
-        return _rod_figure(plt, picture)
+        return _curve_figure(plt, picture)
     return _image_figure(plt, picture)

@@ -33,22 +33,23 @@ def solve_poisson(
 ) -> PoissonSolution:
     r"""Solve :math:`(\sigma - \Delta) u = s` by one circuit.
 
-    :math:`\Delta` is the second difference on the grid. With no shift on a periodic or insulated
-    domain, the solution is the one of mean 0. The system is on wires ``0`` to ``n - 1``, axis after
-    axis with the most significant bit first, and the ancillas follow. :doc:`/solvers` gives the
-    method, and what is computed classically.
+    :math:`\Delta` is the second difference on the grid. With no shift and only periodic or Neumann
+    boundary conditions, the solution is the one of mean 0. The system is on wires ``0`` to
+    ``n - 1``, axis after axis with the most significant bit first, and the ancillas follow.
+    :doc:`/solvers` gives the method, and what is computed classically.
 
     Args:
         source: :math:`s` on one to three axes: an array, a vectorised function with one argument an
             axis, a tuple of one-axis profiles whose product is meant, or one number.
-        boundary: ``"periodic"``, ``"neumann"``, ``"dirichlet"``, ``"dirichlet-cell"``, a wall or
-            :class:`Walls`, for all axes or for each. The walls may have any values.
+        boundary: ``"periodic"``, ``"neumann"``, ``"dirichlet"``, ``"dirichlet-cell"``, a boundary
+            condition or :class:`Walls`, for all axes or for each. The boundary values may be
+            nonzero.
         length: the length of all axes or of each.
         shape: the points along each axis, from 2 up. It is needed if ``source`` is no array.
         shift: :math:`\sigma`. A positive one screens the source, and a negative one gives
             Helmholtz's equation.
-        epsilon: the error allowed in the 2-norm, relative to the solution or the walls' values.
-        cells: gives the means over this many equal runs of points, along all axes or each, instead
+        epsilon: the error allowed in the 2-norm, relative to the solution or the boundary values.
+        cells: gives the means over this many equal cells, along all axes or each, instead
             of every point. The grid may then be far larger than memory.
         shots: estimates those means from this many runs, as hardware must.
         seed: makes the shots repeatable on a simulator.
@@ -64,13 +65,13 @@ def solve_poisson(
         The values with their bound and their grid, the circuit, and a plot.
 
     Raises:
-        ValueError: if there is no solution, because a periodic or insulated domain cannot balance
+        ValueError: if there is no solution, because periodic or Neumann conditions cannot balance
             the source's mean, or because ``shift`` is at a resonance.
 
     Example:
         >>> import pennylane_toeplitz as pt
-        >>> walls = pt.Walls(pt.Dirichlet(0), pt.Dirichlet(4))
-        >>> pt.solve_poisson(1, boundary=walls, length=4, shape=4).values.round(4)
+        >>> boundary = pt.Walls(pt.Dirichlet(0), pt.Dirichlet(4))
+        >>> pt.solve_poisson(1, boundary=boundary, length=4, shape=4).values.round(4)
         array([1.5, 3.5, 4.5, 4.5])
     """
     run = Run.read(grid_shape(shape, {"source": source}), device, ancillas, cells, shots, seed)

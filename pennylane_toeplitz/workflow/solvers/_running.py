@@ -26,7 +26,7 @@ from ..reports._cost import cost
 _Operation = TypeVar("_Operation", bound=BlockEncoding)
 
 ANCILLAS_PER_AXIS = 6
-_SELECTING_ANCILLAS = 4  # three that tell the terms apart, and one for the lift
+_SELECTING_ANCILLAS = 4  # three select a term, and one adds the lifting function
 # About half a minute, in updates of one amplitude.
 SLOW_WORK = 2**34
 
@@ -51,7 +51,10 @@ def grid_shape(shape: Any, inputs: Mapping[str, Any]) -> tuple[int, ...]:
             )
         if min(own) < 2:
             where = f" along axis {own.index(min(own))}" if len(own) > 1 else ""
-            raise ValueError(f"{name} has {min(own)} points{where}, but needs at least 2.")
+            raise ValueError(
+                f"{name} has {min(own)} points{where}, but needs at least 2. Add points, or drop "
+                "an axis of length 1 with numpy.squeeze."
+            )
         return given or own
     if given is None:
         raise ValueError(
@@ -97,15 +100,15 @@ class Run:
         return wires_of(self.shape)
 
     def fitted_pool(self, wanted: int) -> int:
-        """A pool, less what a device with its own wires lacks."""
+        """The wanted size of the pool, reduced if the device has too few wires for it."""
         wires = getattr(self.device, "wires", None)
         if not wires:
             return wanted
         free = len(wires) - self.num_wires
         if self.cells is not None and self.shots is not None:
-            # The read-out takes one wire, and one for each run that is no power of two.
-            runs = [points // cells for points, cells in zip(self.shape, self.cells, strict=True)]
-            free -= 1 + len([run for run in runs if run.bit_count() > 1])
+            # The read-out takes one wire, and one for each axis whose cell size is no power of two.
+            sizes = [points // cells for points, cells in zip(self.shape, self.cells, strict=True)]
+            free -= 1 + len([size for size in sizes if size.bit_count() > 1])
         return max(min(wanted, free), 0)
 
     def work(self, op: BlockEncoding) -> float:

@@ -92,11 +92,11 @@ class Solution(Simulation):
 
     @property
     def grid(self) -> Any:
-        """The positions of ``values``, as an array for a rod and else one for each axis.
+        """The positions of ``values``, as one array in 1-D and else one for each axis.
 
         With ``dx = length / N``, point ``j`` is at ``j dx`` when periodic, ``(j + 1) dx`` for
-        ``"dirichlet"`` and ``(j + 1/2) dx`` otherwise, so that the first wall is at 0. A cell is at
-        the mean of its points.
+        ``"dirichlet"`` and ``(j + 1/2) dx`` otherwise, so that the first boundary is at 0. A cell
+        is at the mean of its points.
         """
         return one_or_each(list(map(cell_centres, self._posed.grid.axes, self.values.shape)))
 
@@ -110,10 +110,10 @@ class Solution(Simulation):
         return exact if self.cells is None else cell_means(exact, self.cells)
 
     def plot(self) -> Any:
-        """Draw the input and the solution, with the walls and their conditions marked.
+        """Draw the input and the solution, with the boundary conditions marked.
 
-        A rod gives curves, or cell means with error bars. A plate gives a row of images, and a
-        block one row for each plane through its largest value. The distance from
+        A 1-D grid gives curves, or cell means with error bars. A 2-D grid gives a row of images,
+        and a 3-D grid one row for each plane through its largest value. The distance from
         :meth:`reference` is drawn too where that is quick to find. This needs matplotlib.
 
         Returns:
@@ -140,7 +140,7 @@ class HeatSolution(Solution):
         cells: the cells along each axis, or ``None``.
         state: the :class:`HeatState` whose target is the solution, loading included.
         op: the :class:`HeatPropagator` that ran on an array ``u0``, or ``None`` if ``state`` ran,
-            as it does with a source, a wall value, ``rescale`` or ``cells``.
+            as it does with a source, a boundary value, ``rescale`` or ``cells``.
         initial: a copy of that array, or ``None``.
     """
 

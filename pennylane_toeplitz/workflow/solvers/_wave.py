@@ -35,7 +35,7 @@ def solve_wave(
 ) -> WaveSolution:
     r"""Solve :math:`\ddot u = c^2 \Delta u` by one circuit.
 
-    With :math:`W = c \sqrt{-\Delta}` and walls at 0, the solution is
+    With :math:`W = c \sqrt{-\Delta}` and boundary values of 0, the solution is
     :math:`\cos(W t) u_0 + W^{-1} \sin(W t) v_0`. :math:`\Delta` is the second difference on the
     grid. The system is on wires ``0`` to ``n - 1``, axis after axis with the most significant bit
     first, and the ancillas follow. :doc:`/solvers` gives the method, and what is computed
@@ -48,17 +48,17 @@ def solve_wave(
         t: the time, in the units of ``length`` and ``speed``. It may be negative.
         v0: the rate :math:`\dot u` at time 0, in any of the same forms. The default is rest.
         boundary: ``"periodic"``, ``"neumann"`` (free), ``"dirichlet"``, ``"dirichlet-cell"``
-            (fixed), a wall or :class:`Walls`, for all axes or for each. The walls may have any
-            values.
+            (fixed), a boundary condition or :class:`Walls`, for all axes or for each. The boundary
+            values may be nonzero.
         length: the length of all axes or of each.
         shape: the points along each axis, from 2 up. It is needed if no input is an array.
         speed: :math:`c`.
         max_mode: the highest mode of the solution, for all axes or for each, as for
             :class:`WavePropagator`. The bound then holds against the solution without higher
             modes. By default, as many are kept as ``epsilon`` needs.
-        epsilon: the error allowed in the 2-norm, relative to the largest input: ``u0``, the walls'
-            values, or the most that a rate of that norm adds by ``t``.
-        cells: gives the means over this many equal runs of points, along all axes or each, instead
+        epsilon: the error allowed in the 2-norm, relative to the largest input: ``u0``, the
+            boundary values, or the most that a rate of that norm adds by ``t``.
+        cells: gives the means over this many equal cells, along all axes or each, instead
             of every point. The grid may then be far larger than memory.
         shots: estimates those means from this many runs, as hardware must.
         seed: makes the shots repeatable on a simulator.

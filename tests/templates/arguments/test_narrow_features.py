@@ -109,7 +109,7 @@ def test_a_pulse_on_a_boundary_is_kept_and_stored(is_opaque):
     assert np.linalg.norm(solution.values - 1) <= solution.error_bound + 1e-3 < 0.1
     twin = round_trip(solution.state)
     assert (twin, twin.assumptions) == (solution.state, solution.assumptions)
-    assert "the value of the low wall of axis 0 is fitted" in twin.assumptions[0]
+    assert "the value of the low boundary of axis 0 is fitted" in twin.assumptions[0]
 
 
 def test_a_function_that_can_only_be_sampled_says_so_and_warns_if_it_looks_constant():

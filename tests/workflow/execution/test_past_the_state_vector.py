@@ -80,7 +80,7 @@ def test_a_coarse_truncation_stays_within_its_report(no_state_vector, monkeypatc
     values = np.random.default_rng(0).normal(size=64) * 0.8 ** np.arange(64)
     state = pt.ProfilePrep(values, range(6), epsilon=1e-10)
     monkeypatch.setattr(_mps, "_CUT", 1e-3)
-    monkeypatch.setattr(_mps, "_LONG_OPENING", opening)
+    monkeypatch.setattr(_mps, "_LONG_PREFIX", opening)
     result = pt.simulate(state)
     miss = np.linalg.norm(result.values - values / state.norm)
     assert 1e-5 < miss <= result.truncation_error + state.error_bound + 1e-12 < 1
