@@ -49,11 +49,11 @@ class Circuit:
 
     @property
     def rotations(self) -> int:
-        """Rotations about an axis by an angle that is no multiple of a quarter turn."""
+        """Rotations about an axis by an angle that is no multiple of pi/2."""
         count = 0
         for name, _, angles in self.gates:
             if name == "Rot" and _is_multiple(angles[1], pi):
-                # The outer two Euler angles then turn about one axis.
+                # The outer two Euler angles then rotate about one axis.
                 sign = 1 if _is_multiple(angles[1], 2 * pi) else -1
                 angles = (angles[0] + sign * angles[2],)
             count += sum(not _is_multiple(angle, pi / 2) for angle in angles)

@@ -50,7 +50,7 @@ class Problem:
 
 @dataclass(frozen=True)
 class Heat(Problem):
-    """``expm(t Laplacian)`` on a rod of length 1."""
+    """``expm(t Laplacian)`` on an interval of length 1."""
 
     boundary: str = "periodic"
     t: float = 0.01
@@ -125,7 +125,7 @@ class Exponential(Encoding):
 
 @dataclass(frozen=True)
 class Inverse(Encoding):
-    """The inverse of a symmetric stencil on a ring."""
+    """The inverse of a symmetric stencil on a periodic grid."""
 
     @property
     def case(self) -> str:
@@ -146,7 +146,7 @@ class Inverse(Encoding):
 
 @dataclass(frozen=True)
 class Poisson(Heat):
-    """The inverse of minus the Laplacian between cold walls, on a rod of length pi: of norm 1."""
+    """The inverse of minus the Dirichlet Laplacian on an interval of length pi. Its norm is 1."""
 
     boundary: str = "dirichlet-cell"
     t: None = None

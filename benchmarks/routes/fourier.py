@@ -1,4 +1,7 @@
-"""Heat and Poisson by two full QFTs, as a PennyLane user would. Walls come from mirroring."""
+"""Heat and Poisson by two full QFTs, as a PennyLane user would write them.
+
+Dirichlet and Neumann boundary conditions come from an odd or an even extension.
+"""
 
 from collections.abc import Callable
 
@@ -15,7 +18,7 @@ HEADROOM = 1.001
 
 
 def _grid(problem: Heat) -> list:
-    """The wires of the periodic grid: a rod with walls is half of a ring twice as long."""
+    """The wires of the periodic grid. Other boundary conditions take a grid twice as long."""
     return ([] if problem.boundary == "periodic" else ["mirror"]) + list(range(problem.n))
 
 
@@ -61,11 +64,11 @@ def full_filter(problem: Heat) -> Circuit:
 
 def _conjunction(a: object, b: object, target: object) -> list:
     """``a and b`` into a target in |0>, by Margolus's three CNOTs."""
-    turn = np.pi / 4
+    angle = np.pi / 4
     return [
-        *(qml.RY(turn, target), qml.CNOT([b, target]), qml.RY(turn, target)),
+        *(qml.RY(angle, target), qml.CNOT([b, target]), qml.RY(angle, target)),
         qml.CNOT([a, target]),
-        *(qml.RY(-turn, target), qml.CNOT([b, target]), qml.RY(-turn, target)),
+        *(qml.RY(-angle, target), qml.CNOT([b, target]), qml.RY(-angle, target)),
     ]
 
 
@@ -146,18 +149,18 @@ def polynomial(problem: Heat) -> Circuit:
     )
 
 
-def _has_ring(problem: Heat) -> bool:
+def _has_periodic_extension(problem: Heat) -> bool:
     return problem.boundary != "dirichlet"
 
 
 FULL = Route(
     "QFTs, full SelectPauliRot",
     full_filter,
-    covers=lambda problem: _has_ring(problem) and problem.n <= 12,
+    covers=lambda problem: _has_periodic_extension(problem) and problem.n <= 12,
 )
-CUTOFF = Route("QFTs with a cutoff", cutoff_filter, covers=_has_ring)
+CUTOFF = Route("QFTs with a cutoff", cutoff_filter, covers=_has_periodic_extension)
 POLYNOMIAL = Route(
     "PennyLane GQSP",
     polynomial,
-    covers=lambda problem: _has_ring(problem) and problem.t * 4**problem.n < 100,
+    covers=lambda problem: _has_periodic_extension(problem) and problem.t * 4**problem.n < 100,
 )

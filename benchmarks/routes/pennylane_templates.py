@@ -61,21 +61,23 @@ def pauli_lcu(problem: Encoding) -> Circuit:
 
 def adder_lcu(problem: Encoding, select: str) -> Circuit:
     """A sum of ``qml.PhaseAdder`` shifts on one wire more, between one pair of QFTs."""
-    ring = ["top", *range(problem.n)]
+    register = ["top", *range(problem.n)]
     reach = len(problem.stencil) // 2
     index = _register("i", (2 * reach).bit_length())
     before, after = _prepare(np.array(problem.stencil, dtype=float), index)
     if select == "Select":
         shifts = [
-            _select([qml.PhaseAdder(reach - k, ring[::-1]) for k in range(2 * reach + 1)], index)
+            _select(
+                [qml.PhaseAdder(reach - k, register[::-1]) for k in range(2 * reach + 1)], index
+            )
         ]
     else:
         # Term k shifts by reach - k, so each bit of k controls one power of the shift.
-        shifts = [qml.PhaseAdder(reach, ring[::-1])] + [
-            qml.ctrl(qml.PhaseAdder(-(2**bit), ring[::-1]), wire)
+        shifts = [qml.PhaseAdder(reach, register[::-1])] + [
+            qml.ctrl(qml.PhaseAdder(-(2**bit), register[::-1]), wire)
             for bit, wire in enumerate(reversed(index))
         ]
-    operations = [*before, *qft(ring), *shifts, *inverse(qft(ring)), *after]
+    operations = [*before, *qft(register), *shifts, *inverse(qft(register)), *after]
     norm = np.abs(problem.stencil).sum()
     return from_templates(operations, range(problem.n), norm, select, graph=True)
 
@@ -100,11 +102,11 @@ def qubitization(problem: Exponential) -> Circuit:
     It is spelled out so that one X and one reflection carry the control, and so that half of the
     queries run backwards. ``qml.GQSP`` would control every gate and make half as many queries more.
     """
-    ring = ["top", *range(problem.n)]
+    register = ["top", *range(problem.n)]
     angle = 2 * problem.band[1] * problem.t
     series = shortest_series(lambda k: 1j**k * scipy.special.jv(k, angle), problem.epsilon)
-    shift = qml.ctrl(qml.PhaseAdder(-1, ring[::-1]), "term")
-    enter = [qml.H("term"), qml.PhaseShift(-np.pi / 2, "term"), *qft(ring), shift]
+    shift = qml.ctrl(qml.PhaseAdder(-1, register[::-1]), "term")
+    enter = [qml.H("term"), qml.PhaseShift(-np.pi / 2, "term"), *qft(register), shift]
     flips = [qml.X("term"), qml.X("top")]
     reflect = [*flips, qml.CCZ(["signal", "term", "top"]), *flips, qml.Z("signal")]
     walk = [*enter, qml.CNOT(["signal", "term"]), *inverse(enter), *reflect]

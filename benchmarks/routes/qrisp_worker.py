@@ -22,7 +22,7 @@ def _shift(amount: int, adder: str):
 
 
 def build(n: int, band: list[tuple[int, float]] | None, inverse: list | None, adder: str) -> dict:
-    """The increment, or ``from_lcu`` of shifts: on a ring twice as long, or inverted on a ring."""
+    """The increment, or ``from_lcu`` of cyclic shifts: on a grid twice as long, or inverted."""
     start = process_time()
     if band is None:
         register, subnormalization = qrisp.QuantumFloat(n), 1.0

@@ -19,10 +19,10 @@ from .comparison import Comparison, Sweep, sweep
 
 
 def _heat() -> Comparison:
-    def rod(n: int, boundary: str = "periodic") -> Heat:
+    def heat_on(n: int, boundary: str = "periodic") -> Heat:
         return Heat(n, 12 if boundary == "dirichlet" else 4, 1e-6, boundary)
 
-    walls = ["neumann", "dirichlet-cell", "dirichlet"]
+    conditions = ["neumann", "dirichlet-cell", "dirichlet"]
     routes = [
         ours.DEFAULT,
         ours.NARROW.only(lambda heat: heat.n == 8),
@@ -41,13 +41,19 @@ def _heat() -> Comparison:
         "heat",
         routes,
         [
-            sweep(rod(4), "n", [2, 4, 6, 8, 12, 20, 50]),
-            *(sweep(rod(4, wall), "n", [2, 4, 8, 20, 50]) for wall in walls),
-            sweep(rod(20), "epsilon", [1e-12, 1e-9, 1e-6, 1e-3]),
+            sweep(heat_on(4), "n", [2, 4, 6, 8, 12, 20, 50]),
+            *(sweep(heat_on(4, condition), "n", [2, 4, 8, 20, 50]) for condition in conditions),
+            sweep(heat_on(20), "epsilon", [1e-12, 1e-9, 1e-6, 1e-3]),
             sweep(Heat(24, 8, 1e-6), "t", [1e-8, 1e-6, 1e-4, 1e-2, 1.0]),
         ],
-        tabled=[rod(8, boundary) for boundary in ["periodic", *walls]],
-        headline=[rod(8), rod(20), rod(50), rod(20, "neumann"), rod(8, "dirichlet")],
+        tabled=[heat_on(8, boundary) for boundary in ["periodic", *conditions]],
+        headline=[
+            heat_on(8),
+            heat_on(20),
+            heat_on(50),
+            heat_on(20, "neumann"),
+            heat_on(8, "dirichlet"),
+        ],
     )
 
 
@@ -148,12 +154,14 @@ def _loading() -> Comparison:
 
 
 def _inverse() -> Comparison:
-    rings = {n: Inverse(n, n + 4, 1e-2, (-1, 5, -1)) for n in (3, 4, 6, 8)}
-    rod = Poisson(8, 12, 1e-3)
+    periodic = {n: Inverse(n, n + 4, 1e-2, (-1, 5, -1)) for n in (3, 4, 6, 8)}
+    dirichlet = Poisson(8, 12, 1e-3)
     routes = [
         ours.DEFAULT,
         ours.NARROW,
-        qrisp_library.route("Qrisp inv", list(rings.values())).only(lambda p: p in rings.values()),
+        qrisp_library.route("Qrisp inv", list(periodic.values())).only(
+            lambda p: p in periodic.values()
+        ),
         replace(fourier.CUTOFF, covers=lambda problem: isinstance(problem, Poisson)),
         replace(
             fourier.FULL, covers=lambda problem: isinstance(problem, Poisson) and problem.n <= 12
@@ -163,9 +171,9 @@ def _inverse() -> Comparison:
     return Comparison(
         "inverse",
         routes,
-        [Sweep("n", list(rings.values())), sweep(rod, "n", [4, 6, 8, 12, 20, 40])],
-        tabled=[rings[4], rod],
-        headline=[rings[4], replace(rod, n=20), replace(rod, n=20, epsilon=1e-6)],
+        [Sweep("n", list(periodic.values())), sweep(dirichlet, "n", [4, 6, 8, 12, 20, 40])],
+        tabled=[periodic[4], dirichlet],
+        headline=[periodic[4], replace(dirichlet, n=20), replace(dirichlet, n=20, epsilon=1e-6)],
     )
 
 

@@ -30,7 +30,7 @@ def _triangle(x: np.ndarray) -> np.ndarray:
     return np.minimum(x / 0.3, (1 - x) / 0.7)
 
 
-def _cold_rod(points: int, t: float | None) -> dict:
+def _dirichlet_request(points: int, t: float | None) -> dict:
     """The same problem as NWQLib takes it: minus the Laplacian, and the samples."""
     matrix = 2 * np.eye(points) - np.eye(points, k=1) - np.eye(points, k=-1)
     matrix[0, 0] = matrix[-1, -1] = 3
@@ -50,7 +50,7 @@ class Equation:
     request: dict | None = None
 
 
-_COLD = {"boundary": pt.Dirichlet(), "epsilon": _ROUGH}
+_DIRICHLET = {"boundary": pt.Dirichlet(), "epsilon": _ROUGH}
 _NOISE = np.random.default_rng(0).normal(size=(8, 8))
 
 EQUATIONS = [
@@ -91,13 +91,13 @@ EQUATIONS = [
     ),
     Equation(
         "heat between cold walls, 4 points, 1e-2",
-        partial(pt.solve_heat, _bump, 0.01, shape=4, **_COLD),
-        request=_cold_rod(4, 0.01),
+        partial(pt.solve_heat, _bump, 0.01, shape=4, **_DIRICHLET),
+        request=_dirichlet_request(4, 0.01),
     ),
     Equation(
         "Poisson between cold walls, 8 points, 1e-2",
-        partial(pt.solve_poisson, _bump, shape=8, **_COLD),
-        request=_cold_rod(8, None),
+        partial(pt.solve_poisson, _bump, shape=8, **_DIRICHLET),
+        request=_dirichlet_request(8, None),
     ),
 ]
 

@@ -23,9 +23,11 @@ _ROD = Heat(14, 4, 1e-6)
 _TEXTBOOK = "QFT, full SelectPauliRot, inverse QFT"
 
 
-def _in_qnode(make: Callable[[Heat], tuple[list, float]], rod: Heat, u0: np.ndarray) -> np.ndarray:
-    operations, subnormalization = make(rod)
-    system = list(range(rod.n))
+def _in_qnode(
+    make: Callable[[Heat], tuple[list, float]], problem: Heat, u0: np.ndarray
+) -> np.ndarray:
+    operations, subnormalization = make(problem)
+    system = list(range(problem.n))
     ancillas = [wire for wire in qml.tape.QuantumScript(operations).wires if wire not in system]
 
     @qml.qnode(qml.device("lightning.qubit", wires=ancillas + system), diff_method=None)
@@ -38,28 +40,28 @@ def _in_qnode(make: Callable[[Heat], tuple[list, float]], rod: Heat, u0: np.ndar
     return subnormalization * circuit()[: len(u0)]
 
 
-def _textbook(rod: Heat) -> tuple[list, float]:
-    wires = range(rod.n)
-    angles = 2 * np.arccos(rod.decay(np.arange(2**rod.n) / 2**rod.n))
+def _textbook(problem: Heat) -> tuple[list, float]:
+    wires = range(problem.n)
+    angles = 2 * np.arccos(problem.decay(np.arange(2**problem.n) / 2**problem.n))
     rotations = qml.SelectPauliRot(angles, wires, "filter", "Y")
     return [qml.QFT(wires), rotations, qml.adjoint(qml.QFT(wires))], 1.0
 
 
-def _cutoff(rod: Heat) -> tuple[list, float]:
-    return fourier.cutoff_templates(rod), 1.0
+def _cutoff(problem: Heat) -> tuple[list, float]:
+    return fourier.cutoff_templates(problem), 1.0
 
 
-def _ours(rod: Heat) -> tuple[list, float]:
-    op = ours.operation(rod, rod.pool)
+def _ours(problem: Heat) -> tuple[list, float]:
+    op = ours.operation(problem, problem.pool)
     return [op], op.subnormalization
 
 
-def _solve_heat(rod: Heat, u0: np.ndarray) -> np.ndarray:
-    return pt.solve_heat(u0, rod.t, epsilon=rod.epsilon).values
+def _solve_heat(problem: Heat, u0: np.ndarray) -> np.ndarray:
+    return pt.solve_heat(u0, problem.t, epsilon=problem.epsilon).values
 
 
-def _classical(rod: Heat, u0: np.ndarray) -> np.ndarray:
-    return rod.apply(u0[:, None])[:, 0]
+def _classical(problem: Heat, u0: np.ndarray) -> np.ndarray:
+    return problem.apply(u0[:, None])[:, 0]
 
 
 def _profile(n: int) -> np.ndarray:
@@ -67,18 +69,22 @@ def _profile(n: int) -> np.ndarray:
     return u0 / np.linalg.norm(u0)
 
 
-def _timed(solve: Callable, rod: Heat) -> dict:
-    solve(replace(rod, n=3, t=0.1), _profile(3))  # Another problem, so that only imports are warm.
-    u0, before = _profile(rod.n), peak_megabytes()
+def _timed(solve: Callable, problem: Heat) -> dict:
+    solve(
+        replace(problem, n=3, t=0.1), _profile(3)
+    )  # Another problem, so that only imports are warm.
+    u0, before = _profile(problem.n), peak_megabytes()
     start = process_time()
-    values = solve(rod, u0)
+    values = solve(problem, u0)
     figures = {"seconds": process_time() - start, "megabytes": peak_megabytes() - before}
-    return figures | {"error": float(np.linalg.norm(values - _classical(rod, u0)))}
+    return figures | {"error": float(np.linalg.norm(values - _classical(problem, u0)))}
 
 
-def _measure(solve: Callable, rod: Heat, repeats: int) -> dict:
-    best = min((isolated(_timed, solve, rod) for _ in range(repeats)), key=itemgetter("seconds"))
-    return best | ({"failure": "it misses epsilon"} if best["error"] > rod.epsilon else {})
+def _measure(solve: Callable, problem: Heat, repeats: int) -> dict:
+    best = min(
+        (isolated(_timed, solve, problem) for _ in range(repeats)), key=itemgetter("seconds")
+    )
+    return best | ({"failure": "it misses epsilon"} if best["error"] > problem.epsilon else {})
 
 
 def jobs() -> list:
@@ -93,8 +99,8 @@ def jobs() -> list:
         ("ours, ``solve_heat``", _solve_heat, replace(_ROD, n=20), 1),
     ]
     return [
-        ({"route": name, "n": rod.n}, partial(_measure, solve, rod, repeats))
-        for name, solve, rod, repeats in routes
+        ({"route": name, "n": problem.n}, partial(_measure, solve, problem, repeats))
+        for name, solve, problem, repeats in routes
     ]
 
 

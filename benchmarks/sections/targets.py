@@ -66,8 +66,8 @@ def _profile(name: str, profile: Callable, n: int, epsilon: float, cnots: int, a
 
 
 def _robin(points: int, velocity: float, aim: int) -> Target:
-    walls = pt.Walls(pt.Dirichlet(), pt.Robin(5))
-    options = {"boundary": walls, "shape": points, "velocity": velocity}
+    boundary = pt.Walls(pt.Dirichlet(), pt.Robin(5))
+    options = {"boundary": boundary, "shape": points, "velocity": velocity}
     make = maker(pt.HeatPropagator, 0.01, n=(points - 1).bit_length(), pool=12, **options)
     case = f"heat, cold and Robin walls, {points:,} points, drift {velocity}"
     return Target(case, make, 2_300, seconds=2, aim=aim)
