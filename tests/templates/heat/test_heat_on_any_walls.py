@@ -251,7 +251,7 @@ MISTAKES = {
     "not a matrix.*diagonal": {"diffusivity": np.eye(2), "shape": (2, 4), "boundary": COLD},
     "velocity must be real": {"velocity": 1j},
     "velocity must be a single number": {"velocity": lambda x: x},
-    "value of a Dirichlet wall must be 0.*solve_heat": {"boundary": pt.Dirichlet(1.0)},
+    "value of a Dirichlet condition must be 0.*solve_heat": {"boundary": pt.Dirichlet(1.0)},
     r"pass Walls\(low, high\)": {"boundary": (COLD, COOLING)},
     "takes 4 wires": {"shape": 9},
     "rescale must be True or False": {"rescale": "yes"},

@@ -40,7 +40,7 @@ def test_a_candidate_that_the_pool_cannot_hold_says_what_it_needs():
 
 def test_a_refusal_gives_its_reason():
     table = str(pt.explain(pt.CirculantPower(1, range(6), depth=3)))
-    assert "does not apply: a carry ladder has no phases to drop" in table
+    assert "does not apply: a ripple-carry adder has no phases to drop" in table
 
 
 def test_the_savings_of_larger_pools_are_real():

@@ -46,7 +46,7 @@ def test_a_shift_balances_any_source():
 @pytest.mark.parametrize(
     "source, options, message",
     [
-        (np.arange(8.0), {}, "the mean 3.5, which a periodic or insulated"),
+        (np.arange(8.0), {}, "the mean 3.5, which periodic or zero-flux"),
         (0.25, {"shape": (2**20, 2**20), "boundary": "neumann", "cells": 2}, "the mean 0.25"),
         (1, {"shape": 8, "boundary": pt.Neumann(1)}, "the mean 1, but .* the mean -2"),
         (np.ones(4), {"shift": -32.0, "boundary": "periodic"}, "shift=-32.0 .* resonance"),
