@@ -11,7 +11,14 @@ from ..linalg._limits import LOG_RANGE, checked_exp
 from ._circuit import Circuit
 from ._parameters import ParameterExpression
 
-_TIE_BREAK = 1e-6  # of a CNOT: it lets the subnormalization decide between circuits that have none
+LARGEST_LOG_ERROR = 300
+"""The logarithm of an error is capped here to avoid overflow. Such an error is useless anyway."""
+
+LARGEST_DISTANCE = 2.0
+"""No two matrices of norm at most 1 are further apart, so no error needs to be larger."""
+
+# This is added to the CNOT count, so that the subnormalization ranks circuits without CNOTs.
+_TIE_BREAK = 1e-6
 
 
 def log_cost(cnots: float, subnormalization: float) -> float:
@@ -34,14 +41,15 @@ class Encoding:
     subnormalization_expression: ParameterExpression | None = None
     """It replaces ``subnormalization`` when that depends on trainable data."""
     details: Mapping[str, Any] = field(default_factory=dict)
-    """What the construction chose and its operation reports."""
+    """Choices of the construction that its operation reports to the user."""
 
     def times_exp(self, exponent: complex) -> Encoding:
         """The encoding of the target times ``exp(exponent)``."""
         factor = checked_exp(exponent.real)
         checked_exp(exponent.real + math.log(self.subnormalization))
         error = self.error * factor
-        if exponent.real < -LOG_RANGE:  # the factor is a floor, and the target anywhere below it
+        # The factor was raised to avoid underflow, and the target may be anywhere below it.
+        if exponent.real < -LOG_RANGE:
             error += factor * self.subnormalization
         return replace(
             self,
@@ -63,4 +71,15 @@ def in_sequence(factors: Sequence[Encoding], error: float) -> Encoding:
         [flag for factor in factors for flag in factor.flags],
         math.prod(factor.subnormalization for factor in factors),
         error,
+    )
+
+
+def trainable_product(factors: Sequence[Encoding]) -> ParameterExpression | None:
+    """The product of the subnormalizations, if any of them depends on trainable data."""
+    varying = [each.subnormalization_expression for each in factors]
+    if not any(varying):
+        return None
+    fixed = [each.subnormalization for each in factors if not each.subnormalization_expression]
+    return ParameterExpression(
+        lambda *values: math.prod(values) * math.prod(fixed), *filter(None, varying)
     )

@@ -15,7 +15,8 @@ from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
 from ...planning._problem import Problem
 from ...planning._search import Candidate
-from ...primitives.synthesis._state import STRUCTURE_SHARE, Route, cheapest_route, first_within
+from ...primitives.synthesis._layers import STRUCTURE_SHARE
+from ...primitives.synthesis._state import Route, cheapest_route, first_within
 from ._exact import exact_route
 from ._fourier import fourier_route
 from ._separable import separable_route
@@ -55,7 +56,7 @@ def _factor_route(target: Target) -> Route:
     return first_within(_routes(outcomes), target.budget)
 
 
-# Of two that cost the same, the first is taken.
+# If two routes cost the same, the earlier one is taken.
 _ROUTES: dict[str, Planner] = {
     "exact": exact_route,
     "tensor-train": _also_denoised(train_route),

@@ -17,7 +17,8 @@ _SAMPLES_PER_TERM = 8
 _FEWEST_SAMPLES = 256
 _MAX_SAMPLES = 2**22
 _NOISE = 1e-16
-_NEARLY_CONVERGED = 1e-9  # twice the samples then square the aliasing, to below the noise
+# Below this, doubling the samples squares the aliasing error and takes it below the noise.
+_NEARLY_CONVERGED = 1e-9
 _TOLERANCE = 1e-9
 
 
@@ -54,11 +55,12 @@ def _complement(coefficients: np.ndarray) -> np.ndarray:
 
 def _rotation(y_angle: float, z_angle: float) -> np.ndarray:
     cos, sin = math.cos(y_angle / 2), math.sin(y_angle / 2)
-    turn = cmath.exp(0.5j * z_angle)
-    return np.array([[cos / turn, -sin / turn], [sin * turn, cos * turn]])
+    phase = cmath.exp(0.5j * z_angle)
+    return np.array([[cos / phase, -sin / phase], [sin * phase, cos * phase]])
 
 
-def _reconstruct(y_angles: np.ndarray, z_angles: np.ndarray) -> np.ndarray:
+def polynomial_of_angles(y_angles: np.ndarray, z_angles: np.ndarray) -> np.ndarray:
+    """The coefficients of the polynomial that some angles give, without the global phase."""
     pair = np.zeros((2, len(y_angles) + 1), dtype=complex)
     pair[0, 0] = 1
     for degree, angles in enumerate(zip(y_angles, z_angles, strict=True)):
@@ -88,7 +90,7 @@ def gqsp_angles(coefficients: np.ndarray, complement: np.ndarray | None = None) 
         pair = np.array([stripped[0, :-1], stripped[1, 1:]])
     phase = cmath.phase(stripped[0, 0])
 
-    residual = cmath.exp(1j * phase) * _reconstruct(y_angles, z_angles) - coefficients
+    residual = cmath.exp(1j * phase) * polynomial_of_angles(y_angles, z_angles) - coefficients
     on_circle = np.fft.fft(residual, 2 ** (_SAMPLES_PER_TERM * count).bit_length())
     error = BETWEEN_SAMPLES * float(np.abs(on_circle).max())
     if not error < _TOLERANCE:

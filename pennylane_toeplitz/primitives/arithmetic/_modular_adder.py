@@ -1,4 +1,4 @@
-"""Arithmetic against a number that is no power of two. Wires are least significant first.
+"""Arithmetic with a constant that is no power of two. Wires are least significant first.
 
 The modular sum follows Vedral, Barenco and Ekert, "Quantum networks for elementary arithmetic
 operations": add, correct if that wrapped round, and compare again to clear the record of it.
@@ -13,6 +13,22 @@ from ._adder import Bit, add, constant, moved_wires
 from ._zero_test import logical_and, logical_or
 
 
+def subtract_or_add(number: int, sign: int, wires: Sequence[int], spare: Sequence[int]) -> Circuit:
+    """Subtract a constant if the wire ``sign`` is 0, and add it if that wire is 1."""
+    subtract = add(wires, constant(-number, len(wires)), spare)
+    return conjugate(fan_out(sign, wires), subtract)  # the complement of x is -1 - x
+
+
+def add_odd_if(control: int, number: int, wires: Sequence[int], spare: Sequence[int]) -> Circuit:
+    """Add the odd constant ``2 half + 1`` if the control is 1, by two ripple-carry adders.
+
+    The first adds or subtracts ``half``. The second adds ``half``, with the control as its carry.
+    """
+    half = number >> 1
+    second = add(wires, constant(half, len(wires)), spare, carry=Bit(control))
+    return subtract_or_add(half, control, wires, spare).add(second)
+
+
 def add_if(condition: Bit, number: int, wires: Sequence[int], spare: Sequence[int]) -> Circuit:
     """Add a constant if a bit is 1."""
     if condition.wire is None:
@@ -22,11 +38,7 @@ def add_if(condition: Bit, number: int, wires: Sequence[int], spare: Sequence[in
     wires = register[::-1]
     gradient = PhaseGradient.counting(register).coupled([(condition.wire, -number)], base=0)
     by_phases = conjugate(to_frequencies(register), gradient)
-    # Between two complements, the first half is added instead of subtracted. The number is odd.
-    half = number >> 1
-    first = add(wires, constant(-half, len(wires)), spare)
-    second = add(wires, constant(half, len(wires)), spare, carry=condition)
-    by_carries = conjugate(fan_out(condition.wire, wires), first).add(second)
+    by_carries = add_odd_if(condition.wire, number, wires, spare)
     return min(by_phases, by_carries, key=lambda circuit: circuit.cnots)
 
 
@@ -46,7 +58,9 @@ def modular_shift(
     spare: Sequence[int],
     skew: bool,
 ) -> Circuit:
-    """Add the digits cyclically within the lowest ``modulus`` values, or ``at_top`` the highest.
+    """Add the digits modulo ``modulus``, within the lowest ``modulus`` values of the wires.
+
+    Where the bit ``at_top`` is 1, it works within the highest ``modulus`` values instead.
 
     ``wrapped`` starts at 0, and returns to it for those values. ``skew`` negates what wraps round.
     """
@@ -66,8 +80,9 @@ def modular_shift(
 def _compared(number: int, wires: Sequence[int], flag: int, spare: Sequence[int]) -> Circuit:
     """The comparison with an odd number, as a chain of one gate for each wire past the first.
 
-    Each gate says whether the bits so far are at least those of the number. With too few spare
-    wires for the whole chain, its start is collapsed into one of them, at twice the cost.
+    Each gate says whether the bits so far are at least those of the number. If there are too few
+    spare wires for the whole chain, the lowest bits are compared first and only their result is
+    kept. That doubles their cost.
     """
     missing = len(wires) - 2 - len(spare)
     if missing > 0:

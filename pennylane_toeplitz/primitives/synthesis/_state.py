@@ -28,24 +28,26 @@ from ...linalg.tensor_trains._train import TensorTrain, safe_norm
 from ...linalg.tensor_trains._tucker import tucker
 from ...planning._cost_bound import CostBound
 from ._isometry import Isometry, build_isometry, plan_isometry
-from ._layers import gate_rounding
+from ._layers import STRUCTURE_SHARE, gate_rounding
 from ._multiplexer import diagonal, multiplexed_rotation, table_terms
 
 MAX_BOND = 64
 """Past this bond a vector is loaded as if it had no structure."""
 
 FIRST_TRUNCATION_SHARE = 1 / 32
-"""Of the budget, for making a train of a vector. The route truncates it further where that pays."""
+"""The share of the budget for converting a vector to a tensor train.
+
+A route may truncate the train further.
+"""
 
 MAX_HALVED_WIRES = 14
 """Past this, the two halves of a vector without structure take too long to decompose."""
 
-STRUCTURE_SHARE = 0.9
-"""Of a route's estimate, below which its circuit is not expected to come."""
-
 _HALVED_WIRES = range(7, MAX_HALVED_WIRES + 1)  # on fewer wires, one fit does as well
-_COUNTED_WIRES = 10  # up to here multiplexers are built, to see what their structure saves
-_MODES_SHARE = 0.5  # of the budget: modes left out + the blocks' isometries + core <= budget
+# Up to this many wires the multiplexers are built and counted, since structure can save CNOTs.
+_COUNTED_WIRES = 10
+# The share of the budget for discarded modes: those + the blocks' isometries + the core <= budget.
+_MODES_SHARE = 0.5
 
 
 class Route(NamedTuple):
@@ -54,22 +56,30 @@ class Route(NamedTuple):
     cnots: int
     build: Callable[[], Encoding]
 
-    def with_error(self, error: float) -> "Route":
-        """The same route to a vector that is itself this far from the target."""
+    def followed_by(self, circuit: Circuit, error: float) -> "Route":
+        """The route that runs a circuit after this one, which adds an error of its own."""
 
         def build() -> Encoding:
-            encoding = self.build()
-            return Encoding(encoding.circuit, error=encoding.error + error)
+            loading = self.build()
+            return Encoding(Circuit.of([loading.circuit, circuit]), error=loading.error + error)
 
-        return Route(self.cnots, build)
+        return Route(self.cnots + circuit.cnots, build)
+
+    def with_error(self, error: float) -> "Route":
+        """The same route to a vector that is itself this far from the target."""
+        return self.followed_by(Circuit(), error)
 
 
 def split_amplitude(amplitudes: np.ndarray, wires: Sequence[int], level: int) -> Circuit:
-    """Share out the amplitude between the values of one more wire. The last one takes the signs."""
+    """One level of state preparation: split each amplitude between the values of one more wire.
+
+    The last level also sets the signs.
+    """
     pairs = amplitudes.reshape(2**level, 2, -1)
     sizes = pairs[..., 0] if pairs.shape[-1] == 1 else np.linalg.norm(pairs, axis=-1)
     angles = 2 * np.arctan2(sizes[:, 1], sizes[:, 0])
-    if level:  # the multiplexer stops one CNOT short, which swaps the outcomes where that wire is 1
+    # The multiplexer's last CNOT is left out, which swaps the outcomes where its control is 1.
+    if level:
         angles[1::2] = np.pi - angles[1::2]
     terms = table_terms(angles, level)
     return multiplexed_rotation("Y", terms, wires, wires[level], end=2**level // 2)
@@ -81,8 +91,10 @@ def prepare(amplitudes: np.ndarray, wires: Sequence[int], levels: int | None = N
     return Circuit.of(split_amplitude(amplitudes, wires, level) for level in range(count))
 
 
-def prepare_with_phases(amplitudes: np.ndarray, wires: Sequence[int]) -> Circuit:
-    """:func:`prepare` for complex amplitudes: their magnitudes, and then a diagonal."""
+def prepare_any(amplitudes: np.ndarray, wires: Sequence[int]) -> Circuit:
+    """:func:`prepare` for real or complex amplitudes. Phases take a diagonal gate afterwards."""
+    if np.isrealobj(amplitudes):
+        return prepare(amplitudes, wires)
     return prepare(np.abs(amplitudes), wires).add(diagonal(np.angle(amplitudes), wires))
 
 
@@ -92,7 +104,7 @@ def multiplexed_route(
     """Multiplexed rotations for a unit vector, which is written out only if they are built."""
 
     def build() -> Encoding:
-        circuit = (prepare if is_real else prepare_with_phases)(vector(), wires)
+        circuit = prepare_any(vector(), wires)
         return Encoding(circuit, error=gate_rounding(circuit) + ROUNDING * len(wires))
 
     if len(wires) <= _COUNTED_WIRES:
@@ -135,7 +147,7 @@ def block_route(
     form = tucker(train, sizes, _MODES_SHARE * budget)
     # The core is loaded at norm 1, which moves it by as much as the truncation shrank it.
     truncated = form.error + abs(1 - safe_norm(form.core))
-    # The core needs next to nothing, so it shares with what the isometries leave unspent.
+    # The core's error is tiny, so it gets a small share and whatever the isometries leave unspent.
     share = max(budget - truncated, 0.0) / (len(sizes) + FIRST_TRUNCATION_SHARE)
     plans = [plan_isometry(modes, share, form.weights(i)) for i, modes in enumerate(form.modes)]
     ends = list(itertools.accumulate(sizes, initial=0))
@@ -210,7 +222,7 @@ def state_routes(
         routes = [multiplexed_route(lambda: unit, np.isrealobj(unit), wires)]
         try:
             train, lost = TensorTrain.from_dense(unit, first_share, largest_useful_bond(len(wires)))
-        except Infeasible:  # it is noise
+        except Infeasible:  # the vector does not compress
             return routes
     error = lost + train.rounding
     found = train_routes(train, wires, max(budget - error, 0.0), blocks)

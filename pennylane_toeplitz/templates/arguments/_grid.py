@@ -10,7 +10,6 @@ from ...linalg._limits import MAX_WIRES
 from ...linalg.inputs._arrays import entries_of
 from ...linalg.inputs._containers import is_mapping, shown
 from ...linalg.inputs._numbers import integer, number, real
-from ...linalg.inputs._tracing import require_untraced
 from ...linalg.operators._boundaries import (
     BoundaryCondition,
     BoundaryValue,
@@ -25,17 +24,22 @@ _Setting = TypeVar("_Setting")
 
 
 def per_axis(
-    value: Any, name: str, num_axes: int, check: Callable[[Any, str], _Setting]
+    value: Any, name: str, num_axes: int, check: Callable[[Any, str], _Setting], remedy: str = ""
 ) -> tuple[_Setting, ...]:
-    """One setting for all axes or one for each, as ``check(entry, name)`` reads it."""
+    """A setting for each axis, as ``check(entry, name)`` reads it. One value serves all axes.
+
+    ``remedy`` ends the message with which a value of the wrong shape is refused.
+    """
     entries = entries_of(value, name)
     if entries is None:
         return (check(value, name),) * num_axes
-    wanted = f"{name} must be one value, or one for each of the {num_axes} axes in shape"
-    if any(entries_of(entry, name) is not None for entry in entries):
-        raise ValueError(f"{wanted}, not a matrix or nested list; got {shown(value)}.")
-    if len(entries) != num_axes:
-        raise ValueError(f"{wanted}; got {shown(value)}.")
+    is_nested = any(entries_of(entry, name) is not None for entry in entries)
+    if is_nested or len(entries) != num_axes:
+        nested = ", not a matrix or nested list" if is_nested else ""
+        raise ValueError(
+            f"{name} must be one value, or one for each of the {num_axes} axes in shape{nested}; "
+            f"got {shown(value)}. {remedy}".rstrip()
+        )
     return tuple(check(entry, name) for entry in entries)
 
 
@@ -58,7 +62,8 @@ def read_shape(num_wires: int | None, shape: Any) -> tuple[int, ...]:
     needed = wires_of(sizes)
     if needed > MAX_WIRES:
         raise ValueError(
-            f"shape needs {needed} wires, past the limit of {MAX_WIRES}; got {shown(shape)}."
+            f"shape needs {needed} wires, past the limit of {MAX_WIRES}; got {shown(shape)}. "
+            "Use fewer points."
         )
     if num_wires not in (None, needed):
         raise ValueError(
@@ -69,7 +74,7 @@ def read_shape(num_wires: int | None, shape: Any) -> tuple[int, ...]:
     return sizes
 
 
-def _wall_value(value: Any, name: str, num_axes: int, allow_values: bool) -> BoundaryValue:
+def _boundary_value(value: Any, name: str, num_axes: int, allow_values: bool) -> BoundaryValue:
     read: BoundaryValue
     if isinstance(value, UserFunction):
         read = value
@@ -86,65 +91,46 @@ def _wall_value(value: Any, name: str, num_axes: int, allow_values: bool) -> Bou
     if read != 0 and not allow_values:
         raise ValueError(
             f"{name} must be 0, since an operation is a linear map; got {shown(value)}. "
-            "solve_heat, solve_poisson and solve_wave take any wall values."
+            "solve_heat, solve_poisson and solve_wave take any boundary values."
         )
     if isinstance(read, UserFunction) and num_axes == 1:
         raise TypeError(
             f"{name} must be a number on a single axis, which has no other coordinates; got the "
-            f"function {shown(value)}. BoundaryCondition values do not depend on time."
+            f"function {shown(value)}. Boundary values do not depend on time."
         )
     return read
 
 
-def _wall(
-    wall: BoundaryCondition, read_value: Callable[[Any, str], BoundaryValue]
+def _condition(
+    condition: BoundaryCondition, read_value: Callable[[Any, str], BoundaryValue]
 ) -> BoundaryCondition:
-    if isinstance(wall, Dirichlet):
-        return Dirichlet(read_value(wall.value, "the value of a Dirichlet wall"))
-    if isinstance(wall, Neumann):
-        return Neumann(read_value(wall.derivative, "the derivative of a Neumann wall"))
-    gamma = real(wall.gamma, "gamma of a Robin wall", 0)
-    return Robin(gamma, read_value(wall.value, "the value of a Robin wall"))
+    if isinstance(condition, Dirichlet):
+        return Dirichlet(read_value(condition.value, "the value of a Dirichlet condition"))
+    if isinstance(condition, Neumann):
+        return Neumann(read_value(condition.derivative, "the derivative of a Neumann condition"))
+    gamma = real(condition.gamma, "gamma of a Robin condition", 0)
+    return Robin(gamma, read_value(condition.value, "the value of a Robin condition"))
 
 
-def wall_with(wall: BoundaryCondition, value: BoundaryValue) -> BoundaryCondition:
-    """The same kind of wall with another value."""
-    return _wall(wall, lambda _old, _name: value)
+def with_value(condition: BoundaryCondition, value: BoundaryValue) -> BoundaryCondition:
+    """The same kind of condition with another value."""
+    return _condition(condition, lambda _old, _name: value)
 
 
 def _boundary(
     value: Any, name: str, read_value: Callable[[Any, str], BoundaryValue]
 ) -> str | Walls:
     if isinstance(value, Walls):
-        return Walls(_wall(value.low, read_value), _wall(value.high, read_value))
+        return Walls(_condition(value.low, read_value), _condition(value.high, read_value))
     if isinstance(value, BoundaryCondition):
-        wall = _wall(value, read_value)
-        return Walls(wall, wall)
+        condition = _condition(value, read_value)
+        return Walls(condition, condition)
     if isinstance(value, str) and value.lower() in BOUNDARY_NAMES:
         return value.lower()
     raise ValueError(
-        f"{name} must be a wall such as Dirichlet() or Robin(2.0), Walls(low, high), or one of "
-        f"{', '.join(map(repr, BOUNDARY_NAMES))}; got {shown(value)}."
+        f"{name} must be a boundary condition such as Dirichlet() or Robin(2.0), Walls(low, high), "
+        f"or one of {', '.join(map(repr, BOUNDARY_NAMES))}; got {shown(value)}."
     )
-
-
-def _boundaries(boundary: Any, num_axes: int, allow_values: bool) -> tuple[str | Walls, ...]:
-    entries = entries_of(boundary, "boundary")
-    if entries is not None:
-        ends = [entries] if num_axes == 1 else []
-        ends += [entries_of(entry, "boundary") or [] for entry in entries]
-        if any(len(pair) == 2 for pair in ends):
-            raise ValueError(
-                f"boundary must be one value, or one for each of the {num_axes} axes in shape; got "
-                f"{shown(boundary)}. For the two ends of an axis, pass Walls(low, high)."
-            )
-    read_value = partial(_wall_value, num_axes=num_axes, allow_values=allow_values)
-    return per_axis(boundary, "boundary", num_axes, partial(_boundary, read_value=read_value))
-
-
-def _length(value: Any, name: str) -> float:
-    require_untraced(value, name, "Pass a plain number.")
-    return real(value, name, 0, strict=True)
 
 
 def read_grid(
@@ -152,11 +138,14 @@ def read_grid(
 ) -> Grid:
     """The grid on these wires, or on as many as ``shape`` takes.
 
-    A wall value other than 0 needs ``allow_values``. A callable one becomes a ``UserFunction``.
+    A boundary value other than 0 needs ``allow_values``. A callable one becomes a ``UserFunction``.
     """
     sizes = read_shape(num_wires, shape)
-    boundaries = _boundaries(boundary, len(sizes), allow_values)
-    lengths = per_axis(length, "length", len(sizes), _length)
+    read_value = partial(_boundary_value, num_axes=len(sizes), allow_values=allow_values)
+    read_boundary = partial(_boundary, read_value=read_value)
+    remedy = "For the two ends of an axis, pass Walls(low, high)."
+    boundaries = per_axis(boundary, "boundary", len(sizes), read_boundary, remedy)
+    lengths = per_axis(length, "length", len(sizes), partial(real, least=0, strict=True))
     return Grid(tuple(map(Axis, sizes, lengths, boundaries)))
 
 
@@ -168,7 +157,7 @@ def _public_boundary(axis: Axis) -> str | Walls:
     if isinstance(axis.boundary, str):
         return axis.boundary
     low, high = axis.boundary.low, axis.boundary.high
-    return axis.name or Walls(_wall(low, _public_value), _wall(high, _public_value))
+    return axis.name or Walls(_condition(low, _public_value), _condition(high, _public_value))
 
 
 def grid_arguments(grid: Grid) -> dict[str, Any]:

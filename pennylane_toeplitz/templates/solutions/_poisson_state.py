@@ -3,14 +3,10 @@
 import math
 from typing import Any
 
-from ...constructions.solutions._problem import SolutionProblem
 from ...linalg.inputs._numbers import real
-from ...linalg.operators._generator import Generator
 from ...linalg.solutions._boundary_problem import BoundaryProblem
 from ...linalg.solutions._filters import Poisson
 from ...planning._problem import Problem
-from ..arguments._checks import tolerance
-from ..arguments._grid import read_grid
 from ..laplacian._poisson_inverse import PoissonInverse
 from ._solution_state import InputReader, SolutionState
 
@@ -23,26 +19,33 @@ def _shown(number: complex) -> str:
 
 
 def _require_balance(posed: BoundaryProblem) -> None:
-    """Refuse a forcing that has a mean, on a domain from which nothing escapes."""
+    """Refuse a singular problem that breaks the compatibility condition.
+
+    With only periodic and Neumann conditions, the source must balance the flux through the
+    boundary.
+    """
     source, points = posed.source, posed.grid.points
     mean = 0.0 if source is None else source.total() / points
-    residuals = [lift.residual for lift in posed.lifts if lift is not None]
+    residuals = [lifting.residual for lifting in posed.lifts if lifting is not None]
     parts = [part for part in (source, *residuals) if part is not None]
     allowed = sum(_BALANCED * part.norm + part.data_error for part in parts)
-    for axis, lift in zip(posed.grid.axes, posed.lifts, strict=True):
-        if lift is not None:  # what enters at one wall and leaves at the other has no residual
-            allowed += _BALANCED * lift.size / axis.length**2
+    for axis, lifting in zip(posed.grid.axes, posed.lifts, strict=True):
+        # Flux that enters at one end and leaves at the other has no residual, but it is rounded
+        # too.
+        if lifting is not None:
+            allowed += _BALANCED * lifting.size / axis.length**2
     inflow = posed.mean_inflow
     if abs(mean + inflow) * math.sqrt(points) <= allowed:
         return
     if any(posed.lifts):
-        found = f"but with these walls' derivatives it must have the mean {_shown(0.0 - inflow)}"
+        found = f"but with these Neumann conditions it must have the mean {_shown(0.0 - inflow)}"
         remedy = "Change the source or the derivatives"
     else:
-        found, remedy = "which a periodic or insulated domain cannot balance", "Subtract that mean"
+        found = "which periodic or zero-flux boundary conditions cannot balance"
+        remedy = "Subtract that mean"
     raise ValueError(
         f"source has the mean {_shown(mean)}, {found}, so the equation has no solution. {remedy}, "
-        "hold a wall at a value, or pass a positive shift."
+        "use a Dirichlet condition, or pass a positive shift."
     )
 
 
@@ -94,29 +97,17 @@ class PoissonState(SolutionState):
 
     @classmethod
     def _read(
-        cls,
-        num_wires: int,
-        source: Any,
-        boundary: Any,
-        length: Any,
-        shape: Any,
-        shift: Any,
-        epsilon: Any,
-        method: Any,
-        breakpoints: Any,
-        features: Any,
+        cls, num_wires: int, source: Any, shift: Any, method: Any, **shared: Any
     ) -> tuple[Problem, list[Any]]:
-        equation = Poisson(real(shift, "shift"))
-        epsilon, method = tolerance(epsilon), cls._method(method)
-        grid = read_grid(num_wires, boundary, length, shape, allow_values=True)
-        reader = InputReader(grid, epsilon, breakpoints, features)
-        generators = tuple(map(Generator, grid.homogeneous().axes))
+        equation, method = Poisson(real(shift, "shift")), cls._method(method)
+        reader = InputReader(num_wires, **shared)
+        values = reader.boundary_values()
         posed = BoundaryProblem(
-            equation, generators, reader.boundary_values(), source=reader.profile(source, "source")
+            equation, reader.laplacians, values, source=reader.profile(source, "source")
         )
         if posed.is_singular:
             _require_balance(posed)
-        return SolutionProblem(num_wires, method, posed, grid, epsilon, inputs=reader.inputs), []
+        return reader.problem(posed, method), []
 
     def _public_arguments(self) -> dict[str, Any]:
         return {"source": self._input("source"), "shift": self.shift, **self._shared_arguments()}

@@ -27,7 +27,7 @@ from ._devices import (
 )
 from ._on_device import NoStateVector, branch_on, state_after, tally_on
 from ._program import Branch, Program, Tally
-from ._vectors import run_amplitudes
+from ._vectors import cell_amplitudes
 
 # Past this many wires a state vector takes minutes, and soon gigabytes, even where it can be had.
 _COMFORTABLE_WIRES = 22
@@ -101,7 +101,7 @@ def require_run(
     except ValueError as error:
         if device is not None or _mps.is_installed() or num_input_wires > _mps.MAX_INPUT_WIRES:
             raise
-        # Without the pin, pip takes a quimb whose autoray is newer than PennyLane allows.
+        # The advice pins PennyLane, or pip would take a quimb whose autoray is too new for it.
         raise ExtraMissing(
             f"{error} Past the state vector, device=None takes a matrix-product-state simulator "
             'from the mps extra: pip install ".[mps]" in a clone, '
@@ -152,7 +152,7 @@ def _last_stage(program: Program, device: Device, bar: Progress) -> Program:
 
 
 def _for_device(program: Program, device: Device) -> Program:
-    """The program for a device. One that is opened by name owes nothing to the user's labels."""
+    """The program for a device. A device that is opened by name ignores the user's wire labels."""
     return replace(program, labels=()) if isinstance(device, str) else program
 
 
@@ -177,8 +177,8 @@ def _with_measured_truncation(branch: Branch, exact: Branch, device: Device) -> 
 def run_exactly(program: Program, device: Device | None, remedy: str) -> Branch:
     """The amplitudes that a program leaves. ``remedy`` is for a device that gives none."""
     num_result_wires = len(program.kept)
-    if program.runs:
-        num_result_wires = wires_of(count for count, _ in program.runs)
+    if program.cells:
+        num_result_wires = wires_of(count for count, _ in program.cells)
     require_run(device, program.num_wires, num_result_wires, _num_input_wires(program))
     with progress(f"Simulating {program.num_wires} wires") as bar:
         if (branch := _as_mps(program, device, bar)) is not None:
@@ -191,9 +191,9 @@ def run_exactly(program: Program, device: Device | None, remedy: str) -> Branch:
         if is_tensor_network(device):  # it has returned a whole state, so lightning can hold one
             exact = _on_state_vector(program, DEFAULT_DEVICE, bar)
             branch = _with_measured_truncation(branch, exact, device)
-    if not program.runs:
+    if not program.cells:
         return branch
-    return branch._replace(amplitudes=run_amplitudes(branch.amplitudes, program.runs))
+    return branch._replace(amplitudes=cell_amplitudes(branch.amplitudes, program.cells))
 
 
 def generator_of(seed: Any) -> np.random.Generator:

@@ -1,10 +1,11 @@
-r"""The circuit that turns sums over cells into amplitudes.
+r"""The circuit that gives the sum over each cell as an amplitude.
 
-A cell of :math:`L = 2^k q` points, with :math:`q` odd, holds the flat state
+A cell of :math:`L = 2^k q` points, with :math:`q` odd, holds the uniform superposition
 :math:`|c\rangle_\mathrm{cell} = L^{-1/2} \sum_{j < L} |cL + j\rangle`. The transform takes it to
 :math:`|c\rangle |0\rangle`, so that the sum over the cell, over :math:`\sqrt L`, becomes the
 amplitude of :math:`c` with all other wires at 0. Hadamards do that for the last :math:`k` wires.
-The others are divided by :math:`q` in place, and the flat state of the remainder is unprepared.
+The others are divided by :math:`q` in place, and the uniform superposition of the remainder is
+unprepared.
 """
 
 import math
@@ -13,9 +14,10 @@ from itertools import islice, pairwise
 
 import numpy as np
 
-from ...circuits._circuit import Circuit, conjugate, fan_out
+from ...circuits._circuit import Circuit, conjugate
 from ...linalg._binary import wires_for
-from ...primitives.arithmetic._adder import Bit, add, constant
+from ...primitives.arithmetic._adder import add, constant
+from ...primitives.arithmetic._modular_adder import add_odd_if, subtract_or_add
 from ._interference import controlled_reflection
 
 _HADAMARD_AXIS = np.array([math.cos(math.pi / 8), math.sin(math.pi / 8)])
@@ -26,7 +28,7 @@ def odd_part(number: int) -> int:
     return number // (number & -number)
 
 
-def flat_state(count: int, wires: Sequence[int]) -> Circuit:
+def uniform_superposition(count: int, wires: Sequence[int]) -> Circuit:
     """Equal amplitudes on the values below an odd ``count``, least significant wire first.
 
     Each binary digit 1 of the count owns the values that agree with the count above it and have 0
@@ -51,13 +53,6 @@ def flat_state(count: int, wires: Sequence[int]) -> Circuit:
     return circuit
 
 
-def _add_if_one_else_subtract(
-    number: int, sign: int, wires: Sequence[int], carries: Sequence[int]
-) -> Circuit:
-    subtract = add(wires, constant(-number, len(wires)), carries)
-    return conjugate(fan_out(sign, wires), subtract)  # the complement of x is -1 - x
-
-
 def divide(divisor: int, wires: Sequence[int], carries: Sequence[int]) -> Circuit:
     """Non-restoring division by an odd number, on wires with the least significant first.
 
@@ -69,11 +64,8 @@ def divide(divisor: int, wires: Sequence[int], carries: Sequence[int]) -> Circui
     circuit = add(wires[-width - 1 :], constant(-divisor, width + 1), carries)
     for place in reversed(range(len(signs) - 1)):
         window = wires[place : place + width + 1]
-        circuit.add(_add_if_one_else_subtract(divisor, signs[place + 1], window, carries))
-    # A negative remainder gets the divisor back: 2 half + 1 if the sign is 1, and else nothing.
-    half = divisor // 2
-    circuit.add(_add_if_one_else_subtract(half, signs[0], remainder, carries))
-    circuit.add(add(remainder, constant(half, width), carries, carry=Bit(signs[0])))
+        circuit.add(subtract_or_add(divisor, signs[place + 1], window, carries))
+    circuit.add(add_odd_if(signs[0], divisor, remainder, carries))  # restore a negative remainder
     return circuit.x(*signs)
 
 
@@ -100,5 +92,5 @@ def sum_odd_cells(
     if num_cells > 1:
         carries = list(islice(pool, width)) if with_carries else []
         circuit = divide(cell_size, wires, carries)
-    circuit.add(flat_state(cell_size, wires[:width]).inverse())
+    circuit.add(uniform_superposition(cell_size, wires[:width]).inverse())
     return circuit, wires[width:][::-1]

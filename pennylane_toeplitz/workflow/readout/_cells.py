@@ -16,7 +16,7 @@ from ...linalg._grounds import UNRECORDED
 from ...linalg.inputs._arrays import entries_of
 from ...linalg.inputs._numbers import integer
 from ...templates._base import BlockEncoding
-from ..execution._devices import Device, require_state_vector
+from ..execution._devices import Device
 from ..execution._program import Program, program_of
 from ..execution._run import run_exactly, uses_mps
 from ..execution._vectors import unpad
@@ -40,7 +40,7 @@ class CellMeans:
             removes: the state's own, and what the simulator lost.
         truncation_error: the part of that bound that a matrix product state cut away.
         success_probability: the chance that one run of the state passes its flags and lands in a
-            cell's flat state. It is estimated if there were shots.
+            cell's uniform superposition. It is estimated if there were shots.
         shots: the runs made, or ``None``.
         cost: the size of the circuit that ran, read-out included.
         success_standard_error: that of ``success_probability``; 0 without shots. It is NaN in a
@@ -89,16 +89,16 @@ def read_cells(cells: Any, shape: Sequence[int]) -> tuple[int, ...]:
         if points % num_cells:
             where = f" of axis {axis}" if len(shape) > 1 else ""
             raise ValueError(
-                f"cells={cells!r} does not divide the {points:,} points{where} into equal runs. "
+                f"cells={cells!r} does not divide the {points:,} points{where} into equal cells. "
                 f"Try {_divisors_near(points, num_cells)}."
             )
     return counts
 
 
 def _halved(state: BlockEncoding, cells: Sequence[int]) -> Program:
-    """The state with each cell summed down to an odd size, which its ``runs`` give."""
+    """The state with each cell summed down to an odd size, which its ``cells`` give."""
     program = program_of(state)
-    circuit, runs = program.circuit, []
+    circuit, odd_cells = program.circuit, []
     kept: list[int] = []
     first = program.system.start
     for points, num_cells in zip(state.vector_shape, cells, strict=True):
@@ -106,38 +106,42 @@ def _halved(state: BlockEncoding, cells: Sequence[int]) -> Program:
         hadamards, coarse_wires = halve_cells(points // num_cells, register)
         circuit.add(hadamards)
         kept += coarse_wires
-        runs.append((num_cells, odd_part(points // num_cells)))
+        odd_cells.append((num_cells, odd_part(points // num_cells)))
         first = register.stop
-    return replace(program, circuit=circuit, kept=kept, runs=runs)
+    return replace(program, circuit=circuit, kept=kept, cells=odd_cells)
 
 
 def _divided(halved: Program, clean_wires: Sequence[int], with_carries: bool) -> Program:
-    """A program that sums its runs in gates. The wires that number them are kept."""
+    """A program that sums over its cells in gates. The wires that number them are kept."""
     pool = chain(clean_wires, count(halved.num_wires))
     coarse_wires = iter(halved.kept)
     circuit = Circuit.of([halved.circuit])
     kept: list[int] = []
-    for num_cells, size in halved.runs:
+    for num_cells, size in halved.cells:
         register = list(islice(coarse_wires, wires_for(num_cells * size)))
         summing, numbers = sum_odd_cells(size, num_cells, register, pool, with_carries)
         circuit.add(summing)
         kept += numbers
     num_wires = max([halved.num_wires, *(wire + 1 for wire in circuit.used_wires())])
-    return replace(halved, circuit=circuit, num_wires=num_wires, kept=kept, runs=())
+    return replace(halved, circuit=circuit, num_wires=num_wires, kept=kept, cells=())
 
 
 def _estimate_cells(
-    state: BlockEncoding, halved: Program, shots: int, device: Device | None, seed: Any
+    state: BlockEncoding, halved: Program, shots: int | None, device: Device | None, seed: Any
 ) -> Estimate:
     """Measure the amplitudes of the cells, with the shortest division that the device can hold."""
+    if shots is None:  # a simulator sums over the cells itself
+        return estimate(halved, state.is_real, shots, device, seed)
     short = _divided(halved, work_wires(state), with_carries=True)
     num_available = len(getattr(device, "wires", None) or ())
     if short.num_wires < num_available:  # the reference takes one wire more
         return estimate(short, state.is_real, shots, device, seed)
     narrow = _divided(halved, work_wires(state), with_carries=False)
-    is_odd = any(size > 1 for _, size in halved.runs)
+    is_odd = any(size > 1 for _, size in halved.cells)
     if is_odd and uses_mps(device, narrow.num_wires + 1):
-        # The division's gates would multiply each bond by the cells. Its effect is a contraction.
+        # Simulating the division would multiply each bond by the number of cells.
+        # Its effect is only a sum over each cell, so contract the state and draw the shots from
+        # that.
         known = run_exactly(halved, device, NEEDS_SHOTS)
         return estimate(short, state.is_real, shots, device, seed, known)
     return estimate(narrow, state.is_real, shots, device, seed)
@@ -163,7 +167,7 @@ def sample_cells(
     r"""The signed means of a state's target over equal cells, on a grid of any size.
 
     With :math:`L` points in a cell, the circuit turns :math:`L^{-1/2} \sum_{j \in c} u_j` into one
-    amplitude, which interferes with a flat reference. For :math:`C` cells on :math:`N` points, a
+    amplitude, which interferes with a uniform reference. For :math:`C` cells on :math:`N` points, a
     mean's standard error is about ``state.subnormalization * sqrt(C / (N * shots))``. That is the
     same on any finer grid, as the norm of a profile grows with :math:`\sqrt N`.
 
@@ -192,32 +196,19 @@ def sample_cells(
     require_state_operation(state, "state")
     counts = read_cells(cells, state.vector_shape)
     shots = read_shots(shots, device, seed, state.is_real)
-    program = _halved(state, counts)
+    found = _estimate_cells(state, _halved(state, counts), shots, device, seed)
 
-    if shots is None:
-        require_state_vector(device, NEEDS_SHOTS)
-        amplitudes, truncation, rounding = run_exactly(program, device, NEEDS_SHOTS)
-        amplitudes, errors = unpad(amplitudes, counts), np.zeros(counts)
-        success_probability = min(1.0, float(np.vdot(amplitudes, amplitudes).real))
-        success_error = 0.0
-    else:
-        found = _estimate_cells(state, program, shots, device, seed)
-        amplitudes = unpad(found.amplitudes, counts)
-        errors = unpad(found.standard_errors, counts)
-        truncation, rounding = found.truncation, found.rounding
-        success_probability, success_error = found.success_probability, found.success_standard_error
-        shots, program = found.shots, found.program
-
+    amplitudes = unpad(found.amplitudes, counts)
     root_size = math.sqrt(math.prod(state.vector_shape) // math.prod(counts))
     unit = float(state.subnormalization) / root_size
     return CellMeans(
         means=unit * (amplitudes.real if state.is_real else amplitudes),
-        standard_errors=unit * errors,
-        error_bound=state.error_bound / root_size + unit * (truncation + rounding),
-        truncation_error=unit * truncation,
-        success_probability=success_probability,
-        shots=shots,
-        cost=cost_of_program(program),
-        success_standard_error=success_error,
+        standard_errors=unit * unpad(found.standard_errors, counts),
+        error_bound=state.error_bound / root_size + unit * (found.truncation + found.rounding),
+        truncation_error=unit * found.truncation,
+        success_probability=found.success_probability,
+        shots=found.shots,
+        cost=cost_of_program(found.program),
+        success_standard_error=found.success_standard_error,
         assumptions=state.assumptions,
     )

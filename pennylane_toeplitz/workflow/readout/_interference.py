@@ -1,4 +1,4 @@
-r"""Signed amplitudes from counts, by interference with a flat reference.
+r"""Signed amplitudes from counts, by interference with a uniform reference state.
 
 One more wire, the selector, runs the circuit where it is 0 and prepares a known state where it
 is 1. After a Hadamard on it, an outcome with the amplitude :math:`b` in the circuit and :math:`r`
@@ -23,10 +23,11 @@ from numpy.typing import NDArray
 from ...circuits._circuit import Circuit, conjugate
 from ...circuits._peephole import peephole
 from ...linalg.inputs._numbers import integer
-from ..execution._devices import Device, read_seed
+from ..execution._devices import Device, read_seed, require_state_vector
 from ..execution._program import Branch, Program, Tally, matrix_of
-from ..execution._run import generator_of, run_with_shots, sampled, shares_of
+from ..execution._run import generator_of, run_exactly, run_with_shots, sampled, shares_of
 from ._postselect import binomial_error
+from ._states import NEEDS_SHOTS
 
 Qubit = NDArray[Any]
 
@@ -92,7 +93,7 @@ class _Reference:
 
 
 def interfering(program: Program, reference_phases: list[float]) -> list[Program]:
-    """The program beside a reference that is flat on its kept wires, for each phase of that.
+    """The program beside a reference that is uniform on its kept wires, once for each phase.
 
     The selector is a new last wire, and the first that is kept.
     """
@@ -104,8 +105,8 @@ def interfering(program: Program, reference_phases: list[float]) -> list[Program
 
     programs = []
     for phase in reference_phases:
-        turn = math.remainder(phase - reference.phase, 2 * math.pi)
-        closing = Circuit().phase_shift(turn, selector).h(selector)
+        angle = math.remainder(phase - reference.phase, 2 * math.pi)
+        closing = Circuit().phase_shift(angle, selector).h(selector)
         # The selector starts as late as it can, so that it has less time to decohere.
         gates = list(reference.circuit.gates)
         first_use = next((i for i, gate in enumerate(gates) if selector in gate.wires), len(gates))
@@ -117,7 +118,7 @@ def interfering(program: Program, reference_phases: list[float]) -> list[Program
 
 
 class Estimate(NamedTuple):
-    """The amplitudes of a program's kept wires where all others read 0, as shots found them."""
+    """The amplitudes of a program's kept wires where all others read 0, with error bars."""
 
     amplitudes: NDArray[Any]
     standard_errors: NDArray[np.float64]
@@ -127,7 +128,7 @@ class Estimate(NamedTuple):
     """The same for a device's rounding in single precision."""
     success_probability: float
     success_standard_error: float
-    shots: int
+    shots: int | None
     program: Program
     """The first of the programs that ran."""
 
@@ -136,8 +137,10 @@ def _quadrature(tally: Tally) -> tuple[NDArray[np.float64], NDArray[np.float64]]
     """The part of each amplitude that is in phase with the reference, and its variance."""
     plus, minus = tally.hits.reshape(2, -1) / tally.shots
     reference = len(plus) ** -0.5
-    # A shot scores 1, -1 or 0. The reference alone makes the mean square at least r**2 / 2, which
-    # gives an outcome that was seldom seen its error bar. One that was always seen gets one shot's.
+    # A shot scores 1, -1 or 0.
+    # The reference alone makes the mean square at least r**2 / 2, so a rare outcome has an error
+    # bar.
+    # An outcome that came up in every shot gets the variance of one shot.
     mean_square = np.maximum(plus + minus, reference**2 / 2)
     variance = np.maximum(mean_square - (plus - minus) ** 2, 1 / tally.shots * reference**2)
     return (plus - minus) / reference, variance / (tally.shots * reference**2)
@@ -152,9 +155,9 @@ def _success_from_survivors(tallies: list[Tally]) -> tuple[float, float]:
 
 
 def _success_from_amplitudes(parts: NDArray[Any], variances: NDArray[Any]) -> tuple[float, float]:
-    """The same from the squares of the estimated amplitudes, less what their noise adds.
+    """The same from the squares of the estimated amplitudes, corrected for their variance.
 
-    Its error falls with the probability, so it is the sharper one where few runs succeed.
+    Its error falls with the probability, so it is the better estimate where few runs succeed.
     """
     squares = parts**2
     # The variance of a square is 4 b**2 s**2 + 2 s**4, and b may be one s above its estimate.
@@ -180,18 +183,31 @@ def _drawn(known: Branch, phases: list[float], shots: int, seed: Any) -> list[Ta
     return tallies
 
 
+def _without_shots(program: Program, device: Device | None) -> Estimate:
+    """The exact amplitudes, from a simulator that returns its state."""
+    require_state_vector(device, NEEDS_SHOTS)
+    amplitudes, truncation, rounding = branch = run_exactly(program, device, NEEDS_SHOTS)
+    errors = np.zeros(len(amplitudes))
+    return Estimate(
+        amplitudes, errors, truncation, rounding, branch.probability, 0.0, None, program
+    )
+
+
 def estimate(
     program: Program,
     is_real: bool,
-    shots: int,
+    shots: int | None,
     device: Device | None,
     seed: Any,
     known: Branch | None = None,
 ) -> Estimate:
-    """Measure the amplitudes of a program. Complex ones spend half the shots on each part.
+    """Measure the amplitudes of a program or, without shots, read them from a simulator.
 
-    ``known`` holds them if a simulator has found them already. The shots are then drawn from those.
+    Complex amplitudes spend half the shots on the real part and half on the imaginary part. If a
+    simulator has already found the amplitudes, pass them as ``known`` to draw the shots from them.
     """
+    if shots is None:
+        return _without_shots(program, device)
     phases = [0.0] if is_real else [0.0, math.pi / 2]
     programs = interfering(program, phases)
     seed = read_seed(seed, device)

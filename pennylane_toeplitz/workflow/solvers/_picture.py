@@ -1,10 +1,8 @@
-"""What the picture of a solution shows besides its values: the input, the walls and the error."""
+"""What the picture of a solution shows besides its values: input, boundary conditions and error."""
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Sequence
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -15,41 +13,20 @@ from ...linalg.operators._grid import Axis
 from ...linalg.solutions._boundary_problem import BoundaryProblem
 from ...linalg.solutions._filters import Heat, Poisson
 from ...linalg.solutions._reference import densest_axis, reference
+from ...linalg.tensor_trains._cell_means import cell_means, cell_means_of_train
 from ...linalg.tensor_trains._profile import Profile
-from ...linalg.tensor_trains._train import TensorTrain, overlaps
-from ._plot import Field, Picture, WallMark
+from ._plot import BoundaryMark, Field, Picture
 
-_ROD_STEPS = 512  # with which the input is drawn beside cell means
+_INPUT_STEPS = 512  # beside 1-D cell means, the input is drawn in this many steps
 # A picture is compared with the classical solution where that takes a second or so.
 _QUICK_WIRES = 22
 _QUICK_DENSE_POINTS = 2**10
 
 
 def cell_centres(axis: Axis, cells: int) -> NDArray[np.float64]:
-    """The mean position of the points in each of some equal runs."""
-    run = axis.points / cells
-    return axis.coordinates(np.arange(cells) * run + (run - 1) / 2)
-
-
-def _borders(points: int, cells: int) -> list[int]:
-    return [points * cell // cells for cell in range(cells + 1)]
-
-
-def cell_means(values: NDArray[Any], cells: Sequence[int]) -> NDArray[Any]:
-    """The means of an array over runs along each axis that are as equal as can be."""
-    for place, count in enumerate(cells):
-        borders = _borders(values.shape[place], count)
-        sums = np.add.reduceat(np.moveaxis(values, place, -1), borders[:-1], axis=-1)
-        values = np.moveaxis(sums / np.diff(borders), -1, place)
-    return values
-
-
-def _train_means(cores: Sequence[np.ndarray], points: int, cells: int) -> np.ndarray:
-    """``[left bond, cell, right bond]`` for one axis of a train, from its running sums."""
-    borders = _borders(points, cells)
-    sums = [overlaps(TensorTrain.ones_below(stop, len(cores)).cores, cores) for stop in borders]
-    runs = np.array([float(stop - start) for start, stop in itertools.pairwise(borders)])
-    return np.diff(np.concatenate(sums, axis=1), axis=1) / runs[:, None]
+    """The mean position of the points in each of some equal cells."""
+    size = axis.points / cells
+    return axis.coordinates(np.arange(cells) * size + (size - 1) / 2)
 
 
 def _drawn_values(profile: Profile | None, shape: Sequence[int]) -> NDArray[Any]:
@@ -61,36 +38,35 @@ def _drawn_values(profile: Profile | None, shape: Sequence[int]) -> NDArray[Any]
         return profile.dense()
     if profile.samples is not None:
         return cell_means(profile.samples, shape)
-    blocks = [
-        _train_means(profile.train.cores[wires.start : wires.stop], points, cells)
-        for wires, points, cells in zip(grid.registers, grid.shape, shape, strict=True)
-    ]
-    return reduce(lambda left, right: np.tensordot(left, right, 1), blocks)[0, ..., 0]
+    return cell_means_of_train(profile.train.cores, grid.shape, shape)
 
 
-def _wall_mark(
-    position: float, wall: BoundaryCondition, value: complex | Profile, others: str
-) -> WallMark:
+def _boundary_mark(
+    position: float, condition: BoundaryCondition, value: complex | Profile, others: str
+) -> BoundaryMark:
     shown = f"g({others})" if isinstance(value, Profile) else f"{value:.4g}"
-    if isinstance(wall, Dirichlet):
-        return WallMark(position, f"u = {shown}", "solid")
-    if isinstance(wall, Robin):
-        return WallMark(position, f"∂u/∂n + {wall.gamma:.4g} u = {shown}", "dashed")
-    return WallMark(position, f"∂u/∂n = {shown}", "dotted")
+    if isinstance(condition, Dirichlet):
+        return BoundaryMark(position, f"u = {shown}", "solid")
+    if isinstance(condition, Robin):
+        return BoundaryMark(position, f"∂u/∂n + {condition.gamma:.4g} u = {shown}", "dashed")
+    return BoundaryMark(position, f"∂u/∂n = {shown}", "dotted")
 
 
-def _wall_marks(problem: BoundaryProblem, place: int) -> list[WallMark]:
+def _boundary_marks(problem: BoundaryProblem, place: int) -> list[BoundaryMark]:
     axis = problem.grid.axes[place]
     if axis.is_periodic:
         return []
     if isinstance(axis.boundary, Walls):
-        walls, end = axis.boundary, axis.length
+        ends, end = axis.boundary, axis.length
     else:
-        walls, end = Walls(Dirichlet(), Dirichlet()), axis.length + axis.spacing
+        ends, end = Walls(Dirichlet(), Dirichlet()), axis.length + axis.spacing
     names = "xyz"[: len(problem.grid.axes)]
     others = ", ".join(names[:place] + names[place + 1 :])
     low, high = problem.boundary_values[place]
-    return [_wall_mark(0.0, walls.low, low, others), _wall_mark(end, walls.high, high, others)]
+    return [
+        _boundary_mark(0.0, ends.low, low, others),
+        _boundary_mark(end, ends.high, high, others),
+    ]
 
 
 def _extent(axis: Axis) -> tuple[float, float]:
@@ -123,7 +99,7 @@ def picture_of(
     equation, axes = problem.equation, problem.grid.axes
     given_shape = values.shape
     if has_cells and len(axes) == 1:
-        given_shape = (min(axes[0].points, _ROD_STEPS),)
+        given_shape = (min(axes[0].points, _INPUT_STEPS),)
     if isinstance(equation, Poisson):
         solution = Field(values, "solution", "u")
     else:
@@ -132,7 +108,7 @@ def picture_of(
     return Picture(
         grid=list(map(cell_centres, axes, values.shape)),
         extents=list(map(_extent, axes)),
-        walls=[_wall_marks(problem, place) for place in range(len(axes))],
+        boundaries=[_boundary_marks(problem, place) for place in range(len(axes))],
         given=_given(problem, given_shape, solution.quantity),
         solution=solution,
         error=_error(problem, values, has_cells),

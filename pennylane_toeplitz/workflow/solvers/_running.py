@@ -6,7 +6,8 @@ import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 from ...linalg._binary import wires_of
 from ...linalg.inputs._containers import shown
@@ -22,8 +23,10 @@ from ..readout._cells import read_cells, sample_cells
 from ..readout._interference import read_shots
 from ..reports._cost import cost
 
+_Operation = TypeVar("_Operation", bound=BlockEncoding)
+
 ANCILLAS_PER_AXIS = 6
-_SELECTING_ANCILLAS = 4  # three that tell the terms apart, and one for the lift
+_SELECTING_ANCILLAS = 4  # three select a term, and one adds the lifting function
 # About half a minute, in updates of one amplitude.
 SLOW_WORK = 2**34
 
@@ -48,7 +51,10 @@ def grid_shape(shape: Any, inputs: Mapping[str, Any]) -> tuple[int, ...]:
             )
         if min(own) < 2:
             where = f" along axis {own.index(min(own))}" if len(own) > 1 else ""
-            raise ValueError(f"{name} has {min(own)} points{where}, but needs at least 2.")
+            raise ValueError(
+                f"{name} has {min(own)} points{where}, but needs at least 2. Add points, or drop "
+                "an axis of length 1 with numpy.squeeze."
+            )
         return given or own
     if given is None:
         raise ValueError(
@@ -94,15 +100,15 @@ class Run:
         return wires_of(self.shape)
 
     def fitted_pool(self, wanted: int) -> int:
-        """A pool, less what a device with its own wires lacks."""
+        """The wanted size of the pool, reduced if the device has too few wires for it."""
         wires = getattr(self.device, "wires", None)
         if not wires:
             return wanted
         free = len(wires) - self.num_wires
         if self.cells is not None and self.shots is not None:
-            # The read-out takes one wire, and one for each run that is no power of two.
-            runs = [points // cells for points, cells in zip(self.shape, self.cells, strict=True)]
-            free -= 1 + len([run for run in runs if run.bit_count() > 1])
+            # The read-out takes one wire, and one for each axis whose cell size is no power of two.
+            sizes = [points // cells for points, cells in zip(self.shape, self.cells, strict=True)]
+            free -= 1 + len([size for size in sizes if size.bit_count() > 1])
         return max(min(wanted, free), 0)
 
     def work(self, op: BlockEncoding) -> float:
@@ -113,16 +119,14 @@ class Run:
             return math.inf
         return work_of(len(op._current.gates), len(op.wires))
 
+    def on_pool(self, build: Callable[..., _Operation], size: int) -> _Operation:
+        """Call ``build`` with the shape, the first wires as the system and the next as the pool."""
+        pool = range(self.num_wires, self.num_wires + size)
+        return build(wires=range(self.num_wires), ancilla_wires=pool, shape=self.shape)
+
     def fitted_state(self, build: Callable[..., SolutionState]) -> SolutionState:
-        """The cheapest state, or one on few ancillas if a state vector runs that sooner.
-
-        ``build`` takes ``wires``, ``ancilla_wires`` and ``shape``.
-        """
-
-        def on_pool(size: int) -> SolutionState:
-            pool = range(self.num_wires, self.num_wires + size)
-            return build(wires=range(self.num_wires), ancilla_wires=pool, shape=self.shape)
-
+        """The cheapest state, or one on few ancillas if a state vector runs that sooner."""
+        on_pool = partial(self.on_pool, build)
         if self.ancillas is not None:
             return on_pool(self.ancillas)
         state = on_pool(self.fitted_pool(default_pool(self.shape)))

@@ -16,8 +16,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from ....circuits._circuit import Circuit, conjugate
-from ....circuits._encoding import Encoding
-from ....circuits._parameters import ParameterExpression
+from ....circuits._encoding import LARGEST_LOG_ERROR, Encoding, trainable_product
 from ....linalg._limits import checked_exp, require_gates
 from ....linalg.splitting._trotter import Factor
 from ....planning._budget import relative_budget
@@ -29,17 +28,21 @@ from ....primitives.fourier._qft import decode, to_frequencies, untwist
 from ....primitives.transforms._gqsp import HEADROOM
 from ._candidates import Diagonal
 from ._phases import Phases
-from ._target import LARGEST_LOG_ERROR, floor_error
+from ._target import floor_error
 
 # sum log(1 + e_i) <= share log(1 + budget). The rest is left for the headroom of GQSP.
 _FACTOR_SHARE = 0.9
 
 _FRESH_FLAGS = 3  # up to here a flag for each factor takes no more wires than a counter
-_UNCANCELLED = 0.5  # the share of the factors' CNOTs that is sure to outlast the seams
+# At least this share of the factors' CNOTs is left after cancellations between neighbours.
+_UNCANCELLED = 0.5
 
 
 def in_fourier_basis(diagonal: Encoding, num_wires: int, skew: bool) -> Encoding:
-    """Turn a diagonal, on the wires in reverse order, into the (skew-)circulant it diagonalises."""
+    """The circulant or skew-circulant with these eigenvalues.
+
+    The diagonal must be encoded on the wires in reverse order.
+    """
     system = range(num_wires)
     compute = Circuit.of([untwist(system if skew else ()), to_frequencies(system), decode(system)])
     return replace(diagonal, circuit=conjugate(compute, diagonal.circuit))
@@ -94,16 +97,7 @@ def product(
     require_gates(total(lambda part: len(part.circuit.gates)))
     in_order = [parts[factor] for factor in factors]
     circuit, flags = _chained(in_order, pool)
-    return Encoding(circuit, flags, subnormalization, error, _joint_subnormalization(in_order))
-
-
-def _joint_subnormalization(parts: Sequence[Encoding]) -> ParameterExpression | None:
-    """With a trainable time, a factor that has no expression has the subnormalization 1."""
-    expressions = [part.subnormalization_expression for part in parts]
-    sources = [expression for expression in expressions if expression is not None]
-    if not sources:
-        return None
-    return ParameterExpression(lambda *values: math.prod(values), *sources)
+    return Encoding(circuit, flags, subnormalization, error, trainable_product(in_order))
 
 
 def _chained(parts: Sequence[Encoding], pool: AncillaPool) -> tuple[Circuit, list[int]]:
@@ -126,6 +120,6 @@ def _chained(parts: Sequence[Encoding], pool: AncillaPool) -> tuple[Circuit, lis
     for part in parts:
         circuit.add(part.circuit)
         num_flagged -= len(part.flags)
-        if part.flags and num_flagged:  # the last one's flag is measured itself
+        if part.flags and num_flagged:  # the last factor's flag is measured directly
             circuit.add(increment)
     return counter.around(circuit), flags + counter.wires
