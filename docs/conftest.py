@@ -8,7 +8,7 @@ import pytest
 import pennylane_toeplitz as pt
 
 # Sphinx runs these, or writes them.
-collect_ignore = ["_build", "conf.py", "figures", "generated", "tutorials"]
+collect_ignore = ["_build", "conf.py", "conftest.py", "figures", "generated", "tutorials"]
 
 
 @pytest.fixture(autouse=True)

@@ -8,10 +8,9 @@ from pathlib import Path
 
 import pennylane_toeplitz as pt
 from tests.released_requests import measured, operation_classes
-from tests.test_released_costs import STRIDE, records
+from tests.test_released_costs import MOST_EXPENSIVE, STRIDE, records
 
 RECORDS = records(Path(__file__).with_name("released_costs_0.2.0.txt").read_text())
-DEAREST = 1.1
 # Another BLAS can move a fitted circuit by a CNOT or two.
 MEAN_SLACK = 1e-3
 
@@ -35,5 +34,5 @@ def test_the_released_requests():
         if fewest > old_fewest:
             wider.append(request)
     assert not wider
-    assert not {request: ratio for request, ratio in ratios.items() if ratio > DEAREST}
+    assert not {request: ratio for request, ratio in ratios.items() if ratio > MOST_EXPENSIVE}
     assert statistics.geometric_mean(ratios.values()) <= 1 + MEAN_SLACK

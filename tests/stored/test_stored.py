@@ -99,6 +99,8 @@ def test_a_released_result_is_whole(name):
             found, expected = getattr(twin, field), getattr(fresh, field)
             if name in ("magnitudes", "cost") or field == "error_bound":  # which may have changed
                 assert np.shape(found) == np.shape(expected)
+            elif field == "success_probability":  # which a lower subnormalization raises
+                assert found <= expected + 2e-4
             else:
                 assert np.allclose(found, expected, rtol=0, atol=2e-4)
     if isinstance(result, pt.HeatSolution):

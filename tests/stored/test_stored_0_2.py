@@ -17,7 +17,7 @@ from tests.stored.stored_cases import WRAPPERS, round_trip
 from tests.stored.test_stored import matrix
 
 RELEASED = Path(__file__).parent / "0.2.0"
-DEAREST = 1.1  # times the released cost per success
+MOST_EXPENSIVE = 1.1  # times the released cost per success
 
 
 def released(name):
@@ -57,7 +57,7 @@ def test_an_operation(name):
         assert np.allclose(matrix(op)[:4, :4], matrix(fresh)[:4, :4], atol=2e-6)
         return
     per_success = pt.cost(op).cnots * op.subnormalization**2
-    assert per_success <= DEAREST * facts["cnots"] * facts["subnormalization"] ** 2
+    assert per_success <= MOST_EXPENSIVE * facts["cnots"] * facts["subnormalization"] ** 2
     if "effect" in facts:
         (values, bound), (old_values, old_bound) = cases.effect(op), facts["effect"]
         assert np.linalg.norm(values - old_values) <= bound + old_bound + 1e-12
@@ -67,7 +67,8 @@ def test_an_operation(name):
     assert np.allclose(op.target_matrix(), facts["target"], rtol=0, atol=1e-11)
     columns = np.eye(len(facts["target"]))[:, :1] if op.is_state else None
     target = np.pad(facts["target"], [(0, 0), (0, len(facts["target"]) - facts["target"].shape[1])])
-    assert_encodes(op, target, max(2 * facts["error_bound"], 1e-3), columns)
+    epsilon = op._public_arguments().get("epsilon", 0)  # which a cheaper circuit may use more of
+    assert_encodes(op, target, max(2 * facts["error_bound"], 1e-3, epsilon), columns)
 
 
 @pytest.mark.parametrize("name", WRAPPERS)

@@ -28,6 +28,8 @@ from ._symmetric import symmetric_basis, symmetric_basis_for_any_filter
 _MIRROR_BY_LOSS = {0.0: 1, 2.0: -1}
 _LEAST_FOLDED_BITS = 4  # on fewer, the fold costs more than half a table
 _FOLD_CNOTS_A_BIT = 6
+_HOPELESS = 16  # times the cheapest basis's CNOTs, which saving an ancilla is not worth
+_MAX_COMPRESSED_MODES = 256  # for a filter that need not fall, whose last modes weigh as much
 _DENSE_ROUNDING = 2 * ROUNDING  # for each point: of the modes, and of their synthesis
 _FITTED_ERROR = 1e-12  # what a shorter circuit from a numerical fit may miss
 _LEAST_SINE_WIRES = 6  # on fewer, a dense basis is cheaper
@@ -119,12 +121,12 @@ class _FourierAxis:
             return np.where(frequencies < 0, 2 * sizes - 1, 2 * sizes)
         if not self.mirrors:
             places = np.where(frequencies > 0, 2 * sizes - 1, 2 * sizes)
-            return np.minimum(places, self.axis.points - 1)
+            return np.minimum(places, min(self.axis.points - 1, 2**bits))
         # An odd extension has no frequency 0, and an even one none of the highest. Those two
         # values share a label, so that a fold may join them.
         if self.mirrors == (-1, -1):
             return (sizes - 1) % 2 ** (bits - 1)
-        return sizes % self.axis.points
+        return sizes % min(self.axis.points, 2**bits)
 
     def _build(
         self, bits: int, fold: bool, weights: np.ndarray, budget: float, pool: AncillaPool
@@ -233,7 +235,7 @@ def _compressed_options(
     axis: Axis, wires: Sequence[int], count: int, is_even: bool, is_for_weights: bool
 ) -> list[BasisOption]:
     bits = wires_for(count)
-    if count > MAX_MODES:
+    if count > (MAX_MODES if is_for_weights else _MAX_COMPRESSED_MODES):
         return []
 
     def option(kind: str, share: float, basis_of: Callable[..., ModeBasis]) -> BasisOption:
@@ -252,9 +254,8 @@ def _compressed_options(
     if is_symmetric and (is_for_weights or _LEAST_SYMMETRIC_BITS <= bits < len(wires)):
         symmetric = symmetric_basis if is_for_weights else symmetric_basis_for_any_filter
         options.append(option("symmetric", 1 / 2, partial(symmetric, axis, wires)))
-    is_beaten = options and bits >= _LEAST_SYMMETRIC_BITS
     has_dense_rival = is_even and bits >= len(wires) and not axis.is_padded
-    if not is_beaten and not has_dense_rival and (is_even or axis.is_padded):
+    if not options and not has_dense_rival and (is_even or axis.is_padded):
         options.append(option("compressed", 1, partial(_isometry_basis, axis, wires, is_even)))
     return options
 
@@ -318,7 +319,9 @@ def basis_options(
     """
     options = _fourier_options(axis, wires, count, is_even)
     options += _dense_options(axis, wires, count) if is_even else []
-    return options + _compressed_options(axis, wires, count, is_even, is_for_weights)
+    options += _compressed_options(axis, wires, count, is_even, is_for_weights)
+    least = min((option.operator_cnots for option in options), default=0.0)
+    return [each for each in options if is_for_weights or each.operator_cnots <= _HOPELESS * least]
 
 
 def eigenvalue_table(basis: ModeBasis) -> tuple[list[int], np.ndarray]:

@@ -21,8 +21,6 @@ from ._form import ModeBasis
 from ._isometry import plan_modes
 from ._options import BasisOption, basis_options
 
-_HOPELESS = 16  # times the cheapest basis's CNOTs, which saving an ancilla is not worth
-
 
 def _with_material(
     option: BasisOption, window: Window, weights: np.ndarray, budget: float, pool: AncillaPool
@@ -102,8 +100,6 @@ def _isometry_option(window: Window, wires: Sequence[int], count: int) -> BasisO
 def axis_options(window: Window, wires: Sequence[int], count: int) -> list[BasisOption]:
     """Every way to hold at least the first ``count`` modes of a window. There may be none."""
     options = basis_options(window.generator.axis, wires, count) if window.is_sinusoidal else []
-    least = min((option.operator_cnots for option in options), default=0.0)
-    options = [option for option in options if option.operator_cnots <= _HOPELESS * least]
     if not window.generator.is_symmetric:  # only a plain Fourier register tells k from -k
         options = [option for option in options if option.kind == "fourier"]
     if not options and count <= MAX_MODES:

@@ -11,7 +11,6 @@ from ...linalg._grounds import assume
 from ...linalg._limits import Infeasible
 from ...linalg.functions._laplacian_spectrum import LaplacianSpectrum
 from ...linalg.functions._spectrum import Spectrum
-from ...linalg.tensor_trains._mode_train import MAX_MODES
 from ...planning._pool import AncillaPool
 from ...primitives.synthesis._filter import MAX_TABLE_WIRES
 from ._form import ModeBasis
@@ -20,7 +19,10 @@ from ._options import BasisOption, basis_options, eigenvalue_table, sine_options
 # dropped modes + bases + filter <= epsilon. A large share for the dropped modes may halve a table,
 # and a small one leaves more for a sum of exponentials or a compressed basis.
 _DROPPED_SHARES = (0.96, 0.6)
+_HEAT_DROPPED_SHARES = (0.96, 0.4)  # its filter falls so fast that a smaller share costs few modes
+_FOURIER_CLAIM = 0.1  # on the bases' budget, beside that of a basis whose digits cost far more
 _TEST_CNOTS_A_WIRE = 3
+_REGISTER_GROWTH = 3  # wires, by which that of symmetric modes may outgrow their number
 
 
 @dataclass(frozen=True)
@@ -99,6 +101,7 @@ class Truncation:
     def num_tested(self) -> int:
         """The wires that the zero test reads, at least."""
         tested = self.spectrum.grid.num_wires - sum(o.register_bits for o in self.options)
+        tested -= _REGISTER_GROWTH * sum(option.kind == "symmetric" for option in self.options)
         return 0 if self.is_loaded else max(tested, 0)
 
     @property
@@ -112,8 +115,9 @@ class Truncation:
         """The bases for any filter below these weights. Their errors add up, axis by axis."""
         assume(*self.spectrum.assumptions)
         bases: list[ModeBasis] = []
+        claims = [_FOURIER_CLAIM if option.is_fourier else 1.0 for option in self.options]
         for index, (option, own) in enumerate(zip(self.options, weights, strict=True)):
-            share = max(budget - basis_error(bases), 0.0) / (len(self.options) - index)
+            share = max(budget - basis_error(bases), 0.0) * claims[index] / sum(claims[index:])
             bases.append(option.build(own, share, pool))
         return bases
 
@@ -154,8 +158,8 @@ def _choices(
         options += [] if request.is_loaded else sine_options(axis, wires, count)
         if not options:
             raise Infeasible(
-                f"it must keep {count:,} modes of an axis of {axis.points:,} points, past the limit "
-                f"of {MAX_MODES} for modes that no Fourier transform gives; {spectrum.remedy}, or "
+                f"it must keep {count:,} modes of an axis of {axis.points:,} points, too many for "
+                f"modes that no Fourier transform gives; {spectrum.remedy}, or "
                 "take a power of two for the points, with periodic, Dirichlet() or Neumann() ends"
             )
         by_axis.append(options)
@@ -168,7 +172,7 @@ def truncations(
 ) -> list[Truncation]:
     """The choices of bases that are worth trying for a truncation that has none yet."""
     spectrum, found = request.spectrum, {}
-    for share in _DROPPED_SHARES:
+    for share in _HEAT_DROPPED_SHARES if is_for_weights else _DROPPED_SHARES:
         try:
             counts = [
                 cutoff or spectrum.fewest_modes(index, share * request.epsilon)
@@ -184,11 +188,8 @@ def truncations(
         # On the same registers, the choice with more modes replaces the one with fewer.
         found |= {tuple((o.kind, o.register_bits) for o in options): options for options in choices}
     grid = spectrum.grid
-    if (
-        not grid.is_padded
-        and grid.num_wires <= MAX_TABLE_WIRES
-        and not any(a.is_open for a in grid.axes)
-    ):
+    is_circulant = not grid.is_padded and not any(axis.is_open for axis in grid.axes)
+    if is_circulant and grid.num_wires <= MAX_TABLE_WIRES and not first_wire:
         # Registers that hold every mode need no zero test, and so save its flags.
         whole = _choices(request, grid.shape, first_wire, is_for_weights)[0]
         if not request.is_loaded and all(option.is_fourier for option in whole):

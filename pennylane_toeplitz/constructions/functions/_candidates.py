@@ -90,8 +90,10 @@ _WITH_CUTOFF = (*_WITH_GRADIENT, "lchs", "singular-modes", "tensor-product")
 # A profile can be loaded on the registers of these, or of the constructions inside them.
 _WITH_PROFILE = (*_WITH_CUTOFF, "filter-series", "exponentials", "modes", "phase", "recognised")
 # Their subnormalization is the true norm, which may lie far below the bound that estimates use.
-_AT_TRUE_NORM = ("dense", "table", "window", "singular-modes", "modes", "tensor-product")
-_LEAST_SHARE = 1 / 4  # of its estimate, below which no option is expected to come
+_AT_TRUE_NORM = ("dense", "window", "singular-modes", "modes", "tensor-product")
+# A smooth table may need very few of its entries' CNOTs. These stop themselves, once they know.
+_UNFORESEEABLE = ("table", "fourier", "convolution")
+_LEAST_SHARE = 1 / 6  # of its estimate, below which no option is expected to come
 
 
 def _refusal(reason: Infeasible, _pool: AncillaPool, _bound: CostBound) -> SpectralForm:
@@ -101,7 +103,7 @@ def _refusal(reason: Infeasible, _pool: AncillaPool, _bound: CostBound) -> Spect
 def _guarded(target: Target, option: Option, pool: AncillaPool, bound: CostBound) -> SpectralForm:
     """Build an option, unless its estimate shows that it cannot win."""
     is_comparable = target.laplacian or target.time is None or option.names[-1] not in _AT_TRUE_NORM
-    if is_comparable and math.isfinite(bound.ceiling):
+    if is_comparable and option.names[-1] not in _UNFORESEEABLE and math.isfinite(bound.ceiling):
         bound.expect_about(option.estimate, target.size, _LEAST_SHARE)
     form = option.build(pool, bound)
     if not target.admits(form.subnormalization):

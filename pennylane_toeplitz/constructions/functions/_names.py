@@ -1,7 +1,11 @@
 """How the ``method`` of each public class names the constructions of the one list."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import NamedTuple
+
+from ...linalg.operators._grid import Grid
 
 # These only transform the target, so the construction inside them gives the name.
 WRAPPERS = ("recognised", "low-pass", "both-ends", "phase")
@@ -16,6 +20,15 @@ class MethodNames(NamedTuple):
     groups: tuple[tuple[str, tuple[str, ...]], ...] = ()
     wrappers: tuple[str, ...] = WRAPPERS
     chosen: str = "auto"
+
+    def for_request(self, method: str, grid: Grid) -> MethodNames:
+        """The names with a method chosen. On axes that wrap round, all modes are Fourier modes."""
+        if any(axis.is_open for axis in grid.axes):
+            return self._replace(chosen=method)
+        groups = (
+            (name, (*own, "eigenmodes") if "table" in own else own) for name, own in self.groups
+        )
+        return self._replace(groups=tuple(groups), chosen=method)
 
     def _deciding(self, names: Sequence[str]) -> str:
         return next((name for name in names if name not in self.wrappers), names[-1])

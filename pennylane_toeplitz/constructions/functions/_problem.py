@@ -7,6 +7,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from ...circuits._encoding import Encoding
 from ...linalg._grounds import Grounds
 from ...linalg._limits import Infeasible, require_precision
 from ...linalg.functions._dense import reference_matrix, reference_product
@@ -15,7 +16,7 @@ from ...linalg.functions._scalar import Reciprocal, ScalarFunction
 from ...linalg.operators._grid import Grid
 from ...linalg.operators._operator import GridOperator
 from ...linalg.tensor_trains._profile import Profile
-from ...planning._cost_bound import CostBound
+from ...planning._cost_bound import CostBound, Outdone
 from ...planning._pool import AncillaPool
 from ...planning._problem import Problem
 from ...planning._search import Candidate
@@ -26,16 +27,26 @@ from ._names import LAPLACIAN_NAMES, MethodNames
 from ._option import Option
 from ._target import Target
 
+_TIE = 3e-3  # in the log of the cost
 _NUDGE = 1e-9  # of the operator's norm: far above the eigenvalues' rounding
 # A state that is loaded on a register saves the profile's own loading, so it may cost this many
 # times an operator that needs one.
 _WORTH_LOADING = 3
 
 
+def _unless_tied(option: Option, pool: AncillaPool, bound: CostBound) -> Encoding:
+    """The operator. The likelier winner keeps a near tie, so that rounding seldom decides it."""
+    encoding = option.encoding(pool, bound)
+    if encoding.circuit.cnots and abs(encoding.log_cost - bound.ceiling) < _TIE:
+        raise Outdone(encoding.circuit.cnots)
+    return encoding
+
+
 def _variant(target: Target, option: Option) -> str:
     """What tells an option from the others of its method."""
     method = target.names.method(option.names)
-    return ", ".join(part for part in (*option.names, option.variant) if part and part != method)
+    parts = (*option.names[:-1], option.variant or option.names[-1])
+    return ", ".join(part for part in parts if part != method)
 
 
 @dataclass(frozen=True)
@@ -64,7 +75,11 @@ class FunctionProblem(Problem):
         if target.time is None:
             require_precision(target.epsilon, target.norm if target.laplacian is None else 0.0)
         return [
-            Candidate(target.names.method(option.names), option.encoding, _variant(target, option))
+            Candidate(
+                target.names.method(option.names),
+                partial(_unless_tied, option),
+                _variant(target, option),
+            )
             for option in target.allowed_options()
         ]
 
@@ -120,7 +135,7 @@ class OperatorProblem(FunctionProblem):
     @cached_property
     def target(self) -> Target:
         given = (self.function, self.operator, self.max_modes, self.epsilon, options_of)
-        names = self.names._replace(chosen=self.method)
+        names = self.names.for_request(self.method, self.operator.grid)
         return Target(*given, names, steps=self.steps, order=self.order)
 
     @property
@@ -156,7 +171,9 @@ class OperatorProblem(FunctionProblem):
                 "axis, set max_mode"
             )
         with suppress(Infeasible):  # f fails or is not finite, as the reason says
-            if self.target.norm and (jump := self._jump_refusal()) is not None:
+            # Far out in a stiff spectrum, rounding makes any oscillation look like a jump.
+            is_telling = not self.grounds.assumptions or "it must keep more than" not in reason
+            if is_telling and self.target.norm and (jump := self._jump_refusal()) is not None:
                 return jump
         return reason
 

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -17,6 +18,7 @@ from ...linalg._limits import PRECISION, Infeasible, Unsuited, checked_exp, requ
 from ...linalg.functions._on_a_line import Line
 from ...linalg.functions._target import Diffusion, MatrixFunction
 from ...linalg.low_rank._propagator import log_norm_range
+from ...linalg.operators._exact import exact_exponent, exact_parts, from_parts
 from ...linalg.operators._grid import Axis
 from ...linalg.operators._multilevel import MultilevelToeplitz
 from ...linalg.operators._operator import GridOperator
@@ -70,6 +72,12 @@ class Target(MatrixFunction):
         stencil = replace(self.operator.stencil, axes=tuple(axes))
         return self.part(GridOperator.of_stencil(stencil), epsilon, **changes)
 
+    def less_phase(self, term: complex) -> tuple[Target, complex]:
+        """An exponential less the imaginary part of a constant term, and the exponent of that."""
+        constant = from_parts(Fraction(0), exact_parts(term)[1])
+        remaining = replace(self, operator=self.operator.shifted(-constant))
+        return remaining, exact_exponent(constant, self.time or 0.0)
+
     @property
     def matrix(self) -> MultilevelToeplitz:
         """The Toeplitz form, for a construction that cannot do without it."""
@@ -85,7 +93,8 @@ class Target(MatrixFunction):
         """That matrix as a constant plus a multiple of a Hermitian one."""
         if (line := Line.of(self.matrix)) is None:
             raise Unsuited(
-                "off its diagonal the matrix is no multiple of a Hermitian one; use another method"
+                "off its diagonal the matrix is neither Hermitian nor a multiple of a Hermitian one; "
+                "use another method"
             )
         return line
 
@@ -129,7 +138,7 @@ class Target(MatrixFunction):
 
     def admits(self, subnormalization: float) -> bool:
         """Whether a subnormalization is close enough to the norm, if that is asked for."""
-        if math.isinf(self.slack):
+        if math.isinf(self.slack) or self.acts_on_profile:  # whose norm sets the subnormalization
             return True
         return math.log(subnormalization / self.slack) <= self.log_norm_range[0]
 
@@ -168,8 +177,11 @@ class Target(MatrixFunction):
         if not self.function.is_sampled:
             return math.sqrt(radius * self.norm / 2) * self.digits
         nodes = np.cos(np.pi * (np.arange(_PROBE_NODES) + 0.5) / _PROBE_NODES)
+        reach = radius * math.cos(
+            math.pi / (1 + min(self.grid.shape))
+        )  # of the eigenvalues, at least
         with np.errstate(all="ignore"), suppress(Infeasible):
-            values = self.function(np.real_if_close(centre) + radius * nodes)
+            values = self.function(np.real_if_close(centre) + reach * nodes)
             sizes = np.abs(scipy.fft.dct(np.nan_to_num(values, posinf=0, neginf=0))) / _PROBE_NODES
             return float(np.flatnonzero(sizes > self.budget).max(initial=1))
         return float(_PROBE_NODES)

@@ -8,15 +8,15 @@ from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
 from ...planning._search import Candidate
 
-_DEAR_CNOTS = 2000
+_EXPENSIVE_CNOTS = 1000
 
 
 def in_reserve(candidate: Candidate, subnormalization: float) -> Candidate:
     """A candidate that is built only if no cheap one has been found, at this subnormalization."""
 
     def build(pool: AncillaPool, bound: CostBound) -> Encoding:
-        if bound.affordable(subnormalization) < _DEAR_CNOTS:
-            raise Unsuited(f"it is tried only if the others take over {_DEAR_CNOTS:,} CNOTs")
+        if bound.affordable(subnormalization) < _EXPENSIVE_CNOTS:
+            raise Unsuited(f"it is tried only if the others take over {_EXPENSIVE_CNOTS:,} CNOTs")
         return candidate.build(pool, bound)
 
     return candidate._replace(build=build)

@@ -75,7 +75,7 @@ class Spectrum(ABC):
     def remedy(self) -> str:
         """What a user can do if it needs too many modes."""
         if isinstance(self.function, Exponential):
-            return "lengthen t, keep fewer modes or raise epsilon"
+            return "lengthen t, raise epsilon, or set a smaller cutoff or max_mode"
         if isinstance(self.function, WavePhase):
             return "set max_mode lower"
         return (

@@ -8,6 +8,7 @@ from ...linalg._grounds import UNRECORDED
 
 _HEADINGS = ("method", "CNOTs", "subnormalization", "ancillas", "verdict")
 _LINE_WIDTH = 100
+_WIDEST_NAME = 36
 _INDENT = "    "
 _GAP = "  "
 
@@ -71,8 +72,12 @@ class Explanation:
         name_width, *figure_widths, _ = (
             max(map(len, column)) for column in zip(*table, strict=True)
         )
+        name_width = min(name_width, _WIDEST_NAME)
         lines = []
         for name, *figures, verdict in table:
+            if len(name) > name_width:  # it gets a line of its own
+                lines.append(name)
+                name = ""
             aligned = map(str.rjust, figures, figure_widths)
             lines.append(_GAP.join([name.ljust(name_width), *aligned, verdict]))
         return lines

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from pennylane_toeplitz.constructions.exponential.damped import _drift, _walls
 
 import pennylane_toeplitz as pt
 from pennylane_toeplitz.constructions.functions._evolution import Evolution
+from pennylane_toeplitz.constructions.functions.low_rank import _boundaries, _long_drift
 from pennylane_toeplitz.linalg.low_rank._boundary_response import BoundaryResponse
 from pennylane_toeplitz.linalg.low_rank._separable import decomposed
 from pennylane_toeplitz.linalg.operators._band import Band
@@ -53,7 +53,7 @@ def test_a_correction_in_two_parts(stencil, t, monkeypatch):
     def split(matrix, *_):
         return [matrix.terms(slice(2)), matrix.terms(slice(2, None))]
 
-    monkeypatch.setattr(_walls, "cheapest_split", split)
+    monkeypatch.setattr(_boundaries, "cheapest_split", split)
     op = exponential(stencil, t, 4, 11, epsilon=2e-4, method="walls")
     assert_encodes(op, toeplitz_exp(stencil, t, 4), 2e-4, near_the_walls(4))
 
@@ -104,22 +104,23 @@ def three_stages(stencil, t, n, share):
 
 @pytest.mark.parametrize("stencil", [[1.0, -1.2, 0.2], [0.3, -1.0, -0.9]])
 def test_the_walls_matter_only_at_the_ends_of_a_drift(stencil, monkeypatch):
-    monkeypatch.setattr(_drift, "_LONGEST_END", 0.25)
-    monkeypatch.setattr(_drift, "_SETTLING", 1)
+    monkeypatch.setattr(_long_drift, "_LONGEST_END", 0.25)
+    monkeypatch.setattr(_long_drift, "_SETTLING", 1)
     symbol = Symbol(Band.of(enumerate(stencil, start=-1)), 90.0)
     log_norm = symbol.peak()
-    share, bound = _drift.end_share(symbol, log_norm, 0.05)
+    share, bound = _long_drift.end_share(symbol, log_norm, 0.05)
     exact = toeplitz_exp(stencil, 90.0, 7) / np.exp(log_norm)
     error = np.linalg.norm(three_stages(stencil, 90.0, 7, share) / np.exp(log_norm) - exact, 2)
     assert error <= bound <= 0.0501 < np.linalg.norm(exact, 2) / 10
 
 
 def test_the_circuit_of_three_stages(monkeypatch):
-    monkeypatch.setattr(_drift, "_LONGEST_END", 1.0)
-    monkeypatch.setattr(_drift, "end_share", lambda *_: (0.25, 0.0))
+    monkeypatch.setattr(_long_drift, "_LONGEST_END", 1.0)
+    monkeypatch.setattr(_long_drift, "end_share", lambda *_: (0.25, 0.0))
     stencil, t = [0.6, -0.5, 0.6], 1.0
-    target = Evolution(Band.of(enumerate(stencil, start=-1)), t, 2, "open", 1e-2)
-    encoding = _drift.by_three_stages(target, AncillaPool(2, 13), CostBound())
+    op = pt.ToeplitzExp(stencil, t, range(2), range(2, 6), epsilon=1e-2)
+    target = Evolution.of(op._problem.target)
+    encoding = _long_drift.by_three_stages(target, AncillaPool(2, 13), CostBound())
     wires = sorted(encoding.circuit.used_wires() - {0, 1}) + [0, 1]
     column = random_columns(2, 1)
     state = np.zeros((2 ** len(wires), 1), dtype=complex)

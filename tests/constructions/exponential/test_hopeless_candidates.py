@@ -1,10 +1,10 @@
 """A large circuit that cannot win, or cannot meet epsilon, is never synthesised."""
 
 import pytest
-from pennylane_toeplitz.constructions.exponential.damped import _modes
-from pennylane_toeplitz.constructions.exponential.open_ends import _dense
 
 import pennylane_toeplitz as pt
+from pennylane_toeplitz.constructions.functions.dense import _dense
+from pennylane_toeplitz.constructions.functions.low_rank._singular_modes import LowRankPlan
 from pennylane_toeplitz.planning import _advice
 
 FOURTH_ORDER = [-1 / 12, 16 / 12, -30 / 12, 16 / 12, -1 / 12]
@@ -24,7 +24,7 @@ def forbidden(*_):
     ],
 )
 def test_many_modes_on_a_small_pool(stencil, t, n, pool, epsilon, winner, monkeypatch):
-    monkeypatch.setattr(_modes, "low_rank", forbidden)
+    monkeypatch.setattr(LowRankPlan, "_isometries", property(forbidden))
     op = pt.ToeplitzExp(stencil, t, range(n), range(n, n + pool), epsilon=epsilon)
     assert op.method == winner
 

@@ -48,15 +48,16 @@ def test_the_contour_rule_on_the_edge_of_its_region(parabola):
 )
 def test_the_propagator_is_within_its_error(points, boundary, diffusivity, velocity, t):
     found = propagator(read(points, boundary, diffusivity, velocity), t)
-    outputs, inputs = found.singular_vectors(len(found.core), 1e-15)
-    matrix = np.exp(found.log_factor) * (outputs.dense() * found.singular_values) @ inputs.dense().T
+    outputs, values, inputs, _ = found.decomposed(len(found.core), 1e-15)
+    left, right = (side.rows()[:, :points] for side in (outputs, inputs))
+    matrix = np.exp(found.log_factor) * (left.T * values) @ right
     exact = precise_expm(t * generator(points, boundary, 1.0, diffusivity, velocity))
     bound = np.exp(found.log_factor) * found.total_error
     assert np.linalg.norm(matrix - exact, 2) <= bound + 1e-14 <= 1e-8
 
 
 def value_at(modes, index):
-    vector = modes.coefficients.T
+    vector = np.eye(modes.bonds[0])
     for place, core in enumerate(reversed(range(len(modes.cores)))):
         vector = vector @ modes.cores[place][:, index >> core & 1]
     return vector[:, 0]
@@ -66,10 +67,10 @@ def test_a_drift_on_very_many_points_is_the_continuous_one():
     """Between cold walls the kernel is a sum over sines, which cancels to 1e-9 of its terms."""
     points, velocity, t = 10**18, 60, 0.005
     found = propagator(read(points, COLD, 1.0, float(velocity)), t)
-    outputs, inputs = found.singular_vectors(len(found.core), 1e-15)
+    outputs, values, inputs, _ = found.decomposed(len(found.core), 1e-15)
     for x, y in [(0.6, 0.3), (0.99, 0.7), (0.95, 0.02)]:
         entry = value_at(outputs, int(x * points)) * value_at(inputs, int(y * points))
-        kernel = points * np.exp(found.log_factor) * entry @ found.singular_values
+        kernel = points * np.exp(found.log_factor) * entry @ values
         with mpmath.workdps(40):
             waves = [k * mpmath.pi for k in range(1, 60)]
             total = sum(

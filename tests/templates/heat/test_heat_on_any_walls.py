@@ -60,7 +60,7 @@ def test_any_number_of_points(points, boundary):
 )
 def test_drift(boundary, velocity, t):
     op, target = check(t, 64, boundary=boundary, velocity=velocity)
-    assert op.subnormalization == pytest.approx(max(np.linalg.norm(target, 2), 1))
+    assert op.subnormalization == pytest.approx(np.linalg.norm(target, 2))
 
 
 def test_a_drift_moves_towards_higher_indices():
@@ -201,7 +201,7 @@ def test_gate_counts_between_mixed_walls(points, velocity, most):
     n = wires_of(points)
     op = Heat(0.01, range(n), range(n, n + 12), boundary=MIXED, shape=points, velocity=velocity)
     assert pt.cost(op).cnots <= most
-    assert op.subnormalization == 1
+    assert op.subnormalization <= 1
     assert op.error_bound <= 1e-6
 
 

@@ -115,7 +115,7 @@ def test_a_drum_on_even_and_odd_modes():
     shape, boundaries = (64, 3), ("dirichlet", BOUNDARIES[6])
     options = {"shape": shape, "boundary": boundaries, "max_mode": 10, "epsilon": epsilon}
     op = pt.WavePropagator(0.4, range(9), range(9, 12), **options)
-    assert "10 paired" in str(pt.explain(op))
+    assert "10 symmetric" in str(pt.explain(op))
     matrix = wave_matrix(0.4, shape, boundaries, max_mode=10)
     mixed = random_columns(9, 1) + 3 * matrix @ random_columns(9, 1, seed=1)
     assert_encodes(op, matrix, epsilon, mixed / np.linalg.norm(mixed))

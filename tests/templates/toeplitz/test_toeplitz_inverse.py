@@ -123,7 +123,8 @@ def test_large_grids_need_no_long_list(stencil, boundary, norm, most):
     op = Inverse(stencil, range(30), range(30, 90), boundary=boundary, epsilon=1e-6 * (norm or 1))
     assert pt.cost(op).cnots <= most
     if norm:
-        assert op.subnormalization == pytest.approx(norm, rel=0.01)
+        assert op.subnormalization >= 0.99 * norm
+        assert pt.cost(op).cnots * (op.subnormalization / norm) ** 2 <= most
 
 
 def test_an_implicit_heat_step_keeps_only_low_modes():

@@ -95,6 +95,7 @@ def stencil_by_ladder(
     control: int | None = None,
     hermitian: bool = False,
     exact: bool = False,
+    is_query: bool = False,
 ) -> Encoding:
     """Encode a stencil on any axes. The flags are taken from the pool.
 
@@ -125,4 +126,5 @@ def stencil_by_ladder(
         summed = symmetric_lcu(weights, index, select, control)
         return Encoding(summed.circuit, flags, summed.subnormalization)
 
-    return pool.insisting(build)
+    # A query inside a polynomial makes do with the pool, so that the polynomial fits a small one.
+    return build(pool) if is_query else pool.insisting(build)

@@ -19,7 +19,9 @@ from ....linalg._grounds import EXPM_ROUNDING, assume, precompute
 from ....linalg._limits import ROUNDING, Infeasible, Unsuited, checked_exp, require_precision
 from ....linalg.functions._dense import dense
 from ....linalg.functions._target import numerical_abscissa
+from ....linalg.operators import _references
 from ....linalg.operators._exact import exact_exponent
+from ....linalg.operators._stiff_exponential import stiff_exponential
 from ....planning._budget import relative_budget
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
@@ -29,6 +31,10 @@ from .._option import Option
 from .._target import Target
 
 _SYNTHESIS_SHARE = 0.5  # synthesis + rounding <= budget
+_HOPELESS = 4
+_EXPM_ROUNDING = 16 * ROUNDING  # of the exponent's norm, which scaling and squaring loses
+_STIFF_SHARE = 0.1  # of the budget. Where that loss is larger, slower exact arithmetic takes over.
+_EXACT_ROUNDING = 2e-13
 _SMALLEST_NORM = 1e-200
 # The analysis of expm bounds a contraction's absolute error, which here must be a relative one.
 _SHRUNKEN_NORM = 0.5
@@ -40,15 +46,27 @@ def _exponential(target: Target, t: float) -> tuple[np.ndarray, complex, float]:
     centre, radius = target.operator.disc
     matrix = t * target.operator.shifted(-centre).sparse().toarray()
     growth = numerical_abscissa(matrix)
+    rounding = _EXPM_ROUNDING * abs(t) * radius
+    toeplitz = target.operator.toeplitz
+    is_stiff = rounding > max(_STIFF_SHARE * target.budget / target.norm, _EXACT_ROUNDING)
     with np.errstate(all="ignore"):
-        block = expm(matrix - growth * np.eye(len(matrix)))
+        if toeplitz is not None and len(toeplitz.axes) == 1 and is_stiff:
+            band = toeplitz.shifted(-centre).shifted(complex(-growth / t)).band
+            (axis,) = toeplitz.axes
+            if axis.is_open:
+                block = stiff_exponential(band, t, axis.points)
+            else:
+                block = _references.exponential(band, t, axis.points, axis.toeplitz_boundary)
+            rounding = _EXACT_ROUNDING + ROUNDING * abs(growth)
+        else:
+            block = expm(matrix - growth * np.eye(len(matrix)))
     norm = float(np.linalg.norm(block, 2)) if np.isfinite(block).all() else math.inf
     if not _SMALLEST_NORM < norm < _LARGEST_NORM:
         raise Infeasible("its exponential is past the range of floating point; shorten t")
     if norm < _SHRUNKEN_NORM:
         assume(EXPM_ROUNDING)
     exponent = exact_exponent(centre, t) + growth + math.log(norm)
-    return block / norm, exponent, ROUNDING * abs(t) * (radius + abs(centre.real))
+    return block / norm, exponent, rounding + ROUNDING * abs(t * centre.real)
 
 
 def by_dense(
@@ -86,4 +104,13 @@ def dense_matrices(target: Target) -> list[Option]:
             f"a dense matrix on {target.num_wires} wires is past the limit of {MAX_SYNTHESIS_WIRES}"
         )
     estimate = 2 * unitary_cnots(target.num_wires, target.operator.is_real, up_to_diagonal=True)
+    if (
+        target.operator.toeplitz is None
+        and target.spectrum is not None
+        and target.names.chosen == "auto"
+    ):
+        # Saving an ancilla or two is not worth a circuit that is far longer than a spectral filter.
+        rivals = target.options("table", "eigenmodes")
+        if rivals and estimate > _HOPELESS * rivals[0].estimate:
+            return []
     return [Option.of_circuit("", estimate, partial(by_dense, target))]

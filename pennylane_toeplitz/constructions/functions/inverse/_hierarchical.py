@@ -50,7 +50,7 @@ _MAX_CELL_WIRES = 7  # the coarse part has one mode for each cell, and is dense 
 _MAX_GROWTH = 1.5  # rate times cell size: more would cancel digits, or let a cell resonate
 _CNOTS_A_WIRE = 4
 _LEAST_CNOTS_A_TERM = 6
-_LIKELY_CNOTS_A_WIRE = 80
+_LIKELY_CNOTS_A_WIRE = 40
 _LIKELY_CNOTS_A_PAIR = 4  # of cells, which are no longer than the screening length
 
 
@@ -212,7 +212,7 @@ def greens_function(target: Target) -> tuple[GreensFunction, float]:
     """A screened Poisson inverse along a single axis, and the unit in which it is the target."""
     spectrum = target.laplacian
     if spectrum is None or not isinstance(target.function, Reciprocal) or len(target.grid.axes) > 1:
-        raise Unsuited("it is for the inverse of a symmetric stencil of three points on one axis")
+        raise Unsuited("it is for the inverse of a real symmetric stencil of three points")
     origin, direction, (weight,), _ = spectrum.form
     if target.is_cut or direction != -1 or origin.imag:
         raise Unsuited("it needs a real stencil and all modes; use another method")

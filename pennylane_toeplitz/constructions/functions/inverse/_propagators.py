@@ -20,6 +20,7 @@ from ....circuits._control import controlled
 from ....circuits._encoding import Encoding
 from ....linalg._grounds import Grounds, rest_on
 from ....linalg.functions._scalar import Exponential
+from ....linalg.low_rank._propagator import estimated_rank
 from ....linalg.operators._grid import Grid
 from ....linalg.operators._operator import GridOperator
 from ....planning._budget import compounded
@@ -32,6 +33,7 @@ from ...bases._form import SpectralForm, assembled_narrowly
 from .._option import Option
 from .._target import Target
 
+_FEW_MODES = 16
 _SHORT_TIME_CONSTRUCTIONS = (
     "table",
     "filter-series",
@@ -74,18 +76,23 @@ def _propagator(heat: Target, pool_size: int) -> Choice:
 
     def build(option: Option, pool: AncillaPool, bound: CostBound) -> Encoding:
         form = option.build(pool, bound)
-        bare = [replace(basis, before=Circuit(), after=Circuit()) for basis in form.bases]
+        bare = list(form.bases)
+        bare[0] = replace(bare[0], before=Circuit())
+        bare[-1] = replace(bare[-1], after=Circuit())
         middle = controlled_form(replace(form, bases=bare), control, pool)
         parts = {
-            "before": controlled(Circuit.of(basis.before for basis in form.bases), control),
+            "before": controlled(form.bases[0].before, control),
             "middle": middle.circuit,
-            "after": controlled(Circuit.of(basis.after for basis in form.bases), control),
+            "after": controlled(form.bases[-1].after, control),
         }
         return replace(middle, circuit=Circuit.of(parts.values()), details=parts)
 
-    # Where no name or transform gives the modes, they are many here, and slow to build.
-    has_cheap_modes = axis.name is not None and not axis.is_padded
-    options = heat.options(*_SHORT_TIME_CONSTRUCTIONS, *(["eigenmodes"] if has_cheap_modes else []))
+    # Many modes are slow to build, unless they are symmetric.
+    generator, t, _, _ = heat.transport
+    is_symmetric = axis.name is not None and not axis.is_padded
+    has_cheap_modes = is_symmetric or estimated_rank(generator, t, heat.budget) <= _FEW_MODES
+    own_modes = ["eigenmodes", "singular-modes"] if has_cheap_modes else []
+    options = heat.options(*_SHORT_TIME_CONSTRUCTIONS, *own_modes)
     candidates = [Candidate(each.names[0], partial(build, each)) for each in options]
     return cheapest(candidates, AncillaPool(control + 1, pool_size), CostBound())
 

@@ -93,7 +93,7 @@ def _by_band_modes(target: Evolution, pool: AncillaPool, bound: CostBound) -> Sp
     if num_wires > _FULL_RANK_WIRES and len(matrix.values) > 2**num_wires // 2:
         raise Unsuited("most of its modes survive, so its circuit is a dense one; use 'dense'")
     plan = plan_low_rank(matrix, 2**num_wires, size, budget - matrix.error)
-    return plan.form(pool, bound.rescaled(log_norm)).times_exp(log_norm + 1j * phase)
+    return plan.form(target.target, pool, bound.rescaled(log_norm)).times_exp(log_norm + 1j * phase)
 
 
 def band_modes(target: Target) -> list[Option]:
@@ -107,5 +107,5 @@ def band_modes(target: Target) -> list[Option]:
     count = min(points, 2 * MAX_MODES)
     heights = symbol.at(2 * np.pi * np.arange(-count // 2, count // 2) / float(points))[0].real
     rank = int(np.count_nonzero(heights > target.log_norm - target.digits))
-    estimate = low_rank_cnots(rank, target.num_wires) * (1 if target.operator.is_real else 2)
+    estimate = low_rank_cnots(rank, target.num_wires) * (1 if target.operator.is_real else 2) / 2
     return [Option("", estimate, partial(_by_band_modes, evolution), True)]

@@ -38,14 +38,14 @@ from ....primitives.synthesis._state import prepare
 from .._evolution import Evolution
 from .._option import Option
 from ..convolution._infinite_grid import leading_block, without_walls
+from ._end_corrections import correction_size
+from ._singular_modes import low_rank_cnots
 
 _LEAST_RING_SHARE = 0.2  # correction + isometries + ring <= budget; the ring gets what they leave
 _SMALL_TERM_SHARE = 0.2  # of the isometries', for each term but the largest
 _FEWEST_CNOTS_PER_WIRE = 10
 _FEWEST_OTHER_CNOTS = 40
-_TYPICAL_CNOTS = 600  # per successful run, for a real symmetric band, besides those a wire
-_TYPICAL_CNOTS_PER_WIRE = 40
-_ASYMMETRY_FACTOR = 4
+_TYPICAL_CNOTS_PER_WIRE = 25
 _SYMBOL_SAMPLES = 256
 _OVER_BUDGET = "rounding in its walls would pass epsilon; raise epsilon"
 
@@ -212,9 +212,11 @@ def by_walls(target: Evolution, pool: AncillaPool, bound: CostBound) -> Encoding
 
 def boundary_estimate(target: Evolution) -> float:
     """About the CNOTs per successful run."""
-    is_plain = target.band.is_real and is_symmetric(target.band)
-    is_triangular = not target.band.offsets[0] < 0 < target.band.offsets[-1]
     cnots = _TYPICAL_CNOTS_PER_WIRE * target.num_wires
-    return (
-        cnots if is_triangular else cnots + _TYPICAL_CNOTS * (1 if is_plain else _ASYMMETRY_FACTOR)
+    if not target.band.offsets[0] < 0 < target.band.offsets[-1]:
+        return cnots
+    rank, norm = correction_size(target.target)
+    isometries = (
+        1 if target.band.is_real and is_symmetric(target.band) else 2 if target.band.is_real else 4
     )
+    return (cnots + isometries * low_rank_cnots(2 * rank, target.num_wires)) * (1 + norm) ** 2

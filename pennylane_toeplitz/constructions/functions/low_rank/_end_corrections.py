@@ -14,8 +14,8 @@ the discrete Poisson equation on irregular regions".
 
 import cmath
 import math
-from functools import lru_cache, partial
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
@@ -32,12 +32,13 @@ from ....primitives.synthesis._dense import dense_encoding
 from ....primitives.synthesis._filter import table_filter
 from ....primitives.transforms._lcu import lcu
 from ...bases._form import SpectralForm, assembled_narrowly, padding_test
-from ...bases._isometry import CompressedModes, compressed_modes, plan_modes
+from ...bases._isometry import CompressedModes, ModesPlan, plan_modes
 from .._evolution import PERIODIC_CONSTRUCTIONS
 from .._option import FormBuilder, Option
-from .._target import Target
+from .._target import Target, diffusive_degree
 from ..inverse._hierarchical import greens_function
 from ..polynomial._queries import ladder_cnots
+from ._singular_modes import low_rank_cnots
 
 # periodic + decomposition + 2 dropped + 2 isometry + filter <= epsilon
 _PERIODIC_SHARE = 0.3
@@ -46,17 +47,27 @@ _DROPPED_SHARE = 0.2
 _ISOMETRY_SHARE = 0.14
 _INVERSE_ISOMETRY_SHARE = 0.09
 _FILTER_SHARE = 0.001
+_PLANNED_SHARE = 0.8  # of the planned CNOTs, which structure may cut to this
 _LEAST_DECAY = 48.0  # of a solution from end to end, after which it is far below rounding
-_CNOTS_A_DIGIT = 40  # about those of a propagator's correction
-_TYPICAL_SUBNORMALIZATION = 1.5
+_TYPICAL_NORM = 0.4  # of a correction, once the target has spread over a few points
+_DIGITS_A_MODE = 3
 
 
-class _Correction(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class _Correction:
     """A small matrix in modes that span the correction's rows and columns, within ``error``."""
 
-    modes: CompressedModes
+    plan: ModesPlan
     core: np.ndarray
     error: float
+
+    @cached_property
+    def modes(self) -> CompressedModes:
+        return self.plan.build()
+
+    @cached_property
+    def norm(self) -> float:
+        return float(np.linalg.norm(self.core, 2))
 
 
 @lru_cache(maxsize=8)
@@ -74,32 +85,29 @@ def _of_propagator(target: Target) -> _Correction:
     count = max(int(np.count_nonzero(weights > _DROPPED_SHARE * budget)), 1)
     dropped, vectors = float(weights[count:].max(initial=0.0)), vectors[:, :count]
 
-    modes = correction.basis.combined(vectors, np.zeros(count))
-    isometry = compressed_modes(
-        modes, weights[:count], range(target.num_wires), _ISOMETRY_SHARE * budget
-    )
-    error = correction.total_error + 2 * dropped + 2 * isometry.error + 2 * rounding
+    train = correction.basis.combined(vectors, np.zeros(count)).train()
+    given = (generator.axis.points, size * weights[:count], range(target.num_wires))
+    plan = plan_modes(train, *given, _ISOMETRY_SHARE * target.budget)
+    error = correction.total_error + 2 * dropped + 2 * rounding
     core = vectors.T @ core @ vectors
     if generator.is_symmetric:
         core = np.diag(np.diag(core))
-    return _Correction(
-        isometry, np.real_if_close(cmath.rect(size, exponent.imag)) * core, size * error
-    )
+    return _Correction(plan, np.real_if_close(cmath.rect(size, exponent.imag)) * core, size * error)
 
 
+@lru_cache(maxsize=8)
 def _of_inverse(target: Target) -> _Correction:
     green, unit = greens_function(target)
     values, vectors = green.end_correction()
     given = (green.axis.points, unit * np.abs(values), range(target.num_wires))
-    isometry = plan_modes(vectors, *given, _INVERSE_ISOMETRY_SHARE * target.budget).build()
+    plan = plan_modes(vectors, *given, _INVERSE_ISOMETRY_SHARE * target.budget)
     rounding = PRECISION * target.num_wires * unit * float(np.abs(values).max())
-    return _Correction(isometry, np.diag(unit * values), 2 * isometry.error + rounding)
+    return _Correction(plan, np.diag(unit * values), rounding)
 
 
 def _encoded(correction: _Correction, budget: float, pool: AncillaPool) -> Encoding:
     """The same modes serve on both sides, so that a control need not reach their isometry."""
-    modes, core, error = correction
-    size = max(float(np.linalg.norm(core, 2)), budget)
+    modes, core, size = correction.modes, correction.core, max(correction.norm, budget)
     if np.array_equal(core, np.diag(np.diag(core))):
         inner = table_filter(modes.table(np.diag(core) / size), modes.register, pool, 0.0)
     else:
@@ -109,31 +117,47 @@ def _encoded(correction: _Correction, budget: float, pool: AncillaPool) -> Encod
             table, modes.register, pool, CostBound(), _FILTER_SHARE * budget / size
         )
     form = SpectralForm([modes.basis()], inner).times_exp(math.log(size))
-    return assembled_narrowly(form.plus_error(error), pool)
+    return assembled_narrowly(form.plus_error(correction.error + 2 * modes.error), pool)
 
 
 def _corrected(
     target: Target, build: FormBuilder, pool: AncillaPool, bound: CostBound
 ) -> SpectralForm:
     precompute("modes")
-    (before, early), (after, late) = (padding_test(target.grid, pool) for _ in range(2))
-    (index,) = pool.take(1)
-    # Only one term acts on each branch, so the two share their ancillas.
-    periodic = assembled_narrowly(build(pool.fork(), bound), pool.fork())
-    bound.expect(periodic.circuit.cnots, periodic.subnormalization)
     if target.time is not None:
         assume(CONTOUR_ROUNDING)
+    (before, early), (after, late) = (padding_test(target.grid, pool) for _ in range(2))
+    (index,) = pool.take(1)
+    pool.need(1)
     found = _of_inverse(target) if target.time is None else _of_propagator(target)
+    own_cnots = before.cnots + after.cnots + _PLANNED_SHARE * 2 * found.plan.cnots
+    bound.expect(
+        own_cnots,
+        (target.norm if target.time is None else checked_exp(target.transport.exponent.real))
+        + found.norm,
+    )
+
+    # Only one term acts on each branch, so the two share their ancillas.
+    periodic = assembled_narrowly(build(pool.fork(), bound), pool.fork())
+    weights = np.array([periodic.subnormalization, found.norm])
+    if not target.admits(weights.sum()):
+        raise Unsuited(f"its subnormalization of {weights.sum():.3g} is too large for rescale")
+    bound.expect(periodic.circuit.cnots + own_cnots, weights.sum())
     correction = _encoded(found, target.budget, pool.fork())
+    weights[1] = correction.subnormalization
 
     select = conjugate(Circuit().x(index), controlled(periodic.circuit, index))
-    select.add(controlled(correction.circuit, index))
-    summed = lcu(
-        np.array([periodic.subnormalization, correction.subnormalization]), [index], select
-    )
-    flags = [*early, *late, index, *sorted({*periodic.flags, *correction.flags})]
-    circuit, error = Circuit.of([before, summed.circuit, after]), periodic.error + correction.error
-    return SpectralForm.of(Encoding(circuit, flags, summed.subnormalization, error))
+    summed = lcu(weights, [index], select.add(controlled(correction.circuit, index)))
+    flags = [index, *sorted({*periodic.flags, *correction.flags})]
+    summed = replace(summed, flags=flags, error=periodic.error + correction.error)
+    return SpectralForm.of(summed).between(before, after, [*early, *late])
+
+
+def correction_size(target: Target) -> tuple[float, float]:
+    """About the rank and the norm of what one boundary adds to an exponential."""
+    length = abs(target.time or 0.0) * target.operator.disc[1]
+    rank = min(diffusive_degree(length, target.digits) / 2, target.digits / _DIGITS_A_MODE)
+    return rank, min(length / 4, _TYPICAL_NORM)
 
 
 def end_corrections(target: Target) -> list[Option]:
@@ -144,21 +168,21 @@ def end_corrections(target: Target) -> list[Option]:
             raise Unsuited(
                 "it needs a shift that screens each end from the other; use another method"
             )
-        share, cnots, inner = _INVERSE_PERIODIC_SHARE, 0.0, ("table", "factors", "convolution")
+        share, inner = _INVERSE_PERIODIC_SHARE, ("table", "factors", "convolution")
+        rank, norm = 2.0, _TYPICAL_NORM
     else:
         if not target.transport.generator.is_uniform:
             raise Unsuited("it needs a constant diffusivity; use 'modes'")
-        share, cnots, inner = (
-            _PERIODIC_SHARE,
-            _CNOTS_A_DIGIT * target.digits,
-            PERIODIC_CONSTRUCTIONS,
-        )
+        share, inner = _PERIODIC_SHARE, PERIODIC_CONSTRUCTIONS
+        rank, norm = correction_size(target)
     (axis,) = target.grid.axes
     if axis.is_periodic and not axis.is_padded:
         raise Unsuited("the axis is already periodic on all its wires; use another method")
     periodic = target.on_axes([Axis(2**axis.num_wires)], share * target.budget)
-    cnots += ladder_cnots(periodic.matrix) * (1 + 2 * axis.is_padded)
+    cnots = (
+        low_rank_cnots(2 * rank, axis.num_wires) + ladder_cnots(periodic.matrix) * axis.is_padded
+    )
     return [
-        option.inside(partial(_corrected, target), cnots, _TYPICAL_SUBNORMALIZATION)
+        option.inside(partial(_corrected, target), cnots, 1 + norm)
         for option in periodic.options(*inner)
     ]

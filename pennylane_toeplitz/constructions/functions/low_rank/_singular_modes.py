@@ -20,11 +20,12 @@ import numpy as np
 
 from ....linalg._binary import wires_for
 from ....linalg._grounds import precompute
-from ....linalg._limits import Imprecise, checked_exp
+from ....linalg._limits import PRECISION, Imprecise, checked_exp
 from ....linalg.low_rank._low_rank import LowRank, conjugated
 from ....planning._budget import relative_budget
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
+from ....primitives.arithmetic._zero_test import fewest_test_flags
 from ....primitives.synthesis._filter import table_filter
 from ...bases._form import SpectralForm
 from ...bases._isometry import CompressedModes, ModesPlan, plan_modes
@@ -43,7 +44,7 @@ _CNOTS_A_PAIR = 4  # of modes
 _CNOTS_A_WIRE = 8
 
 
-def low_rank_cnots(rank: int, num_wires: int) -> float:
+def low_rank_cnots(rank: float, num_wires: int) -> float:
     """About the CNOTs for so many modes."""
     return min(_CNOTS_A_PAIR * rank**2, 4.0**num_wires) + _CNOTS_A_WIRE * num_wires
 
@@ -97,10 +98,13 @@ class LowRankPlan:
         inputs = self.inputs.build()
         return inputs, inputs if self.outputs is self.inputs else self.outputs.build()
 
-    def form(self, pool: AncillaPool, bound: CostBound) -> SpectralForm:
+    def form(self, target: Target, pool: AncillaPool, bound: CostBound) -> SpectralForm:
         """The circuit, with ``size`` as its subnormalization."""
         precompute("modes")
         bound.expect_about(self.cnots, self.size, _PLANNED_SHARE)
+        magnitudes = np.abs(self.matrix.values)
+        tested = 0 if target.acts_on_profile else target.num_wires - wires_for(len(magnitudes))
+        pool.need(fewest_test_flags(tested) + (magnitudes.min() < (1 - PRECISION) * self.size))
         inputs, outputs = self._isometries
         basis = replace(inputs.basis(), error=inputs.error + outputs.error)
         if outputs is not inputs:

@@ -91,7 +91,7 @@ def _by_transport_modes(
         after, late = padding_test(target.grid, pool)
         flags = [*flags, *late]
     plan, exponent = _plan(target, _best_support(target, rank) if continued else None)
-    form = plan.form(pool, bound.rescaled(exponent.real)).times_exp(exponent)
+    form = plan.form(target, pool, bound.rescaled(exponent.real)).times_exp(exponent)
     return replace(form, bases=[replace(form.bases[0], before=before, after=after, flags=flags)])
 
 

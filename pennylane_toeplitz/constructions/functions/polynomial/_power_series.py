@@ -59,7 +59,7 @@ def _by_adders(target: Target, pool: AncillaPool, bound: CostBound) -> Encoding:
     is_one_shift = len(off) == 1 and off.is_circulant and not off.is_padded  # which cannot fail
     counter = Counter(0 if is_one_shift else max(series.degree - 1, 0), pool)
     query = within_boundaries(
-        off, partial(stencil_by_ladder, off, control=signal), pool, CostBound()
+        off, partial(stencil_by_ladder, off, control=signal, is_query=True), pool, CostBound()
     )
     bound.expect(query.circuit.cnots * series.degree / 2, series.maximum())
     summed = gqsp(series, counter.repeated(query.circuit, query.flags, series.degree, pool), signal)

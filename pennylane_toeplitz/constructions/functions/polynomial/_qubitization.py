@@ -44,7 +44,7 @@ Query = Callable[[Line, int, AncillaPool], tuple[Encoding, float]]
 def ladder_query(line: Line, control: int | None, pool: AncillaPool) -> tuple[Encoding, float]:
     """The matrix less its diagonal, by adders."""
     off = line.hermitian.off_diagonal().hermitian_part()
-    build = partial(stencil_by_ladder, off, control=control, hermitian=True)
+    build = partial(stencil_by_ladder, off, control=control, hermitian=True, is_query=True)
     return within_boundaries(off, build, pool, CostBound()), line.hermitian.diagonal.real
 
 

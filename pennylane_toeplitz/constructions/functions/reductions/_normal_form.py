@@ -13,7 +13,7 @@ from fractions import Fraction
 from functools import partial
 
 from ....circuits._circuit import Circuit
-from ....linalg.operators._exact import exact_exponent, exact_parts, exact_sum, from_parts
+from ....linalg.operators._exact import exact_sum
 from ....linalg.operators._multilevel import MultilevelToeplitz
 from ....linalg.operators._operator import GridOperator
 from ....planning._cost_bound import CostBound
@@ -64,12 +64,6 @@ def _between_signs(
     return build(pool, bound).between(signs, signs.inverse())
 
 
-def _less_phase(target: Target, t: float, value: complex) -> tuple[Target, complex]:
-    """An exponential less the imaginary part of a constant term, and the exponent of that."""
-    constant = from_parts(Fraction(0), exact_parts(value)[1])
-    return replace(target, operator=target.operator.shifted(-constant)), exact_exponent(constant, t)
-
-
 def _without_constant(target: Target) -> tuple[Target, complex]:
     """The target over ``exp(exponent)``, and that exponent, which is imaginary."""
     stencil, form = target.operator.stencil, target.operator.laplacian
@@ -83,7 +77,7 @@ def _without_constant(target: Target) -> tuple[Target, complex]:
     # A phase that outweighs the rest would be rounded too coarsely.
     if stencil is None or abs(stencil.diagonal.imag) <= 2 * stencil.off_diagonal().norm:
         return target, 0j
-    return _less_phase(target, target.time, dict(stencil)[stencil.centre])
+    return target.less_phase(dict(stencil)[stencil.centre])
 
 
 def in_normal_form(target: Target, options_of: Callable[[Target], list[Option]]) -> list[Option]:
@@ -111,5 +105,5 @@ def without_phase(target: Target) -> list[Option]:
     stencil, t = target.operator.stencil, target.time
     if t is None or stencil is None or not (total := exact_sum([0, *stencil.values])).imag:
         return []
-    inner, exponent = _less_phase(target, t, total)
+    inner, exponent = target.less_phase(total)
     return [option.times_exp(exponent) for option in inner.options("table", "eigenmodes")]

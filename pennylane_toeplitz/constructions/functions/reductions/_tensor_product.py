@@ -49,12 +49,14 @@ class _Built(NamedTuple):
         return len(self.form.flags)
 
 
-def _built(factor: Target, options: Sequence[Option], size: int, slack: float) -> list[_Built]:
+def _built(
+    factor: Target, options: Sequence[Option], size: int, slack: float, bound: CostBound
+) -> list[_Built]:
     """The forms within a pool whose cost is at most ``slack`` times the least.
 
     A subnormalization multiplies the CNOTs of all axes, so the cheapest alone may not be the best.
     """
-    found, bound, failures = [], CostBound(), []
+    found, failures = [], []
     for option in options:
         method = factor.names.method(option.names)
         try:
@@ -119,6 +121,8 @@ class _Search:
             self._factors.append(replace(factor, epsilon=share * factor.size))
             self._exponent += exponent
         self._options = {factor: factor.allowed_options() for factor in self._factors}
+        self._bound = CostBound()
+        self._rival: Outdone | None = None
         self._searches: dict[Target, list[tuple[int, list[_Built]]]] = {}
         self._found: dict[tuple[int, int, int], list[list[_Built]]] = {}
 
@@ -134,7 +138,18 @@ class _Search:
         for searched, parts in searches:
             if max(len(part.ancillas) for part in parts) <= size <= searched:
                 return parts
-        searches.append((size, _built(factor, self._options[factor], size, len(self._factors))))
+        searches.append(
+            (
+                size,
+                _built(
+                    factor,
+                    self._options[factor],
+                    size,
+                    len(self._factors),
+                    self._bound.rescaled(-math.log(factor.norm)),
+                ),
+            )
+        )
         return searches[-1][1]
 
     def _narrowing(self, factor: Target, size: int, later: int) -> Iterator[_Built]:
@@ -147,6 +162,9 @@ class _Search:
             try:
                 parts = self._within(factor, own)
             except PoolTooSmall:
+                return
+            except Outdone as rival:
+                self._rival = rival
                 return
             yield from parts
             if size - min(part.num_flags for part in parts) >= later:
@@ -193,9 +211,15 @@ class _Search:
             self._found[axis, size, tested] = found[:_KEPT_COMBINATIONS]
         return self._found[axis, size, tested]
 
-    def build(self, pool: AncillaPool, _bound: CostBound) -> SpectralForm:
+    def build(self, pool: AncillaPool, bound: CostBound) -> SpectralForm:
         """The tensor product. Its detail ``"method"`` names the constructions of the axes."""
+        # One axis's CNOTs count at the norms of all, unless a drift may bring those far down.
+        bound = bound.rescaled(self._target.log_norm) if self._target.spectrum else CostBound()
+        if bound != self._bound:
+            self._bound, self._rival, self._searches, self._found = bound, None, {}, {}
         combinations = self._combinations(0, len(pool.spare), 0)
+        if not combinations and self._rival is not None:
+            raise self._rival
         if not combinations:
             pool.need(len(pool.spare) + 1)
         forms, norm, growth = [], 1.0, 0.0

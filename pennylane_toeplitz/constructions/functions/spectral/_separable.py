@@ -37,9 +37,9 @@ from .._target import Target
 
 # rounding + bases + filters <= what the dropped modes leave. LCHS pays for every digit, where a
 # multiplexer gets most of them free.
-_BASIS_SHARE = 0.95
+_BASIS_SHARE = 0.99
 _LCHS_BASIS_SHARE = 0.4
-_FILTER_SHARE = 0.99  # of what the bases leave
+_FILTER_SHARE = 0.999  # of what the bases leave
 
 
 def is_heat_filter(spectrum: Spectrum) -> bool:
@@ -87,7 +87,7 @@ def separable_form(
     )
     left = max(truncation.budget / size - rounding, 0.0)
     bases = truncation.bases(weights, (_LCHS_BASIS_SHARE if lchs else _BASIS_SHARE) * left, pool)
-    left = max(left - basis_error(bases), (1 - _BASIS_SHARE) * truncation.budget / size)
+    left = max(left - basis_error(bases), PRECISION)
     share = math.log1p(_FILTER_SHARE * left) / len(bases)
 
     filters = []

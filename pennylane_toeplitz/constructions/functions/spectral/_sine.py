@@ -42,7 +42,7 @@ from .._target import Target
 # basis + diagonal <= budget. A series may rise above the target's norm, and the basis's error too.
 _BASIS_SHARE = 0.3
 _EXPONENTIAL_BASIS_SHARE = 0.69  # its series does not
-_DIAGONAL_SHARE = 0.98  # of what the basis leaves
+_DIAGONAL_SHARE = 0.99  # of what the basis leaves
 _COPIES_EXTRA_WIRES = 10  # the transform costs about as much as a QFT on this many more
 
 _Diagonal = Callable[[Target, SineBasis, float, AncillaPool, CostBound], Encoding]
@@ -61,7 +61,7 @@ def _table(
         noise = noise + ROUNDING * line.hermitian.norm
     points = line.points(eigenvalues[order])
     values, rounding = target.function(points), float(target.function.rounding(points, noise).max())
-    height = float(np.abs(values).max())
+    height = float(np.abs(values).max()) or budget
     register = [basis.upper, *basis.bits[::-1]]
     table = table_filter(values / height, register, pool, max(budget - rounding, 0.0) / height)
     return replace(table, subnormalization=height, error=height * table.error + rounding)
@@ -145,6 +145,8 @@ def sine_filters(target: Target) -> list[Option]:
         raise Unsuited("it needs a stencil of three points on one open axis of 2**n points")
     rate = target.line.rate(target.function, matrix.off_diagonal().norm)
     diagonals: list[tuple[str, float, _Diagonal, int]] = []
+    # A global phase stays outside, so that the diagonal's CNOTs can cancel those of the basis.
+    target, exponent = (target, 0j) if rate is None else target.less_phase(matrix.diagonal)
     if rate is None or rate.real:
         diagonals.append(("series", 2 * num_wires * target.degree, _series, 1))
         if num_wires <= MAX_TABLE_WIRES:
@@ -173,7 +175,7 @@ def sine_filters(target: Target) -> list[Option]:
             f"{basis}, {name}",
             transforms + cnots,
             partial(_by_sines, target, basis == "dense", diagonal, num_flags),
-        )
+        ).times_exp(exponent)
         for basis, transforms in bases.items()
         for name, cnots, diagonal, num_flags in diagonals
     ]

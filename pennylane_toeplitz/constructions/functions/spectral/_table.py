@@ -97,7 +97,7 @@ def _options(target: Target) -> Iterator[tuple[Truncation, Option]]:
     if target.spectrum is None:
         raise Unsuited(
             "it needs axes that all wrap round, or a symmetric stencil of three points along each; "
-            "use another method"
+            "use 'modes'"
         )
     spectra = [target.spectrum]
     # A circulant's eigenvalues are exact at its highest frequency too, where f may be singular.
@@ -130,7 +130,8 @@ def fourier_tables(target: Target) -> list[Option]:
     found = [option for truncation, option in _options(target) if truncation.is_fourier]
     if not found:
         raise Unsuited(
-            "no Fourier transform gives the modes of these boundaries and points; use 'modes'"
+            "a Fourier transform needs 2**n points, with a periodic or antiperiodic boundary or "
+            "with Dirichlet() or Neumann() ends; use 'modes'"
         )
     return found
 
