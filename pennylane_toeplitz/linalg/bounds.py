@@ -18,7 +18,7 @@ import numpy as np
 
 from ._limits import PRECISION
 from .inputs._numbers import integer, real
-from .inputs._stencil import Stencil
+from .inputs._stencil import ParsedStencil
 from .operators._band import Band
 from .operators._symbol import growth_bound
 
@@ -267,7 +267,7 @@ def commutator_bound(coeffs: Any) -> float:
         >>> bounds.commutator_bound([-1, 0, 1])
         2.0
     """
-    norm = Stencil.of(coeffs).band().norm
+    norm = ParsedStencil.of(coeffs).band().norm
     return norm * norm / 2
 
 
@@ -303,7 +303,7 @@ def trotter_bound(coeffs: Any, t: float, steps: int = 1, depth: int | None = Non
         0.01
     """
     t, steps = real(t, "t"), integer(steps, "steps", 1)
-    band = Stencil.of(coeffs).band()
+    band = ParsedStencil.of(coeffs).band()
     norm = abs(t) * band.norm
     bound = norm * norm / (4 * steps)
     if depth is not None:

@@ -56,7 +56,7 @@ def untwisted(project: Projection, cores: Sequence[np.ndarray]) -> np.ndarray:
 def wrapping_basis(
     axis: Axis, wires: Sequence[int], bits: int, moments: Sequence[float], budget: float
 ) -> ModeBasis:
-    """The modes ``signed_frequencies(bits)`` of a periodic or antiperiodic axis of ``2**n`` points."""
+    """The modes ``signed_frequencies(bits)`` of an axis of ``2**n`` points that wraps round."""
     basis = fourier_basis(wires, bits, moments, budget)
     if not axis.skew:
         return basis

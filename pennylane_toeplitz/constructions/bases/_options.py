@@ -18,8 +18,8 @@ from ...linalg.tensor_trains._mode_train import MAX_MODES
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool, PoolTooSmall
 from ...primitives.fourier._qft import signed_frequencies
-from ...primitives.fourier._sine_transform import SineBasis, sine_basis
 from ...primitives.synthesis._dense import MAX_SYNTHESIS_WIRES, Synthesis, synthesise, unitary_cnots
+from ...primitives.transforms._sine_transform import SineBasis, sine_basis
 from ._form import ModeBasis
 from ._fourier import filter_moments, folded, fourier_basis, quarter_wave_basis, wrapping_basis
 from ._isometry import compressed_modes
@@ -225,7 +225,7 @@ def _dense_options(axis: Axis, wires: Sequence[int], count: int) -> list[BasisOp
 def _isometry_basis(
     axis: Axis, wires: Sequence[int], is_even: bool, weights: np.ndarray, budget: float
 ) -> ModeBasis:
-    """The real sinusoids or else the Fourier modes. They vanish on the padding, and need no test."""
+    """The real sinusoids or else the Fourier modes. They vanish on the padding."""
     precompute("modes")
     modes = (sinusoids if is_even else fourier_waves)(axis, len(weights))
     return compressed_modes(modes, weights, wires, budget / 2).basis()  # it acts on both sides

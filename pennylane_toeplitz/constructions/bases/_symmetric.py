@@ -68,9 +68,10 @@ def symmetric_basis_for_any_filter(
 ) -> ModeBasis:
     """The same with a bound for every filter that is nowhere above the weights.
 
-    The error of :func:`symmetric_basis` is at least ``sqrt(2)`` times the weighted Frobenius norm of what the modes lose.
-    Let their squared losses sum to ``s < 1``. Made orthonormal in the order of falling weights,
-    they are then further off by a factor of at most ``sqrt(-log(1 - s) / s) < 1 / sqrt(1 - s)``.
+    The error of :func:`symmetric_basis` is at least ``sqrt(2)`` times the weighted Frobenius norm
+    of what the modes lose. Let their squared losses sum to ``s < 1``. Made orthonormal in the order
+    of falling weights, they are then further off by a factor of at most
+    ``sqrt(-log(1 - s) / s) < 1 / sqrt(1 - s)``.
     """
     lightest = float(weights.min())
     basis = symmetric_basis(axis, wires, weights, min(_SHARE * budget, _LARGEST_LOSS * lightest))

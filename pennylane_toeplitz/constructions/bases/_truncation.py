@@ -12,7 +12,7 @@ from ...linalg._limits import Infeasible
 from ...linalg.functions._laplacian_spectrum import LaplacianSpectrum
 from ...linalg.functions._spectrum import Spectrum
 from ...planning._pool import AncillaPool
-from ...primitives.synthesis._filter import MAX_TABLE_WIRES
+from ...primitives.transforms._filter import MAX_TABLE_WIRES
 from ._form import ModeBasis
 from ._options import BasisOption, basis_options, eigenvalue_table, sine_options
 
@@ -171,7 +171,8 @@ def truncations(
     request: Truncation, first_wire: int = 0, is_for_weights: bool = False
 ) -> list[Truncation]:
     """The choices of bases that are worth trying for a truncation that has none yet."""
-    spectrum, found = request.spectrum, {}
+    spectrum = request.spectrum
+    found: dict[tuple[tuple[str, int], ...], tuple[BasisOption, ...]] = {}
     for share in _HEAT_DROPPED_SHARES if is_for_weights else _DROPPED_SHARES:
         try:
             counts = [

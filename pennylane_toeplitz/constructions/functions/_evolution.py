@@ -12,8 +12,8 @@ from ...linalg.functions._scalar import Exponential
 from ...linalg.operators._band import Band
 from ...linalg.operators._exact import exact_exponent, exact_parts, exact_sum, from_parts
 from ...linalg.operators._grid import Axis
-from ...linalg.operators._multilevel import MultilevelToeplitz
 from ...linalg.operators._operator import GridOperator
+from ...linalg.operators._stencil import Stencil
 from ...planning._budget import relative_budget
 from ._option import Option
 from ._target import Target
@@ -110,7 +110,7 @@ class Evolution:
 
     def periodic(self, band: Band, num_wires: int, epsilon: float) -> list[Option]:
         """The options for a band over the same time, on a periodic axis."""
-        matrix = MultilevelToeplitz.of_band(band, Axis(2**num_wires))
+        matrix = Stencil.of_band(band, Axis(2**num_wires))
         target = self.target.part(
             GridOperator.of_stencil(matrix), epsilon, function=Exponential(self.t)
         )

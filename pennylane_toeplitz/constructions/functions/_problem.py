@@ -179,7 +179,7 @@ class OperatorProblem(FunctionProblem):
 
 
 def poisson_problem(grid: Grid, shift: float, method: str, epsilon: float) -> OperatorProblem:
-    """The inverse of ``shift - Laplacian``, which is 0 on a constant that the Laplacian annihilates."""
+    """The inverse of ``shift - Laplacian``, or its pseudo-inverse if a constant is null."""
     operator = GridOperator.of_laplacian(grid).scaled(-1).shifted(shift)
     function, all_modes = Reciprocal(operator.annihilates_constants), (None,) * len(grid.axes)
     return OperatorProblem(

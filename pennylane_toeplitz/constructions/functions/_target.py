@@ -20,8 +20,8 @@ from ...linalg.functions._target import Diffusion, MatrixFunction
 from ...linalg.low_rank._propagator import log_norm_range
 from ...linalg.operators._exact import exact_exponent, exact_parts, from_parts
 from ...linalg.operators._grid import Axis
-from ...linalg.operators._multilevel import MultilevelToeplitz
 from ...linalg.operators._operator import GridOperator
+from ...linalg.operators._stencil import Stencil
 from ...planning._budget import relative_budget
 from ._names import MethodNames
 from ._option import Option
@@ -79,7 +79,7 @@ class Target(MatrixFunction):
         return remaining, exact_exponent(constant, self.time or 0.0)
 
     @property
-    def matrix(self) -> MultilevelToeplitz:
+    def matrix(self) -> Stencil:
         """The Toeplitz form, for a construction that cannot do without it."""
         if self.toeplitz is None:
             raise Unsuited(
@@ -93,8 +93,8 @@ class Target(MatrixFunction):
         """That matrix as a constant plus a multiple of a Hermitian one."""
         if (line := Line.of(self.matrix)) is None:
             raise Unsuited(
-                "off its diagonal the matrix is neither Hermitian nor a multiple of a Hermitian one; "
-                "use another method"
+                "off its diagonal the matrix is neither Hermitian nor a multiple of a Hermitian "
+                "one; use another method"
             )
         return line
 
@@ -181,8 +181,8 @@ class Target(MatrixFunction):
             math.pi / (1 + min(self.grid.shape))
         )  # of the eigenvalues, at least
         with np.errstate(all="ignore"), suppress(Infeasible):
-            values = self.function(np.real_if_close(centre) + reach * nodes)
-            sizes = np.abs(scipy.fft.dct(np.nan_to_num(values, posinf=0, neginf=0))) / _PROBE_NODES
+            samples = self.function(np.real_if_close(centre) + reach * nodes)
+            sizes = np.abs(scipy.fft.dct(np.nan_to_num(samples, posinf=0, neginf=0))) / _PROBE_NODES
             return float(np.flatnonzero(sizes > self.budget).max(initial=1))
         return float(_PROBE_NODES)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._limits import MAX_DIAGONALS, ROUNDING, Infeasible
 from ..operators._grid import Axis
-from ..operators._multilevel import MultilevelToeplitz
+from ..operators._stencil import Stencil
 from ..spectra._fourier_modes import all_modes, eigenvalues_at
 from ..spectra._symbol_samples import symbol_at, symbol_samples
 from ._scalar import ScalarFunction
@@ -26,7 +26,7 @@ _BISECTIONS = 12
 class StencilSeries(NamedTuple):
     """A stencil, and a bound on the distance of its matrix from the function's."""
 
-    matrix: MultilevelToeplitz
+    matrix: Stencil
     error: float
 
 
@@ -41,9 +41,7 @@ class _Interpolant(NamedTuple):
         return np.abs(self.coefficients).sum(axis=others)
 
 
-def _interpolant(
-    function: ScalarFunction, matrix: MultilevelToeplitz, axes: list[Axis]
-) -> _Interpolant:
+def _interpolant(function: ScalarFunction, matrix: Stencil, axes: list[Axis]) -> _Interpolant:
     """The stencil of the function of the same stencil's circulant on other axes."""
     modes = [all_modes(axis) for axis in axes]
     samples = symbol_at(replace(matrix, axes=tuple(axes)).folded(), modes)
@@ -85,9 +83,7 @@ def _box(interpolant: _Interpolant, budget: float) -> tuple[slice, ...]:
     return cut(enough)[0]
 
 
-def _truncated(
-    interpolant: _Interpolant, matrix: MultilevelToeplitz, budget: float
-) -> StencilSeries:
+def _truncated(interpolant: _Interpolant, matrix: Stencil, budget: float) -> StencilSeries:
     """The terms that matter, and the 1-norm of the others."""
     whole = interpolant.coefficients
     noise = ROUNDING * np.abs(whole).sum()
@@ -106,9 +102,7 @@ def _truncated(
     return StencilSeries(stencil.folded(), float(np.abs(whole - kept).sum()))
 
 
-def _measured(
-    function: ScalarFunction, matrix: MultilevelToeplitz, stencil: MultilevelToeplitz
-) -> float:
+def _measured(function: ScalarFunction, matrix: Stencil, stencil: Stencil) -> float:
     """The error at every eigenvalue, or at a sample that crowds towards the lowest modes."""
     samples = symbol_samples(matrix)
     if not samples.is_complete:
@@ -122,9 +116,7 @@ def _measured(
     return float((misses + noise + function.rounding(samples.values, samples.noise)).max())
 
 
-def fourier_stencil(
-    function: ScalarFunction, matrix: MultilevelToeplitz, budget: float
-) -> StencilSeries:
+def fourier_stencil(function: ScalarFunction, matrix: Stencil, budget: float) -> StencilSeries:
     """A short stencil whose circulant is within the budget of the function of this circulant.
 
     The symbol is sampled on ever finer periodic axes, up to the matrix's own, where nothing is

@@ -102,7 +102,7 @@ class LaplacianSpectrum(Spectrum):
 
     @property
     def _most_listed(self) -> int:
-        """The modes of an axis that are all listed. Beside a Robin condition each is slow to find."""
+        """The modes of an axis that are all listed. With a Robin condition they are slow."""
         is_slow = any(axis.has_own_scale for axis in self.grid.axes)
         return _MAX_LISTED_AXIS_MODES if is_slow else MAX_AXIS_MODES
 

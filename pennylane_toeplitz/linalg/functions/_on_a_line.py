@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebval
 
 from .._limits import PRECISION, ROUNDING, Infeasible, Unsuited, checked_exp, require_precision
-from ..operators._multilevel import MultilevelToeplitz
+from ..operators._stencil import Stencil
 from ..polynomials._series import Series, chebyshev_series
 from ..spectra._hermitian_spectrum import HermitianSpectrum, hermitian_spectrum
 from ..spectra._symbol_samples import is_hermitian
@@ -34,7 +34,7 @@ _CEILING = 1.008  # with the headroom of GQSP, a subnormalization within 1% of t
 _MAX_CHECK_WORK = 2**27  # eigenvalues times the degree
 
 
-def _direction(off: MultilevelToeplitz) -> complex | None:
+def _direction(off: Stencil) -> complex | None:
     """The phase ``u`` for which ``off / u`` may be Hermitian, from floats, which are quick."""
     values = dict(zip(off.offsets, (off.array / off.norm).tolist(), strict=True))
     partners = {offset: value / off.norm for offset, value in off.adjoint().folded()}
@@ -54,12 +54,12 @@ class Line:
 
     origin: complex
     direction: complex
-    hermitian: MultilevelToeplitz
+    hermitian: Stencil
     mismatch: float
 
     @staticmethod
     @lru_cache(maxsize=4)
-    def of(matrix: MultilevelToeplitz) -> Line | None:
+    def of(matrix: Stencil) -> Line | None:
         """The form of a matrix with folded offsets, if it has one."""
         off = matrix.off_diagonal()
         if (direction := _direction(off)) is None:
@@ -72,7 +72,7 @@ class Line:
         return Line(matrix.diagonal, direction, rotated, rotated.asymmetry)
 
     def rate(self, function: ScalarFunction, radius: float) -> complex | None:
-        """The ``rate`` for which an exponential is a multiple of ``exp(rate * x)``, ``|x| <= 1``."""
+        """The ``rate`` of an exponential, as a multiple of ``exp(rate * x)`` on ``[-1, 1]``."""
         if not isinstance(function, Exponential):
             return None
         return complex(function.t * self.direction * radius)

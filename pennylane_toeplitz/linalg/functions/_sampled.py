@@ -10,7 +10,7 @@ from .._grounds import assume
 from .._limits import Infeasible
 from ..inputs._arrays import as_numbers
 from ..inputs._callables import call, require_constant, require_pointwise
-from ..operators._multilevel import MultilevelToeplitz
+from ..operators._stencil import Stencil
 from ..spectra._hermitian_spectrum import hermitian_spectrum
 from ..spectra._symbol_samples import SymbolSamples, symbol_samples
 from ._narrow_features import NarrowFeatures, narrow_features
@@ -22,7 +22,7 @@ class SampledFunction(ScalarFunction):
     """A user's function, assumed to do nothing between its samples that they do not show."""
 
     user: UserFunction
-    matrix: MultilevelToeplitz | None = field(default=None, compare=False)
+    matrix: Stencil | None = field(default=None, compare=False)
     """The matrix, with folded offsets, over whose spectrum narrow features are sought."""
     is_sampled = True
 
@@ -85,7 +85,7 @@ class SampledFunction(ScalarFunction):
     def chebyshev_tail(self, centre: complex, radius: complex, degree: int) -> float:
         return 0.0
 
-    def aliasing(self, matrix: MultilevelToeplitz, axis: int, sizes: np.ndarray) -> float:
+    def aliasing(self, matrix: Stencil, axis: int, sizes: np.ndarray) -> float:
         # The missed coefficients are taken to weigh less than the outer half of those seen.
         quarter = len(sizes) // 4
         return float(2 * (sizes[:quarter].sum() + sizes[-quarter:].sum()))

@@ -12,7 +12,7 @@ from typing import ClassVar
 import numpy as np
 
 from .._limits import ROUNDING, Infeasible, Unsuited, checked_exp, require_degree, require_precision
-from ..operators._multilevel import MultilevelToeplitz
+from ..operators._stencil import Stencil
 from ..polynomials._series import Series, taylor_series
 from ..spectra._conditioning import conditioning
 from ..spectra._symbol_samples import SymbolSamples
@@ -64,7 +64,7 @@ class ScalarFunction(ABC):
         """The distance of ``f(centre + radius x)`` on ``[-1, 1]`` from a polynomial of a degree."""
         return math.inf
 
-    def aliasing(self, matrix: MultilevelToeplitz, axis: int, sizes: np.ndarray) -> float:
+    def aliasing(self, matrix: Stencil, axis: int, sizes: np.ndarray) -> float:
         """The error from sampling the function of the symbol at only so many angles of one axis.
 
         ``sizes`` holds the 1-norm of the interpolant's coefficients at each offset along that
@@ -138,7 +138,7 @@ class Exponential(ScalarFunction):
         least = (maxima - degree * y - np.log(np.expm1(y))).min()
         return 2 * math.exp(min(least, _LARGEST_EXPONENT))
 
-    def aliasing(self, matrix: MultilevelToeplitz, axis: int, sizes: np.ndarray) -> float:
+    def aliasing(self, matrix: Stencil, axis: int, sizes: np.ndarray) -> float:
         # The norm sum |c(k)| exp(y |k|) is submultiplicative, so the power series keeps it.
         off = matrix.off_diagonal()
         distances = np.abs([float(offset[axis]) for offset in off.offsets])
@@ -189,7 +189,7 @@ class Reciprocal(ScalarFunction):
             return math.inf
         return 2 * ratio ** (degree + 1) / ((1 - ratio) * abs(radius * root))
 
-    def aliasing(self, matrix: MultilevelToeplitz, axis: int, sizes: np.ndarray) -> float:
+    def aliasing(self, matrix: Stencil, axis: int, sizes: np.ndarray) -> float:
         # The stencil times the interpolant is 1 but for the terms that wrap round the samples.
         width = matrix.half_bandwidths[axis]
         wrapping = sizes[:width].sum() + sizes[max(len(sizes) - width, width) :].sum()

@@ -15,7 +15,7 @@ import numpy as np
 from .._grounds import Grounds, recording
 from .._limits import Infeasible, checked_exp
 from ..operators._grid import Grid
-from ..operators._multilevel import MultilevelToeplitz
+from ..operators._stencil import Stencil
 from ..operators._symbol import Symbol, exp_rounding
 from ..spectra._sinusoids import fourier_angles, frequencies_at
 from ..spectra._symbol_samples import MAX_LISTED, SymbolSamples, symbol_at, symbol_samples
@@ -102,7 +102,7 @@ def finite_values(function: ScalarFunction, eigenvalues: np.ndarray) -> np.ndarr
 class CirculantSpectrum(Spectrum):
     """The Fourier modes of a stencil on axes that all wrap round."""
 
-    matrix: MultilevelToeplitz
+    matrix: Stencil
 
     @cached_property
     def samples(self) -> SymbolSamples:

@@ -14,8 +14,8 @@ from ..low_rank._propagator import log_norm_range
 from ..operators._exact import exact_exponent
 from ..operators._generator import Generator
 from ..operators._grid import Axis, Grid
-from ..operators._multilevel import MultilevelToeplitz
 from ..operators._operator import GridOperator, LaplacianForm
+from ..operators._stencil import Stencil
 from ..operators._symbol import Symbol, growth_bound
 from ..spectra._axis_modes import modes_up_to
 from ..spectra._conditioning import conditioning
@@ -96,7 +96,7 @@ class MatrixFunction:
         return self.function.t if isinstance(self.function, Exponential) else None
 
     @property
-    def toeplitz(self) -> MultilevelToeplitz | None:
+    def toeplitz(self) -> Stencil | None:
         """The Toeplitz form, if the function applies to all of its spectrum."""
         is_pseudo = self.function == Reciprocal(is_pseudo=True)
         return None if self.is_cut or is_pseudo else self.operator.toeplitz

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..operators._grid import Axis
-from ..operators._multilevel import MultilevelToeplitz, Offset
+from ..operators._stencil import Offset, Stencil
 from ._containers import axis_labels, is_mapping, plain, shown
 from ._numbers import integer
-from ._stencil import Stencil, offsets_along, require_few_entries
+from ._stencil import ParsedStencil, offsets_along, require_few_entries
 from ._tracing import require_untraced, unboxed_container
 
 
@@ -61,13 +61,13 @@ def _from_array(coeffs: Any, shape: tuple[int, ...], remedy: str) -> tuple[list[
     return list(itertools.product(*along)), entries.ravel().tolist()
 
 
-def read_multilevel(coeffs: Any, axes: Sequence[Axis], remedy: str) -> MultilevelToeplitz:
+def read_multilevel(coeffs: Any, axes: Sequence[Axis], remedy: str) -> Stencil:
     """The matrix of a stencil on some axes. ``remedy`` is for one that is being differentiated."""
     coeffs = unboxed_container(coeffs)
     shape = tuple(axis.points for axis in axes)
     if len(axes) == 1 and not _is_keyed_by_tuples(coeffs):
         _refuse_several_axes(coeffs)
-        return MultilevelToeplitz.of_band(Stencil.of(coeffs).band(remedy), axes[0])
+        return Stencil.of_band(ParsedStencil.of(coeffs).band(remedy), axes[0])
     if is_mapping(coeffs) or _is_keyed_by_tuples(coeffs):
         if not is_mapping(coeffs):  # its unit or mask is refused here
             plain(coeffs, "coeffs", labels_read=True)
@@ -78,6 +78,6 @@ def read_multilevel(coeffs: Any, axes: Sequence[Axis], remedy: str) -> Multileve
         offsets, values = _from_array(coeffs, shape, remedy)
     # Reuse the checks of a 1-D stencil on the values. It only sorts its offsets, so tuples work
     # too.
-    numbered = Stencil.of(dict(enumerate(values)))._replace(offsets=tuple(offsets))  # type: ignore[arg-type]
+    numbered = ParsedStencil.of(dict(enumerate(values)))._replace(offsets=tuple(offsets))  # type: ignore[arg-type]
     checked = numbered.band(remedy)
-    return MultilevelToeplitz(tuple(axes), checked.offsets, checked.values)  # type: ignore[arg-type]
+    return Stencil(tuple(axes), checked.offsets, checked.values)  # type: ignore[arg-type]

@@ -61,14 +61,14 @@ def offsets_along(coeffs: Any, labels: Any, length: int) -> tuple[int, ...]:
     return offsets
 
 
-class Stencil(NamedTuple):
+class ParsedStencil(NamedTuple):
     """``coeffs`` as offsets and values. The values are one array if they came as one."""
 
     offsets: tuple[int, ...]
     values: Any
 
     @classmethod
-    def of(cls, coeffs: Any) -> Stencil:
+    def of(cls, coeffs: Any) -> ParsedStencil:
         """Read the offsets. The values are checked when :meth:`band` is asked for."""
         coeffs = unboxed_container(coeffs)
         count = _count_entries(coeffs)

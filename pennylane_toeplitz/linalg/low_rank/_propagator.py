@@ -40,7 +40,7 @@ _CLOSE_BOUNDS = 1e-3  # in the log of a norm
 
 @dataclass(frozen=True, eq=False)
 class Projected:
-    """``exp(log_factor)`` times a matrix, projected on an orthonormal basis in which it is ``core``.
+    """``exp(log_factor)`` times a matrix, whose projection on an orthonormal basis is ``core``.
 
     ``error`` bounds the distance from the target, and is also in units of ``exp(log_factor)``.
     """

@@ -3,12 +3,12 @@
 import numpy as np
 
 from .._limits import PRECISION
-from ._multilevel import MultilevelToeplitz
+from ._stencil import Stencil
 
 _MAX_PRODUCT_TERMS = 2**17
 
 
-def kronecker_summands(matrix: MultilevelToeplitz) -> list[MultilevelToeplitz] | None:
+def kronecker_summands(matrix: Stencil) -> list[Stencil] | None:
     """One matrix an axis with ``T = A x I + I x B + ...``, or ``None`` if there are none.
 
     Each but the first has rows that sum to 0 if it wraps round, and the first has the rest of the
@@ -24,12 +24,10 @@ def kronecker_summands(matrix: MultilevelToeplitz) -> list[MultilevelToeplitz] |
         if axis:
             terms[axis].append(((0,), -value))
             terms[0].append(((0,), value))
-    return [
-        MultilevelToeplitz.of([axis], own) for axis, own in zip(matrix.axes, terms, strict=True)
-    ]
+    return [Stencil.of([axis], own) for axis, own in zip(matrix.axes, terms, strict=True)]
 
 
-def kronecker_factors(matrix: MultilevelToeplitz) -> tuple[list[MultilevelToeplitz], float] | None:
+def kronecker_factors(matrix: Stencil) -> tuple[list[Stencil], float] | None:
     """One matrix an axis with ``T = A x B x ...`` and the rounding in that, or ``None``."""
     largest = int(np.abs(matrix.array).argmax())
     pivot, pivot_value = matrix.offsets[largest], matrix.array[largest]
@@ -43,7 +41,7 @@ def kronecker_factors(matrix: MultilevelToeplitz) -> tuple[list[MultilevelToepli
         ]
         if len(product) * len(line) > _MAX_PRODUCT_TERMS:
             return None
-        factors.append(MultilevelToeplitz.of([axis], line))
+        factors.append(Stencil.of([axis], line))
         product = [(head + k, a * b) for head, a in product for k, b in line]  # type: ignore[misc]
     rounding = matrix.distance(matrix.with_terms(product))
     if rounding > PRECISION * matrix.norm:

@@ -23,7 +23,7 @@ from ._exact import exact_half, exact_parts, exact_product, exact_sum, exact_val
 from ._generator import Generator
 from ._grid import Axis, Grid
 from ._kronecker import kronecker_summands
-from ._multilevel import MultilevelToeplitz
+from ._stencil import Stencil
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Term:
     row and a column for each field. ``None`` stands for 1.
     """
 
-    stencil: MultilevelToeplitz
+    stencil: Stencil
     coefficient: FrozenArray | None = None
     coupling: FrozenArray | None = None
 
@@ -58,7 +58,7 @@ class Term:
         return sparse.csc_array(sparse.kron(coupling, matrix))
 
     def along_one_axis(self) -> tuple[int, Term] | None:
-        """The only axis along which its coefficient varies and its stencil reaches, and it there."""
+        """The only axis along which it varies or reaches, and the same term on that axis."""
         if self.coefficient is None or self.coupling is not None:
             return None
         values = np.broadcast_to(self.coefficient.array, self.stencil.shape)
@@ -71,7 +71,7 @@ class Term:
             return None
         (number,) = numbers
         terms = (((offset[number],), value) for offset, value in self.stencil)
-        stencil = MultilevelToeplitz.of([self.stencil.axes[number]], terms)
+        stencil = Stencil.of([self.stencil.axes[number]], terms)
         line = values[tuple(slice(None) if each == number else 0 for each in range(values.ndim))]
         return number, Term(stencil, FrozenArray(line))
 
@@ -79,7 +79,8 @@ class Term:
 class LaplacianForm(NamedTuple):
     """``origin + direction * sum(weights[i] * second difference along axis i)``.
 
-    No weight is negative, and ``direction`` has the magnitude 1. ``rounding`` is that of ``origin``.
+    No weight is negative, and ``direction`` has the magnitude 1.
+    ``rounding`` is that of ``origin``.
     """
 
     origin: complex
@@ -97,12 +98,10 @@ class TransportForm(NamedTuple):
     """Whether floats hold its diffusivity and velocity, which are otherwise rounded once."""
 
 
-def _along(
-    axes: Sequence[Axis], number: int, band: Iterable[tuple[int, Any]]
-) -> MultilevelToeplitz:
+def _along(axes: Sequence[Axis], number: int, band: Iterable[tuple[int, Any]]) -> Stencil:
     """A band along one of several axes."""
     before, after = (0,) * number, (0,) * (len(axes) - number - 1)
-    return MultilevelToeplitz.of(axes, (((*before, k, *after), value) for k, value in band))
+    return Stencil.of(axes, (((*before, k, *after), value) for k, value in band))
 
 
 def _flux_terms(axes: Sequence[Axis], number: int, faces: np.ndarray) -> list[Term]:
@@ -115,7 +114,7 @@ def _flux_terms(axes: Sequence[Axis], number: int, faces: np.ndarray) -> list[Te
     ]
 
 
-def _sides(stencil: MultilevelToeplitz) -> tuple[complex, complex] | None:
+def _sides(stencil: Stencil) -> tuple[complex, complex] | None:
     """The values at the offsets -1 and 1 of a folded stencil on one axis, if it has no others."""
     (axis,), values = stencil.axes, dict(stencil.band)
     if axis.skew or stencil.band.half_bandwidth > 1:
@@ -142,7 +141,7 @@ class GridOperator:
     num_fields: int = 1
 
     @classmethod
-    def of_stencil(cls, stencil: MultilevelToeplitz) -> GridOperator:
+    def of_stencil(cls, stencil: Stencil) -> GridOperator:
         """One field with constant coefficients."""
         return cls(Grid(stencil.axes), (Term(stencil),))
 
@@ -165,7 +164,7 @@ class GridOperator:
 
     def shifted(self, constant: complex) -> GridOperator:
         """The operator plus a multiple of the identity, exactly."""
-        identity = MultilevelToeplitz.of(self.grid.axes, ()).shifted(constant)
+        identity = Stencil.of(self.grid.axes, ()).shifted(constant)
         return replace(self, terms=(*self.terms, Term(identity))) if constant else self
 
     def scaled(self, factor: complex) -> GridOperator:
@@ -193,24 +192,24 @@ class GridOperator:
         return sum(parts, Term(self._constant).sparse(self.num_fields))
 
     @cached_property
-    def _constant(self) -> MultilevelToeplitz:
+    def _constant(self) -> Stencil:
         """The sum of the constant terms, with its offsets folded."""
         stencils = [term.stencil for term in self.terms if term.is_constant]
         if len(stencils) == 1:
             return stencils[0].folded()
-        return MultilevelToeplitz.of(self.grid.axes, itertools.chain(*stencils)).folded()
+        return Stencil.of(self.grid.axes, itertools.chain(*stencils)).folded()
 
     @property
     def _varying(self) -> list[Term]:
         return [term for term in self.terms if not term.is_constant]
 
     @property
-    def stencil(self) -> MultilevelToeplitz | None:
+    def stencil(self) -> Stencil | None:
         """The one stencil, if there is one field and no coefficient varies."""
         return None if self._varying or self.num_fields > 1 else self._constant
 
     @property
-    def toeplitz(self) -> MultilevelToeplitz | None:
+    def toeplitz(self) -> Stencil | None:
         """That stencil, if its boundary conditions leave the matrix multilevel Toeplitz."""
         has_walls = any(isinstance(axis.boundary, Walls) for axis in self.grid.axes)
         return None if has_walls else self.stencil

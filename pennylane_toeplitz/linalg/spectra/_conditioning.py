@@ -13,7 +13,7 @@ from scipy.sparse.linalg import splu
 
 from .._limits import PRECISION, Infeasible
 from ..operators._grid import Axis
-from ..operators._multilevel import MultilevelToeplitz
+from ..operators._stencil import Stencil
 from ._hermitian_spectrum import hermitian_spectrum
 from ._symbol_samples import is_hermitian, numerical_support, symbol_samples
 
@@ -59,7 +59,7 @@ def _of_listed(magnitudes: np.ndarray, noise: np.ndarray | float) -> Conditionin
     return Conditioning(least, float(magnitudes.min()), float(magnitudes.max()))
 
 
-def _distance_of_numerical_range(matrix: MultilevelToeplitz) -> float:
+def _distance_of_numerical_range(matrix: Stencil) -> float:
     """A lower bound on the distance of ``<u|T|u>`` from 0, which is one on the singular values."""
     turns = [2 * math.pi * step / _DIRECTIONS for step in range(_DIRECTIONS)]
     turns.append(math.pi - cmath.phase(matrix.diagonal))
@@ -100,7 +100,7 @@ def _certified_smallest(section: sparse.csc_array, half_bandwidth: int, estimate
     return 0.0
 
 
-def _of_open_band(matrix: MultilevelToeplitz) -> Conditioning | None:
+def _of_open_band(matrix: Stencil) -> Conditioning | None:
     """From a leading section of ``w`` rows, or ``None`` if the band is too wide for one.
 
     Cut a vector into overlapping pieces of ``w`` points with the weights ``cos`` and ``sin``. The
@@ -121,7 +121,7 @@ def _of_open_band(matrix: MultilevelToeplitz) -> Conditioning | None:
     return replace(found, least=max(least - commutator, 0.0), section=rows)
 
 
-def _largest(matrix: MultilevelToeplitz) -> float:
+def _largest(matrix: Stencil) -> float:
     try:
         return float(np.abs(symbol_samples(matrix).values).max())
     except Infeasible:
@@ -129,7 +129,7 @@ def _largest(matrix: MultilevelToeplitz) -> float:
 
 
 @lru_cache(maxsize=4)
-def conditioning(matrix: MultilevelToeplitz) -> Conditioning:
+def conditioning(matrix: Stencil) -> Conditioning:
     """Bound the smallest singular value, and estimate the condition number."""
     if not matrix.off_diagonal():
         return _of_listed(np.array([abs(matrix.diagonal)]), 0.0)

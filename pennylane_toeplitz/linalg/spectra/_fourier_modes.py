@@ -17,7 +17,7 @@ import numpy as np
 from .._limits import ROUNDING, Infeasible
 from ..operators._exact import exact_parts
 from ..operators._grid import Axis
-from ..operators._multilevel import MultilevelToeplitz
+from ..operators._stencil import Stencil
 
 _MAX_COEFFICIENTS = 2**22
 _MAX_DIFFERENCE_ORDER = 16
@@ -82,7 +82,7 @@ def _summed_along(
     return total
 
 
-def _direct_sum(matrix: MultilevelToeplitz, modes: Sequence[np.ndarray]) -> np.ndarray:
+def _direct_sum(matrix: Stencil, modes: Sequence[np.ndarray]) -> np.ndarray:
     offsets = [matrix.offsets_along(axis) for axis in range(len(modes))]
     if math.prod(map(len, offsets)) > _MAX_COEFFICIENTS:
         raise Infeasible("its offsets are too scattered to sum its symbol")
@@ -95,9 +95,7 @@ def _direct_sum(matrix: MultilevelToeplitz, modes: Sequence[np.ndarray]) -> np.n
     return tensor
 
 
-def differences(
-    matrix: MultilevelToeplitz, derivative: tuple[int, int] = (0, 0)
-) -> np.ndarray | None:
+def differences(matrix: Stencil, derivative: tuple[int, int] = (0, 0)) -> np.ndarray | None:
     """The stencil in forward differences, or ``None`` if it is too wide for that.
 
     With ``w = exp(i x) - 1`` and ``r`` the half bandwidths, the symbol is
@@ -147,7 +145,7 @@ def _by_differences(
     return _contracted(coefficients, powers), noise
 
 
-def _at_quarter_turns(matrix: MultilevelToeplitz, quarters: Sequence[int]) -> tuple[complex, float]:
+def _at_quarter_turns(matrix: Stencil, quarters: Sequence[int]) -> tuple[complex, float]:
     """The symbol at multiples of ``pi / 2`` and its rounding, which is 0 if it is a float."""
     real = imaginary = Fraction(0)
     for offset, value in matrix:
@@ -159,9 +157,7 @@ def _at_quarter_turns(matrix: MultilevelToeplitz, quarters: Sequence[int]) -> tu
     return rounded, math.hypot(real - Fraction(rounded.real), imaginary - Fraction(rounded.imag))
 
 
-def eigenvalues_at(
-    matrix: MultilevelToeplitz, modes: Sequence[np.ndarray]
-) -> tuple[np.ndarray, np.ndarray]:
+def eigenvalues_at(matrix: Stencil, modes: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
     """The eigenvalue at each combination of one mode an axis, and a bound on its rounding.
 
     The offsets must be folded.

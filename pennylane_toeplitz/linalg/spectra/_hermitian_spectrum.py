@@ -13,7 +13,7 @@ from scipy import linalg
 from .._limits import PRECISION, ROUNDING
 from ..operators._exact import exact_parts
 from ..operators._kronecker import kronecker_summands
-from ..operators._multilevel import MultilevelToeplitz
+from ..operators._stencil import Stencil
 from ._symbol_samples import MAX_LISTED, numerical_support, symbol_samples
 
 _EVEN_PROBES = 2**10 + 1
@@ -52,7 +52,7 @@ class HermitianSpectrum:
         return np.unique(points[(self.low <= points) & (points <= self.high)])
 
 
-def _three_point(matrix: MultilevelToeplitz) -> HermitianSpectrum:
+def _three_point(matrix: Stencil) -> HermitianSpectrum:
     """``a + 2 |b| cos(pi m / (N + 1))``, measured from the nearer end so that nothing cancels."""
     size, side = matrix.size, abs(complex(matrix.values[0]))
     centre, _ = exact_parts(dict(matrix).get((0,), 0))
@@ -71,7 +71,7 @@ def _three_point(matrix: MultilevelToeplitz) -> HermitianSpectrum:
     return spectrum
 
 
-def _banded_eigenvalues(matrix: MultilevelToeplitz) -> np.ndarray:
+def _banded_eigenvalues(matrix: Stencil) -> np.ndarray:
     values = matrix.array.real if matrix.is_real else matrix.array
     lower = np.zeros((matrix.band.half_bandwidth + 1, matrix.size), dtype=values.dtype)
     for offset, value in zip(matrix.band.offsets, values, strict=True):
@@ -80,7 +80,7 @@ def _banded_eigenvalues(matrix: MultilevelToeplitz) -> np.ndarray:
     return linalg.eigvals_banded(lower, lower=True)
 
 
-def _of_kronecker_sum(summands: list[MultilevelToeplitz], size: int) -> HermitianSpectrum:
+def _of_kronecker_sum(summands: list[Stencil], size: int) -> HermitianSpectrum:
     """Each eigenvalue is a sum of one eigenvalue an axis."""
     parts = [hermitian_spectrum(summand) for summand in summands]
     lists = [part.eigenvalues for part in parts if part.eigenvalues is not None]
@@ -93,7 +93,7 @@ def _of_kronecker_sum(summands: list[MultilevelToeplitz], size: int) -> Hermitia
     )
 
 
-def _of_symbol(matrix: MultilevelToeplitz, noise: float) -> HermitianSpectrum:
+def _of_symbol(matrix: Stencil, noise: float) -> HermitianSpectrum:
     """The range of the symbol. Noise must not carry an end of it past 0."""
     low, high = -numerical_support(matrix, -1), numerical_support(matrix, 1)
     if low < 0 <= low + noise:
@@ -104,7 +104,7 @@ def _of_symbol(matrix: MultilevelToeplitz, noise: float) -> HermitianSpectrum:
 
 
 @lru_cache(maxsize=4)
-def hermitian_spectrum(matrix: MultilevelToeplitz) -> HermitianSpectrum:
+def hermitian_spectrum(matrix: Stencil) -> HermitianSpectrum:
     """The spectrum of a matrix that is Hermitian up to rounding."""
     if not matrix.off_diagonal():
         repeated = np.full(min(matrix.size, MAX_LISTED), matrix.diagonal.real)

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._limits import PRECISION, Infeasible
 from ..operators._grid import Axis
-from ..operators._multilevel import MultilevelToeplitz
+from ..operators._stencil import Stencil
 from ._fourier_modes import all_modes, angles, differences, eigenvalues_at, majorant
 
 MAX_LISTED = 2**18
@@ -54,7 +54,7 @@ class SymbolSamples:
     They are real numbers if the matrix is Hermitian.
     """
 
-    matrix: MultilevelToeplitz
+    matrix: Stencil
     modes: list[np.ndarray]
     values: np.ndarray
     noise: np.ndarray
@@ -64,7 +64,7 @@ class SymbolSamples:
         """Whether these are all the eigenvalues."""
         return self.values.size == self.matrix.size
 
-    def _taylor_terms(self, matrix: MultilevelToeplitz, order: int) -> np.ndarray:
+    def _taylor_terms(self, matrix: Stencil, order: int) -> np.ndarray:
         """``sum_axes (width / 2)**order / order!`` times a bound on that derivative nearby."""
         pairs = list(zip(matrix.axes, self.modes, strict=True))
         widths = [_widths(axis, modes) for axis, modes in pairs]
@@ -106,18 +106,18 @@ class SymbolSamples:
         return min(float(sampled.max()), disc_support(self.matrix, direction))
 
 
-def disc_support(matrix: MultilevelToeplitz, direction: complex) -> float:
+def disc_support(matrix: Stencil, direction: complex) -> float:
     """The same bound from Gershgorin's disc."""
     radius = matrix.off_diagonal().norm + PRECISION * matrix.norm
     return (direction * matrix.diagonal).real + abs(direction) * radius
 
 
-def is_hermitian(matrix: MultilevelToeplitz) -> bool:
+def is_hermitian(matrix: Stencil) -> bool:
     """Whether the matrix is Hermitian up to the rounding of its values."""
     return matrix.asymmetry <= PRECISION * matrix.norm
 
 
-def symbol_at(matrix: MultilevelToeplitz, modes: list[np.ndarray]) -> SymbolSamples:
+def symbol_at(matrix: Stencil, modes: list[np.ndarray]) -> SymbolSamples:
     """The eigenvalues of a circulant with folded offsets, at one list of modes an axis."""
     values, noise = eigenvalues_at(matrix, modes)
     if is_hermitian(matrix):
@@ -129,7 +129,7 @@ def symbol_at(matrix: MultilevelToeplitz, modes: list[np.ndarray]) -> SymbolSamp
 
 
 @lru_cache(maxsize=4)
-def symbol_samples(matrix: MultilevelToeplitz) -> SymbolSamples:
+def symbol_samples(matrix: Stencil) -> SymbolSamples:
     """Samples of the spectrum of a circulant, or of the circulant that embeds an open matrix."""
     circulant = matrix.embedded().folded()
     if circulant.size <= MAX_LISTED:
@@ -146,7 +146,7 @@ def symbol_samples(matrix: MultilevelToeplitz) -> SymbolSamples:
     return symbol_at(circulant, modes)
 
 
-def numerical_support(matrix: MultilevelToeplitz, direction: complex) -> float:
+def numerical_support(matrix: Stencil, direction: complex) -> float:
     """An upper bound on ``Re(direction * <u|T|u>)`` over unit vectors, for any boundaries."""
     try:
         return symbol_samples(matrix).support(direction)

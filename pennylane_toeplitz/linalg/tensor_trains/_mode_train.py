@@ -194,7 +194,7 @@ def folded_train(train: TensorTrain, middle: int) -> TensorTrain:
     """
     top = len(train.cores) - ((middle & -middle).bit_length() - 1)
     count = train.bonds[0]
-    runs = np.eye(count)
+    runs: np.ndarray = np.eye(count)
     for core in train.cores[:top]:
         runs = np.tensordot(runs, core, axes=1).reshape(count, -1, core.shape[2])
     half, split = 2 ** (top - 1), middle >> (len(train.cores) - top)

@@ -21,7 +21,7 @@ from ...circuits._circuit import Circuit, fan_out
 from ._qft import rotate_plus, signed_frequencies, to_frequencies
 
 
-class Turns(NamedTuple):
+class Rotations(NamedTuple):
     """How many lower wires are rotated exactly and how many merged, and the error of that."""
 
     exact: int
@@ -35,7 +35,9 @@ def _rotation_cnots(bits: int, exact: int, merged: int) -> int:
     return bits * (exact + 1) + 2 * (merged - 1)
 
 
-def choose_rotations(bits: int, num_wires: int, moments: Sequence[float], budget: float) -> Turns:
+def choose_rotations(
+    bits: int, num_wires: int, moments: Sequence[float], budget: float
+) -> Rotations:
     """The cheapest numbers of exact and merged wires below a register that meet the budget.
 
     ``moments[j]`` is a bound on ``|k|**(j + 1)`` times the spectral filter's value at the mode
@@ -45,7 +47,7 @@ def choose_rotations(bits: int, num_wires: int, moments: Sequence[float], budget
     # The squares of the half angles for k = 1, and their sums from each wire down.
     squares = [(math.pi / 2**place) ** 2 for place in range(bits + 1, num_wires + 1)]
     tails = list(itertools.accumulate(reversed(squares), initial=0.0))[::-1]
-    best = Turns(len(squares), 0, 0.0)
+    best = Rotations(len(squares), 0, 0.0)
     fewest = _rotation_cnots(bits, best.exact, best.merged)
     for exact in range(len(squares) + 1):
         total = 0.0  # of the merged wires' squares
@@ -61,7 +63,7 @@ def choose_rotations(bits: int, num_wires: int, moments: Sequence[float], budget
             if merged > 1:
                 error += third * total**1.5
             if error <= budget and (cnots < fewest or error <= best.error):
-                best = Turns(exact, merged, error)
+                best = Rotations(exact, merged, error)
                 fewest = cnots
             if end < len(squares):
                 pairs += total * squares[end]
@@ -86,7 +88,7 @@ def spread_excitation(wires: Sequence[int], shares: Sequence[float]) -> Circuit:
     return circuit
 
 
-def to_low_modes(wires: Sequence[int], bits: int, turns: Turns, mirror: int = 0) -> Circuit:
+def to_low_modes(wires: Sequence[int], bits: int, turns: Rotations, mirror: int = 0) -> Circuit:
     """Take each mode that fits ``bits`` signed bits to ``k`` in Gray code, and then zeros.
 
     With ``mirror`` 1 or -1, the first wire starts in ``|0>`` and the rest hold half a period, whose
@@ -181,7 +183,7 @@ def on_extension(
 
 
 def low_mode_amplitudes(
-    cores: Sequence[np.ndarray], bits: int, turns: Turns | None = None, mirror: int = 0
+    cores: Sequence[np.ndarray], bits: int, turns: Rotations | None = None, mirror: int = 0
 ) -> np.ndarray:
     """What :func:`to_low_modes` leaves on the register where the other wires read 0.
 

@@ -1,1 +1,1 @@
-"""Sums and polynomials of unitaries."""
+"""Circuits made of the other primitives: sums, polynomials, filters and transforms."""

@@ -14,7 +14,7 @@ from ...constructions.encodings.diagonal._problem import (
     is_skew_hermitian,
 )
 from ...linalg.inputs._numbers import number
-from ...linalg.inputs._stencil import Stencil
+from ...linalg.inputs._stencil import ParsedStencil
 from ...linalg.inputs._tracing import concrete, is_trainable
 from ...linalg.operators._band import Band
 from ._checks import parameter
@@ -40,7 +40,7 @@ def _real_then_imaginary(values: Any) -> Any:
 
 def read_band(coeffs: Any, t: Any) -> tuple[Band | tuple[int, ...], list[Any]]:
     """The band and ``[t]`` or, for trainable coeffs, their offsets and ``[t, their parts]``."""
-    stencil = Stencil.of(coeffs)
+    stencil = ParsedStencil.of(coeffs)
     t = parameter(t, "t")
     if stencil.is_trainable:
         parts = _real_then_imaginary(stencil.values)

@@ -6,12 +6,12 @@ from typing import Any
 from ...linalg.inputs._containers import shown
 from ...linalg.inputs._multilevel_stencil import read_multilevel
 from ...linalg.operators._grid import Axis
-from ...linalg.operators._multilevel import MultilevelToeplitz
+from ...linalg.operators._stencil import Stencil
 from ..arguments._checks import TOEPLITZ_BOUNDARIES, choice, optional_integer, require_inside
 from ..arguments._grid import one_or_each, per_axis, read_shape
 
 
-def _require_inside_axes(matrix: MultilevelToeplitz) -> None:
+def _require_inside_axes(matrix: Stencil) -> None:
     """Refuse a diagonal that an open axis does not have."""
     if matrix.is_plain_band:
         require_inside(() if matrix.is_circulant else matrix.band.offsets, matrix.num_wires)
@@ -26,7 +26,7 @@ def _require_inside_axes(matrix: MultilevelToeplitz) -> None:
 
 def read_stencil(
     num_wires: int, coeffs: Any, boundary: Any, shape: Any, remedy: str = "Pass plain numbers."
-) -> MultilevelToeplitz:
+) -> Stencil:
     """The matrix of ``coeffs``. ``remedy`` is for values that are being differentiated."""
     sizes = read_shape(num_wires, shape)
     names = per_axis(boundary, "boundary", len(sizes), partial(choice, valid=TOEPLITZ_BOUNDARIES))
@@ -37,7 +37,7 @@ def read_stencil(
     return matrix
 
 
-def stencil_arguments(matrix: MultilevelToeplitz) -> dict[str, Any]:
+def stencil_arguments(matrix: Stencil) -> dict[str, Any]:
     """The arguments that :func:`read_stencil` turns into this matrix."""
     terms = list(matrix) or [(matrix.centre, 0)]
     return {
@@ -47,7 +47,7 @@ def stencil_arguments(matrix: MultilevelToeplitz) -> dict[str, Any]:
     }
 
 
-def read_max_modes(max_mode: Any, matrix: MultilevelToeplitz) -> tuple[int | None, ...]:
+def read_max_modes(max_mode: Any, matrix: Stencil) -> tuple[int | None, ...]:
     """The highest mode kept along each axis. One number stands for every axis that wraps round."""
     given = per_axis(max_mode, "max_mode", len(matrix.axes), partial(optional_integer, least=0))
     pairs = list(zip(given, matrix.axes, strict=True))

@@ -4,7 +4,7 @@ from typing import Any
 
 from ...constructions.encodings.stencil._candidates import METHODS
 from ...constructions.encodings.stencil._problem import ToeplitzProblem
-from ...linalg.operators._multilevel import MultilevelToeplitz
+from ...linalg.operators._stencil import Stencil
 from ...linalg.spectra._symbol_samples import is_hermitian
 from ...planning._problem import Problem
 from .._base import BlockEncoding
@@ -12,7 +12,7 @@ from ..arguments._checks import switch
 from ._arguments import read_stencil, stencil_arguments
 
 
-def _require_hermitian_target(matrix: MultilevelToeplitz, hankel: bool) -> None:
+def _require_hermitian_target(matrix: Stencil, hankel: bool) -> None:
     folded = matrix.folded()
     if hankel and not folded.is_real:
         raise ValueError(

@@ -7,8 +7,8 @@ from ...constructions.functions._problem import OperatorProblem
 from ...linalg.functions._scalar import Exponential
 from ...linalg.inputs._numbers import real
 from ...linalg.inputs._tracing import is_traced
-from ...linalg.operators._multilevel import MultilevelToeplitz
 from ...linalg.operators._operator import GridOperator
+from ...linalg.operators._stencil import Stencil
 from ...planning._problem import Problem
 from .._function_operation import FunctionOperation
 from ..arguments._checks import optional_integer, product_order, tolerance
@@ -19,7 +19,7 @@ _FOR_A_GRADIENT = "Pass plain numbers, or use QFTTrotterStep, which has one."
 
 
 def _require_product_formula(
-    matrix: MultilevelToeplitz, method: str, steps: int | None, order: int | None
+    matrix: Stencil, method: str, steps: int | None, order: int | None
 ) -> None:
     if matrix.is_plain_band and not matrix.is_circulant and method in ("auto", "trotter"):
         return

@@ -11,7 +11,7 @@ import numpy as np
 
 from ....circuits._parameters import ParameterExpression, Time
 from ....linalg._limits import PRECISION, Infeasible
-from ....linalg.inputs._stencil import Stencil
+from ....linalg.inputs._stencil import ParsedStencil
 from ....linalg.operators._band import Band
 from ....linalg.operators._references import exp_spectrum, exponential
 from ....linalg.splitting._trotter import step_factors
@@ -27,7 +27,7 @@ ONLY_UNITARY = "Only a skew-Hermitian stencil, with a(-k) = -conj(a(k)), can be 
 def band_of_parts(offsets: tuple[int, ...], parts: Sequence[float] | np.ndarray) -> Band:
     """The band of trainable values, given as their real and then their imaginary parts."""
     reals, imaginaries = np.reshape(parts, (2, -1))
-    return Stencil(offsets, reals + 1j * imaginaries).band()
+    return ParsedStencil(offsets, reals + 1j * imaginaries).band()
 
 
 def is_skew_hermitian(band: Band) -> bool:

@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from ....circuits._encoding import Encoding
-from ....linalg.operators._multilevel import MultilevelToeplitz
+from ....linalg.operators._stencil import Stencil
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....planning._search import Candidate
@@ -20,7 +20,7 @@ from ._self_inverse import self_inverse
 
 METHODS = ("lcu", "ladder", "gqsp")
 
-_OfMatrix = Callable[[MultilevelToeplitz, AncillaPool, CostBound], Encoding]
+_OfMatrix = Callable[[Stencil, AncillaPool, CostBound], Encoding]
 
 
 class _Unguarded(NamedTuple):
@@ -28,16 +28,16 @@ class _Unguarded(NamedTuple):
 
     method: str
     variant: str
-    matrix: MultilevelToeplitz
+    matrix: Stencil
     build: Builder
 
 
-def _general(matrix: MultilevelToeplitz) -> list[_Unguarded]:
+def _general(matrix: Stencil) -> list[_Unguarded]:
     """The constructions for any stencil, with those that are likely to be cheap first."""
     unwrapped, has_one_axis = matrix.unwrapped(), len(matrix.axes) == 1
     constructions = []
 
-    def offer(method: str, variant: str, form: MultilevelToeplitz, build: _OfMatrix) -> None:
+    def offer(method: str, variant: str, form: Stencil, build: _OfMatrix) -> None:
         constructions.append(_Unguarded(method, variant, form, partial(build, form)))
 
     if matrix.is_plain_band:
@@ -58,7 +58,7 @@ def _doubled(constructions: list[_Unguarded]) -> list[_Unguarded]:
     return [each._replace(build=partial(self_inverse, each.build)) for each in constructions]
 
 
-def _self_inverse(matrix: MultilevelToeplitz) -> list[_Unguarded]:
+def _self_inverse(matrix: Stencil) -> list[_Unguarded]:
     """The constructions that are their own inverses, for a Hermitian matrix."""
     paired, unwrapped = matrix.hermitian_part(), matrix.unwrapped().hermitian_part()
     ladder = _Unguarded("ladder", "", paired, partial(stencil_by_ladder, paired, hermitian=True))
@@ -84,7 +84,7 @@ def _reversed(constructions: list[_Unguarded]) -> list[_Unguarded]:
     ]
 
 
-def _self_inverse_hankel(matrix: MultilevelToeplitz) -> list[_Unguarded]:
+def _self_inverse_hankel(matrix: Stencil) -> list[_Unguarded]:
     """The constructions that are their own inverses, for a real stencil with its rows reversed."""
     doubled = _doubled(_reversed(_general(matrix)))
     if matrix.is_padded:
@@ -104,7 +104,7 @@ def _with_error(error: float, build: Builder, pool: AncillaPool, bound: CostBoun
 
 
 def stencil_candidates(
-    matrix: MultilevelToeplitz, hankel: bool = False, hermitian: bool = False, error: float = 0.0
+    matrix: Stencil, hankel: bool = False, hermitian: bool = False, error: float = 0.0
 ) -> list[Candidate]:
     """The encodings of a matrix padded with zeros, and with its rows reversed if ``hankel``.
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ....circuits._circuit import Circuit
 from ....linalg.operators._grid import Axis
-from ....linalg.operators._multilevel import MultilevelToeplitz
+from ....linalg.operators._stencil import Stencil
 from ....planning._pool import AncillaPool
 from ....primitives.arithmetic._adder import moved_wires
 from ....primitives.fourier._phase_gradient import PhaseGradient
@@ -49,7 +49,7 @@ class ShiftBasis(NamedTuple):
         return untwist(register if self.skew else ()).add(to_frequencies(register))
 
 
-def shift_bases(matrix: MultilevelToeplitz, pool: AncillaPool) -> list[ShiftBasis]:
+def shift_bases(matrix: Stencil, pool: AncillaPool) -> list[ShiftBasis]:
     """The basis of each axis."""
     return [
         ShiftBasis.of(axis, wires, matrix.offsets_along(number), pool)

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from ....circuits._circuit import Circuit
 from ....circuits._encoding import Encoding
-from ....linalg.operators._multilevel import MultilevelToeplitz
+from ....linalg.operators._stencil import Stencil
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....primitives.arithmetic._adder import add, constant
@@ -17,7 +17,7 @@ from ._padding import Builder
 
 
 def with_rows_reversed(
-    matrix: MultilevelToeplitz, build: Builder, pool: AncillaPool, bound: CostBound
+    matrix: Stencil, build: Builder, pool: AncillaPool, bound: CostBound
 ) -> Encoding:
     """What the builder encodes, and then the reversal of every axis."""
     inner = build(pool.fork(), bound)

@@ -17,18 +17,18 @@ from ....circuits._control import controlled
 from ....circuits._encoding import Encoding
 from ....linalg.operators._band import angle
 from ....linalg.operators._grid import Axis
-from ....linalg.operators._multilevel import MultilevelToeplitz
+from ....linalg.operators._stencil import Stencil
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....primitives.arithmetic._adder import moved_wires
-from ....primitives.arithmetic._shift_select import ShiftSelect, SignMagnitude, shift_by_index
 from ....primitives.fourier._qft import untwist
 from ....primitives.synthesis._multiplexer import diagonal, multiplexed_rotation
 from ....primitives.transforms._lcu import symmetric_lcu
+from ....primitives.transforms._shift_select import ShiftSelect, SignMagnitude, shift_by_index
 from ._terms import index_wires, sign_wires, take_codes, weights_by_index
 
 
-def band_by_ladder(matrix: MultilevelToeplitz, pool: AncillaPool, bound: CostBound) -> Encoding:
+def band_by_ladder(matrix: Stencil, pool: AncillaPool, bound: CostBound) -> Encoding:
     """Encode a stencil on one axis of ``2**n`` points.
 
     The last rotation of PREPARE carries the signs of the values. For some stencils that is cheaper
@@ -89,7 +89,7 @@ def _axis_select(
 
 
 def stencil_by_ladder(
-    matrix: MultilevelToeplitz,
+    matrix: Stencil,
     pool: AncillaPool,
     bound: CostBound,
     control: int | None = None,

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 from ....circuits._circuit import Circuit, conjugate
 from ....circuits._encoding import Encoding
-from ....linalg.operators._multilevel import MultilevelToeplitz
+from ....linalg.operators._grid import Grid
+from ....linalg.operators._stencil import Stencil
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....primitives.arithmetic._modular_adder import flag_at_least
@@ -21,38 +22,36 @@ Builder = Callable[[AncillaPool, CostBound], Encoding]
 class PaddingTest(NamedTuple):
     """One flag for each of some padded axes, which is set on that axis's padding."""
 
-    matrix: MultilevelToeplitz
+    grid: Grid
     axes: Sequence[int]
     flags: list[int]
 
     @classmethod
-    def of(
-        cls, matrix: MultilevelToeplitz, axes: Sequence[int], pool: AncillaPool
-    ) -> "PaddingTest":
+    def of(cls, grid: Grid, axes: Sequence[int], pool: AncillaPool) -> "PaddingTest":
         """Take the flags from the pool."""
-        return cls(matrix, axes, pool.take(len(axes)))
+        return cls(grid, axes, pool.take(len(axes)))
 
     def circuit(self, spare: Sequence[int]) -> Circuit:
         """The comparisons."""
         return Circuit.of(
-            flag_at_least(self.matrix.shape[axis], self.matrix.registers[axis][::-1], flag, spare)
+            flag_at_least(self.grid.shape[axis], self.grid.registers[axis][::-1], flag, spare)
             for axis, flag in zip(self.axes, self.flags, strict=True)
         )
 
 
-def padded_axes(matrix: MultilevelToeplitz) -> list[int]:
+def padded_axes(grid: Grid) -> list[int]:
     """The axes that have padding."""
-    return [number for number, axis in enumerate(matrix.axes) if axis.padding]
+    return [number for number, axis in enumerate(grid.axes) if axis.padding]
 
 
-def leaking_axes(matrix: MultilevelToeplitz) -> list[int]:
+def leaking_axes(matrix: Stencil) -> list[int]:
     """The padded axes along which a shift can move a point of the grid into the padding."""
     widths = matrix.half_bandwidths
     return [axis for axis in padded_axes(matrix) if matrix.axes[axis].is_open and widths[axis]]
 
 
 def zero_on_padding(
-    matrix: MultilevelToeplitz,
+    matrix: Stencil,
     leaking: Sequence[int],
     build: Builder,
     pool: AncillaPool,
@@ -68,7 +67,7 @@ def zero_on_padding(
 
 
 def self_inverse_zero_on_padding(
-    matrix: MultilevelToeplitz, build: Builder, pool: AncillaPool, bound: CostBound
+    matrix: Stencil, build: Builder, pool: AncillaPool, bound: CostBound
 ) -> Encoding:
     """The same for a circuit that must stay its own inverse.
 
@@ -85,8 +84,8 @@ def self_inverse_zero_on_padding(
     return replace(inner, circuit=circuit, flags=[*test.flags, *others, *inner.flags])
 
 
-def within_boundaries(
-    matrix: MultilevelToeplitz, build: Builder, pool: AncillaPool, bound: CostBound
+def decoupled_from_padding(
+    matrix: Stencil, build: Builder, pool: AncillaPool, bound: CostBound
 ) -> Encoding:
     """Flag every transition between the grid and the padding, so that the two are decoupled.
 

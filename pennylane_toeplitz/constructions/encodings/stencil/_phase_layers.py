@@ -13,10 +13,9 @@ import numpy as np
 from ....circuits._circuit import Circuit, conjugate, fan_out
 from ....circuits._encoding import Encoding
 from ....linalg.operators._band import Band
-from ....linalg.operators._multilevel import MultilevelToeplitz, Offset
+from ....linalg.operators._stencil import Offset, Stencil
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
-from ....primitives.arithmetic._shift_select import SignMagnitude
 from ....primitives.transforms._lcu import (
     lcu,
     sum_of_powers,
@@ -24,6 +23,7 @@ from ....primitives.transforms._lcu import (
     tabled_powers,
     take_index,
 )
+from ....primitives.transforms._shift_select import SignMagnitude
 from ._fourier_basis import ShiftBasis, shift_bases
 from ._terms import index_wires, sign_wires, take_codes, weights_by_index
 
@@ -34,17 +34,13 @@ def _in_bases(bases: list[ShiftBasis], inner: Encoding) -> Encoding:
     return replace(inner, circuit=conjugate(analysis, inner.circuit), flags=[*flags, *inner.flags])
 
 
-def _take_bases(
-    matrix: MultilevelToeplitz, pool: AncillaPool, bound: CostBound
-) -> list[ShiftBasis]:
+def _take_bases(matrix: Stencil, pool: AncillaPool, bound: CostBound) -> list[ShiftBasis]:
     bases = shift_bases(matrix, pool)
     bound.expect(sum(basis.cnots for basis in bases), matrix.norm)
     return bases
 
 
-def band_by_phase_layers(
-    matrix: MultilevelToeplitz, pool: AncillaPool, bound: CostBound
-) -> Encoding:
+def band_by_phase_layers(matrix: Stencil, pool: AncillaPool, bound: CostBound) -> Encoding:
     """Encode a stencil on one axis, as a sum of powers of its phase gradient."""
     (basis,) = _take_bases(matrix, pool, bound)
     band = Band(tuple(offset // basis.stride for offset in matrix.band.offsets), matrix.values)
@@ -67,7 +63,7 @@ def _signed_power(code: SignMagnitude, basis: ShiftBasis) -> Circuit:
 
 
 def stencil_by_phase_layers(
-    matrix: MultilevelToeplitz, pool: AncillaPool, bound: CostBound, hermitian: bool = False
+    matrix: Stencil, pool: AncillaPool, bound: CostBound, hermitian: bool = False
 ) -> Encoding:
     """Encode a stencil on any axes, with an index in sign-magnitude form for each.
 
@@ -81,7 +77,7 @@ def stencil_by_phase_layers(
     return _in_bases(bases, symmetric_lcu(weights, index_wires(codes), select))
 
 
-def _conjugate_pairs(matrix: MultilevelToeplitz) -> tuple[list[Offset], np.ndarray]:
+def _conjugate_pairs(matrix: Stencil) -> tuple[list[Offset], np.ndarray]:
     """The terms of a Hermitian stencil, each followed by its adjoint. The centre has two halves."""
     offsets, values = [], []
     for offset, value in zip(matrix.offsets, matrix.array, strict=True):
@@ -93,7 +89,7 @@ def _conjugate_pairs(matrix: MultilevelToeplitz) -> tuple[list[Offset], np.ndarr
 
 
 def stencil_by_table(
-    matrix: MultilevelToeplitz, pool: AncillaPool, bound: CostBound, hermitian: bool = False
+    matrix: Stencil, pool: AncillaPool, bound: CostBound, hermitian: bool = False
 ) -> Encoding:
     """Encode a stencil on any axes, with an index that numbers its terms.
 

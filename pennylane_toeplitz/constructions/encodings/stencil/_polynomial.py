@@ -18,7 +18,7 @@ from ....circuits._encoding import Encoding, in_sequence
 from ....linalg._limits import PRECISION, Unsuited, require_degree
 from ....linalg.operators._band import Band
 from ....linalg.operators._kronecker import kronecker_factors
-from ....linalg.operators._multilevel import MultilevelToeplitz
+from ....linalg.operators._stencil import Stencil
 from ....linalg.polynomials._aligned import aligned_complement
 from ....linalg.polynomials._gqsp_angles import gqsp_angles
 from ....linalg.polynomials._series import Series
@@ -67,7 +67,7 @@ def _at_one_norm(
 
 
 def band_by_gqsp(
-    matrix: MultilevelToeplitz,
+    matrix: Stencil,
     pool: AncillaPool,
     bound: CostBound,
     hermitian: bool = False,
@@ -99,7 +99,7 @@ def band_by_gqsp(
     return Encoding(circuit, [*basis.flags, *inner.flags], inner.subnormalization)
 
 
-def product_by_gqsp(matrix: MultilevelToeplitz, pool: AncillaPool, bound: CostBound) -> Encoding:
+def product_by_gqsp(matrix: Stencil, pool: AncillaPool, bound: CostBound) -> Encoding:
     """An outer product of bands, as the tensor product of their encodings."""
     found = kronecker_factors(matrix)
     if found is None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....linalg.operators._multilevel import MultilevelToeplitz
+from ....linalg.operators._stencil import Stencil
 from ....planning._problem import Problem
 from ....planning._search import Candidate
 from ._candidates import stencil_candidates
@@ -14,7 +14,7 @@ from ._candidates import stencil_candidates
 class StencilProblem(Problem):
     """The base of the problems whose target is made from a stencil's matrix."""
 
-    stencil: MultilevelToeplitz
+    stencil: Stencil
 
     @property
     def is_real(self) -> bool:

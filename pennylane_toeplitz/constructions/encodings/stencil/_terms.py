@@ -6,16 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ....linalg.operators._multilevel import MultilevelToeplitz
+from ....linalg.operators._stencil import Stencil
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
-from ....primitives.arithmetic._shift_select import SignMagnitude
 from ....primitives.transforms._lcu import require_index
+from ....primitives.transforms._shift_select import SignMagnitude
 
 
-def take_codes(
-    matrix: MultilevelToeplitz, pool: AncillaPool, bound: CostBound
-) -> list[SignMagnitude]:
+def take_codes(matrix: Stencil, pool: AncillaPool, bound: CostBound) -> list[SignMagnitude]:
     """The index wires of each axis."""
     numbers = range(len(matrix.axes))
     offsets = [matrix.offsets_along(axis) for axis in numbers]
@@ -40,7 +38,7 @@ def index_wires(codes: Sequence[SignMagnitude]) -> list[int]:
     return [wire for code in codes for wire in code.magnitude.values()] + sign_wires(codes)
 
 
-def _share_above(matrix: MultilevelToeplitz, axis: int) -> float:
+def _share_above(matrix: Stencil, axis: int) -> float:
     """The share of positive offsets in the weight of all terms that shift along an axis."""
     signs = np.sign([float(offset[axis]) for offset in matrix.offsets])
     sizes = np.abs(matrix.array)
@@ -48,7 +46,7 @@ def _share_above(matrix: MultilevelToeplitz, axis: int) -> float:
 
 
 def weights_by_index(
-    matrix: MultilevelToeplitz, codes: Sequence[SignMagnitude], hermitian: bool
+    matrix: Stencil, codes: Sequence[SignMagnitude], hermitian: bool
 ) -> np.ndarray:
     """The values by what :func:`index_wires` hold.
 

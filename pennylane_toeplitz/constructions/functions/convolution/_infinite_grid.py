@@ -45,7 +45,7 @@ def _padding(symbol: Symbol, points: int, budget: float) -> tuple[int, float]:
     raise Infeasible("it spreads far beyond its walls; use another method")
 
 
-def without_walls(target: Evolution, pool: AncillaPool, bound: CostBound) -> Encoding:
+def on_infinite_grid(target: Evolution, pool: AncillaPool, bound: CostBound) -> Encoding:
     """The cheapest construction of the ring."""
     symbol = Symbol(target.band, target.t)
     log_norm = symbol.peak()

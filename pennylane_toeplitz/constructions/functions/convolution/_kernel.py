@@ -15,7 +15,7 @@ from functools import partial
 from ....circuits._encoding import Encoding
 from ....linalg._limits import Unsuited
 from ....linalg.functions._fourier_series import fourier_stencil
-from ....linalg.operators._multilevel import MultilevelToeplitz
+from ....linalg.operators._stencil import Stencil
 from ....linalg.operators._symbol import Symbol
 from ....linalg.polynomials._series import Series, exponential_series
 from ....planning._cost_bound import CostBound
@@ -53,7 +53,7 @@ def _by_convolution(target: Target, pool: AncillaPool, bound: CostBound) -> Enco
         and matrix.is_plain_band
         and 2 * matrix.half_bandwidths[0] < matrix.size
     ):
-        # The exponential of one band is measured between its samples, which allows a shorter series.
+        # For one band, the error of an exponential is measured, which allows a shorter series.
         evolution = Evolution.of(target)
         band, phase = evolution.without_phase()
         symbol = Symbol(band, evolution.t)
@@ -62,7 +62,7 @@ def _by_convolution(target: Target, pool: AncillaPool, bound: CostBound) -> Enco
         series = kernel_series(
             evolution, symbol, exponent.real, evolution.budget(exponent.real), bound
         )
-        stencil, error = MultilevelToeplitz.of_band(series.band, matrix.axes[0]), series.error
+        stencil, error = Stencil.of_band(series.band, matrix.axes[0]), series.error
     else:
         stencil, error = fourier_stencil(target.function, matrix, _SERIES_SHARE * target.budget)
         bound.expect_about(len(stencil), target.norm, _LEAST_CNOTS_A_TERM)

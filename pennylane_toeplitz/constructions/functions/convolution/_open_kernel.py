@@ -17,8 +17,8 @@ from ....circuits._encoding import Encoding, in_sequence
 from ....linalg._limits import Unsuited
 from ....linalg.operators._band import Band
 from ....linalg.operators._grid import Axis
-from ....linalg.operators._multilevel import MultilevelToeplitz
 from ....linalg.operators._spread import returning_weight
+from ....linalg.operators._stencil import Stencil
 from ....linalg.operators._symbol import Symbol
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
@@ -55,7 +55,7 @@ def by_open_kernel(target: Evolution, steps: int, pool: AncillaPool, bound: Cost
     kernel = Band.of((offset, value) for offset, value in series.band if abs(offset) < size)
     if not kernel:
         raise Unsuited("it drifts out of the grid; use another method")
-    matrix = MultilevelToeplitz.of_band(kernel, Axis(size, boundary="open"))
+    matrix = Stencil.of_band(kernel, Axis(size, boundary="open"))
     factors = [band_by_ladder(matrix, pool, bound) for _ in range(steps)]
     product = in_sequence(factors, math.expm1(steps * math.log1p(series.error + walls)))
     return product.times_exp(steps * log_norm + 1j * phase)

@@ -1,7 +1,7 @@
 """A function of any small operator, computed classically and synthesised as it is.
 
 Identity: the singular value decomposition. It serves what has no structure to use.
-Bound: the rounding of the classical function, and the spread of singular values that count as equal.
+Bound: the rounding of the classical function, and the spread of singular values taken as equal.
 Cost: about ``4**n`` CNOTs, half that for a unitary and twice that if complex, at the target's norm.
 Source: Shende, Bullock and Markov, "Synthesis of quantum logic circuits".
 """

@@ -29,8 +29,8 @@ from ....planning._budget import compounded
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....primitives.arithmetic._adder import Bit, add, constant
-from ....primitives.arithmetic._shift_select import SignMagnitude, shift_by_index
 from ....primitives.fourier._qft import untwist
+from ....primitives.transforms._shift_select import SignMagnitude, shift_by_index
 from ...encodings.stencil._fourier_basis import ShiftBasis
 from .._option import Option
 from .._target import Target

@@ -16,13 +16,13 @@ from ....circuits._encoding import Encoding
 from ....linalg._limits import ROUNDING, Unsuited
 from ....linalg.functions._chebyshev import odd_reciprocal
 from ....linalg.functions._scalar import Reciprocal
-from ....linalg.operators._multilevel import MultilevelToeplitz
+from ....linalg.operators._stencil import Stencil
 from ....linalg.spectra._conditioning import conditioning
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....primitives.transforms._qsvt import odd_polynomial
 from ...encodings.stencil._ladder import stencil_by_ladder
-from ...encodings.stencil._padding import within_boundaries
+from ...encodings.stencil._padding import decoupled_from_padding
 from ...encodings.stencil._polynomial import band_by_gqsp
 from .._option import Option
 from .._target import Target
@@ -31,15 +31,15 @@ from ..polynomial._queries import gqsp_cnots, has_gqsp_query, ladder_cnots, on_p
 _POLYNOMIAL_SHARE = 0.9  # of the budget. The rest is for rounding and the angles.
 _ROUNDINGS_A_DEGREE = 4
 
-Encoder = Callable[[MultilevelToeplitz, AncillaPool, CostBound], Encoding]
+Encoder = Callable[[Stencil, AncillaPool, CostBound], Encoding]
 
 
 def _on_grid(
-    matrix: MultilevelToeplitz, budget: float, encode: Encoder, pool: AncillaPool, bound: CostBound
+    matrix: Stencil, budget: float, encode: Encoder, pool: AncillaPool, bound: CostBound
 ) -> Encoding:
     least = conditioning(matrix).certain_least()
     (signal,) = pool.take(1)
-    query = within_boundaries(matrix, partial(encode, matrix), pool, CostBound())
+    query = decoupled_from_padding(matrix, partial(encode, matrix), pool, CostBound())
     size = query.subnormalization  # the block is T / size, and its inverse size / T
     bound.expect(query.circuit.cnots * size / least / 2, 1 / least)
     polynomial = odd_reciprocal(least / size, _POLYNOMIAL_SHARE * budget * size)

@@ -33,11 +33,11 @@ from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....planning._search import Candidate, cheapest
 from ....primitives.arithmetic._zero_test import logical_and
-from ....primitives.synthesis._low_rank import cheapest_split, low_rank_if
 from ....primitives.synthesis._state import prepare
+from ....primitives.transforms._low_rank import cheapest_split, low_rank_if
 from .._evolution import Evolution
 from .._option import Option
-from ..convolution._infinite_grid import leading_block, without_walls
+from ..convolution._infinite_grid import leading_block, on_infinite_grid
 from ._end_corrections import correction_size
 from ._singular_modes import low_rank_cnots
 
@@ -170,12 +170,12 @@ def _least_rank(symbol: Symbol, budget: float) -> float:
     return max(1.0, float(np.ptp(values.imag)) / math.tau)
 
 
-def by_walls(target: Evolution, pool: AncillaPool, bound: CostBound) -> Encoding:
+def by_boundary_correction(target: Evolution, pool: AncillaPool, bound: CostBound) -> Encoding:
     """The correction, added to each periodic construction in turn."""
     precompute("modes")
     assume(CONTOUR_ROUNDING)
     if not target.band.offsets[0] < 0 < target.band.offsets[-1]:
-        return without_walls(target, pool, bound)  # nothing comes back from them
+        return on_infinite_grid(target, pool, bound)  # nothing comes back from them
     require_narrow(target.band)
     band, phase = target.without_phase()
     symbol, num_wires = Symbol(band, target.t), target.num_wires

@@ -14,6 +14,7 @@ the discrete Poisson equation on irregular regions".
 
 import cmath
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
 
@@ -21,7 +22,7 @@ import numpy as np
 
 from ....circuits._circuit import Circuit, conjugate
 from ....circuits._control import controlled
-from ....circuits._encoding import Encoding
+from ....circuits._encoding import Encoding, log_cost
 from ....linalg._grounds import CONTOUR_ROUNDING, assume, precompute
 from ....linalg._limits import PRECISION, Unsuited, checked_exp
 from ....linalg.low_rank._propagator import end_correction
@@ -29,7 +30,7 @@ from ....linalg.operators._grid import Axis
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....primitives.synthesis._dense import dense_encoding
-from ....primitives.synthesis._filter import table_filter
+from ....primitives.transforms._filter import table_filter
 from ....primitives.transforms._lcu import lcu
 from ...bases._form import SpectralForm, assembled_narrowly, padding_test
 from ...bases._isometry import CompressedModes, ModesPlan, plan_modes
@@ -131,14 +132,14 @@ def _corrected(
     pool.need(1)
     found = _of_inverse(target) if target.time is None else _of_propagator(target)
     own_cnots = before.cnots + after.cnots + _PLANNED_SHARE * 2 * found.plan.cnots
-    bound.expect(
-        own_cnots,
-        (target.norm if target.time is None else checked_exp(target.transport.exponent.real))
-        + found.norm,
-    )
+    least = target.norm if target.time is None else checked_exp(target.transport.exponent.real)
+    bound.expect(own_cnots, least + found.norm)
+    rest = CostBound(log_cost(max(bound.affordable(least + found.norm) - own_cnots, 1), least))
 
     # Only one term acts on each branch, so the two share their ancillas.
-    periodic = assembled_narrowly(build(pool.fork(), bound), pool.fork())
+    periodic = assembled_narrowly(
+        build(pool.fork(), rest if math.isfinite(bound.ceiling) else bound), pool.fork()
+    )
     weights = np.array([periodic.subnormalization, found.norm])
     if not target.admits(weights.sum()):
         raise Unsuited(f"its subnormalization of {weights.sum():.3g} is too large for rescale")
@@ -162,6 +163,7 @@ def correction_size(target: Target) -> tuple[float, float]:
 
 def end_corrections(target: Target) -> list[Option]:
     """The correction, added to each construction of the periodic term."""
+    inner: Sequence[str]
     if target.time is None:
         green, _ = greens_function(target)
         if green.rate.real * green.axis.points < _LEAST_DECAY or green.shift < 0:

@@ -23,8 +23,8 @@ from ....primitives.arithmetic._counter import Counter
 from .._evolution import Evolution
 from .._option import Option
 from .._target import Target
-from ..convolution._infinite_grid import without_walls
-from ._boundaries import boundary_estimate, by_walls
+from ..convolution._infinite_grid import on_infinite_grid
+from ._boundaries import boundary_estimate, by_boundary_correction
 
 _IDENTITY_SHARE = 0.1  # identity + (1 + stage)**3 - 1 <= budget
 _LONGEST_END = 0.02  # of the time. Past it, one wall correction for the whole time is cheaper
@@ -68,8 +68,10 @@ def by_three_stages(target: Evolution, pool: AncillaPool, bound: CostBound) -> E
     pool.take(_COUNTER_SCRATCH)
     middle_time = (1 - 2 * share) * target.t
     end_time = (target.t - middle_time) / 2  # exactly
-    end = by_walls(stage(end_time), pool.fork(), bound.rescaled(log_norm * (1 - share)))
-    middle = without_walls(stage(middle_time), pool.fork(), bound.rescaled(2 * share * log_norm))
+    end = by_boundary_correction(
+        stage(end_time), pool.fork(), bound.rescaled(log_norm * (1 - share))
+    )
+    middle = on_infinite_grid(stage(middle_time), pool.fork(), bound.rescaled(2 * share * log_norm))
 
     # After a failure, a stage may find a work wire set, so all count as flags.
     flags = sorted((end.circuit.used_wires() | middle.circuit.used_wires()) & set(pool.spare))
@@ -91,7 +93,7 @@ def boundary_corrections(target: Target) -> list[Option]:
     evolution = Evolution.of(target, is_open=True)
     estimate = boundary_estimate(evolution)
     return [
-        Option.of_circuit("", estimate, partial(by_walls, evolution)),
+        Option.of_circuit("", estimate, partial(by_boundary_correction, evolution)),
         Option.of_circuit(
             "at both ends of a long drift", 2 * estimate, partial(by_three_stages, evolution)
         ),

@@ -85,7 +85,7 @@ def _by_transport_modes(
         require_modes(rank)
         least = target.norm if target.transport.generator.is_symmetric else checked_exp(-math.inf)
         bound.expect_about(2 * unitary_cnots(max(wires_for(rank), 1), is_real=True), least)
-    before, after, flags = Circuit(), Circuit(), []
+    before, after, flags = Circuit(), Circuit(), list[int]()
     if continued:
         before, flags = (before, []) if target.acts_on_profile else padding_test(target.grid, pool)
         after, late = padding_test(target.grid, pool)

@@ -25,7 +25,7 @@ from ....planning._pool import AncillaPool
 from ....primitives.arithmetic._counter import Counter
 from ....primitives.transforms._gqsp import gqsp, power_series
 from ...encodings.stencil._ladder import stencil_by_ladder
-from ...encodings.stencil._padding import within_boundaries
+from ...encodings.stencil._padding import decoupled_from_padding
 from ...encodings.stencil._polynomial import band_by_gqsp
 from .._option import Option
 from .._target import Target, diffusive_degree
@@ -58,7 +58,7 @@ def _by_adders(target: Target, pool: AncillaPool, bound: CostBound) -> Encoding:
     (signal,) = pool.take(1)
     is_one_shift = len(off) == 1 and off.is_circulant and not off.is_padded  # which cannot fail
     counter = Counter(0 if is_one_shift else max(series.degree - 1, 0), pool)
-    query = within_boundaries(
+    query = decoupled_from_padding(
         off, partial(stencil_by_ladder, off, control=signal, is_query=True), pool, CostBound()
     )
     bound.expect(query.circuit.cnots * series.degree / 2, series.maximum())
@@ -75,7 +75,7 @@ def _by_symbol(target: Target, pool: AncillaPool, bound: CostBound) -> Encoding:
         off.num_wires * (off.num_wires + off.half_bandwidths[0]) * least.degree, least.maximum()
     )
     (signal,) = pool.take(1)
-    block = within_boundaries(off, partial(band_by_gqsp, off), pool, CostBound())
+    block = decoupled_from_padding(off, partial(band_by_gqsp, off), pool, CostBound())
     series = _series(target, block.subnormalization, bound)
     bound.expect(block.circuit.cnots * series.degree, series.maximum())
     return power_series(series, controlled(block.circuit, signal), signal, block.flags, pool, bound)

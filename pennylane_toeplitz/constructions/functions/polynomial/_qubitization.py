@@ -26,7 +26,7 @@ from ....planning._pool import AncillaPool
 from ....primitives.transforms._paired_queries import evolve_walk
 from ....primitives.transforms._qubitization import walk_polynomial
 from ...encodings.stencil._ladder import stencil_by_ladder
-from ...encodings.stencil._padding import within_boundaries
+from ...encodings.stencil._padding import decoupled_from_padding
 from ...encodings.stencil._polynomial import band_by_gqsp
 from .._option import Option
 from .._target import Target
@@ -45,7 +45,7 @@ def ladder_query(line: Line, control: int | None, pool: AncillaPool) -> tuple[En
     """The matrix less its diagonal, by adders."""
     off = line.hermitian.off_diagonal().hermitian_part()
     build = partial(stencil_by_ladder, off, control=control, hermitian=True, is_query=True)
-    return within_boundaries(off, build, pool, CostBound()), line.hermitian.diagonal.real
+    return decoupled_from_padding(off, build, pool, CostBound()), line.hermitian.diagonal.real
 
 
 def tight_query(line: Line, control: int, pool: AncillaPool) -> tuple[Encoding, float]:
@@ -56,7 +56,7 @@ def tight_query(line: Line, control: int, pool: AncillaPool) -> tuple[Encoding, 
     middle = (spectrum.low + spectrum.high) / 2
     centred = matrix.shifted(complex(-middle)).hermitian_part()
     build = partial(band_by_gqsp, centred, hermitian=True, headroom=_QUERY_HEADROOM)
-    query = within_boundaries(centred, build, pool, CostBound())
+    query = decoupled_from_padding(centred, build, pool, CostBound())
     return replace(query, circuit=controlled(query.circuit, control)), middle
 
 

@@ -34,7 +34,7 @@ _MISSED_SHARE = 0.5  # missed + sqrt(2) * inner <= epsilon, likewise
 _MISSED_TAILS = 8  # bounds the tails left out in a row or column: further images, and wrapping
 _FEWEST_POINTS = 4
 _CNOTS_A_WIRE = 10
-_ONLY_MODES = "a periodic axis cannot stand in for the boundary 'dirichlet' at this t and epsilon; use 'modes'"
+_ONLY_MODES = "a periodic axis cannot stand in for 'dirichlet' at this t and epsilon; use 'modes'"
 
 
 def _dirichlet_axes(target: Target) -> tuple[dict[int, float], float]:

@@ -14,8 +14,8 @@ from functools import partial
 
 from ....circuits._circuit import Circuit
 from ....linalg.operators._exact import exact_sum
-from ....linalg.operators._multilevel import MultilevelToeplitz
 from ....linalg.operators._operator import GridOperator
+from ....linalg.operators._stencil import Stencil
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ...bases._form import SpectralForm
@@ -33,7 +33,7 @@ def _on_moved_wires(target: Target) -> Target:
     if stride == 1 or not matrix.off_diagonal():
         return target
     axis = replace(matrix.axes[0], points=matrix.size // stride)
-    stencil = MultilevelToeplitz.of([axis], (((k // stride,), value) for (k,), value in matrix))
+    stencil = Stencil.of([axis], (((k // stride,), value) for (k,), value in matrix))
     return replace(target, operator=GridOperator.of_stencil(stencil))
 
 
@@ -53,7 +53,7 @@ def _alternated(target: Target) -> Target | None:
         return None
     return replace(
         target,
-        operator=GridOperator.of_stencil(MultilevelToeplitz.of_band(bands[1], matrix.axes[0])),
+        operator=GridOperator.of_stencil(Stencil.of_band(bands[1], matrix.axes[0])),
     )
 
 

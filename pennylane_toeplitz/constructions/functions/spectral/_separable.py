@@ -24,7 +24,7 @@ from ....planning._budget import compounded
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....primitives.arithmetic._zero_test import fewest_test_flags
-from ....primitives.synthesis._filter import (
+from ....primitives.transforms._filter import (
     lchs_filter,
     require_table,
     table_filter,

@@ -5,9 +5,9 @@ Identity: after the phase ``exp(i phi j)`` on the point ``j``, a Hermitian stenc
 function is a table of those, or a Chebyshev series in the cosine.
 Bound: the errors of the basis and of the diagonal.
 Cost: ``n**2 + O(n log log(1 / epsilon))`` CNOTs, or two real unitaries on ``n - 1`` wires, and the
-diagonal. A table takes at most ``2**n`` whatever the condition number, and a series ``2 n`` for each
-degree. A unitary exponential takes half that, or Pauli strings whose number grows more slowly than
-any power of its time, at the subnormalization 1.
+diagonal. A table takes at most ``2**n`` whatever the condition number, and a series ``2 n`` for
+each degree. A unitary exponential takes half that, or Pauli strings whose number grows more slowly
+than any power of its time, at the subnormalization 1.
 Source: the eigenvectors of a tridiagonal Toeplitz matrix are classical.
 """
 
@@ -29,12 +29,12 @@ from ....linalg.synthesis._cosine import cosine_strings
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....primitives.fourier._qft import decode
-from ....primitives.fourier._sine_transform import SineBasis, dense_sine_basis, sine_basis
 from ....primitives.synthesis._dense import MAX_SYNTHESIS_WIRES, unitary_cnots
-from ....primitives.synthesis._filter import MAX_TABLE_WIRES, table_filter
 from ....primitives.synthesis._multiplexer import multiplexed_rotation, string_terms
+from ....primitives.transforms._filter import MAX_TABLE_WIRES, table_filter
 from ....primitives.transforms._gqsp import polynomial_of_gradient
 from ....primitives.transforms._paired_queries import evolve_gradient
+from ....primitives.transforms._sine_transform import SineBasis, dense_sine_basis, sine_basis
 from .._evolution import Evolution
 from .._option import Option
 from .._target import Target

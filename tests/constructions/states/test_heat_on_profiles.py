@@ -3,7 +3,7 @@
 import pytest
 
 import pennylane_toeplitz as pt
-from tests.constructions.spectral.test_loaded_states import check, noise
+from tests.constructions.states.test_loaded_states import check, noise
 from tests.contract import build
 from tests.heat_matrices import propagator, wires_of
 

@@ -5,7 +5,7 @@ import pytest
 import scipy.linalg
 
 from pennylane_toeplitz.linalg.operators._grid import Axis
-from pennylane_toeplitz.linalg.operators._multilevel import MultilevelToeplitz
+from pennylane_toeplitz.linalg.operators._stencil import Stencil
 from pennylane_toeplitz.linalg.polynomials._aligned import aligned_complement
 from pennylane_toeplitz.linalg.spectra import _conditioning, _symbol_samples
 from pennylane_toeplitz.linalg.spectra._fourier_modes import eigenvalues_at
@@ -14,7 +14,7 @@ from tests.stencil_matrices import stencil_matrix, terms_of
 
 def matrix_of(stencil, shape, boundary):
     axes = [Axis(points, boundary=boundary) for points in shape]
-    return MultilevelToeplitz.of(axes, terms_of(stencil).items()).folded()
+    return Stencil.of(axes, terms_of(stencil).items()).folded()
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -18,7 +18,7 @@ Offset = tuple[int, ...]
 
 
 @dataclass(frozen=True)
-class MultilevelToeplitz(Grid):
+class Stencil(Grid):
     """``sum_k a(k) S_0**k[0] x S_1**k[1] x ...``, with ``S_i`` the shift along axis ``i``.
 
     The offsets ascend, and no value is zero. The first axis is the most significant. Each shift
@@ -30,9 +30,7 @@ class MultilevelToeplitz(Grid):
     values: tuple[complex, ...]
 
     @classmethod
-    def of(
-        cls, axes: Sequence[Axis], terms: Iterable[tuple[Offset, complex]]
-    ) -> MultilevelToeplitz:
+    def of(cls, axes: Sequence[Axis], terms: Iterable[tuple[Offset, complex]]) -> Stencil:
         """The sum of the terms, added as exactly as a band adds them."""
         terms = list(terms)
         offsets = sorted({offset for offset, _ in terms})
@@ -41,7 +39,7 @@ class MultilevelToeplitz(Grid):
         return cls(tuple(axes), tuple(offsets[number] for number in sums.offsets), sums.values)
 
     @classmethod
-    def of_band(cls, band: Band, axis: Axis) -> MultilevelToeplitz:
+    def of_band(cls, band: Band, axis: Axis) -> Stencil:
         """A band on one axis."""
         return cls((axis,), tuple((offset,) for offset in band.offsets), band.values)
 
@@ -111,40 +109,39 @@ class MultilevelToeplitz(Grid):
         numbers = range(len(self.axes))
         return [max(map(abs, self.offsets_along(axis)), default=0) for axis in numbers]
 
-    def with_terms(self, terms: Iterable[tuple[Offset, complex]]) -> MultilevelToeplitz:
+    def with_terms(self, terms: Iterable[tuple[Offset, complex]]) -> Stencil:
         """Another stencil on the same grid."""
-        return MultilevelToeplitz.of(self.axes, terms)
+        return Stencil.of(self.axes, terms)
 
-    def off_diagonal(self) -> MultilevelToeplitz:
+    def off_diagonal(self) -> Stencil:
         """All but the main diagonal."""
         return self._off_diagonal
 
     @cached_property
-    def _off_diagonal(self) -> MultilevelToeplitz:
-        kept = [place for place, offset in enumerate(self.offsets) if any(offset)]
-        offsets, values = ([each[place] for place in kept] for each in (self.offsets, self.values))
-        return MultilevelToeplitz(self.axes, tuple(offsets), tuple(values))
+    def _off_diagonal(self) -> Stencil:
+        terms = {offset: value for offset, value in self if any(offset)}
+        return Stencil(self.axes, tuple(terms), tuple(terms.values()))
 
-    def scaled(self, factor: complex) -> MultilevelToeplitz:
+    def scaled(self, factor: complex) -> Stencil:
         """The matrix times a number, exactly."""
         return self.with_terms((offset, exact_product(value, factor)) for offset, value in self)
 
-    def shifted(self, constant: complex) -> MultilevelToeplitz:
+    def shifted(self, constant: complex) -> Stencil:
         """The matrix plus a multiple of the identity, exactly."""
         return self.with_terms([*self, (self.centre, constant)])
 
-    def adjoint(self) -> MultilevelToeplitz:
+    def adjoint(self) -> Stencil:
         """The conjugate transpose."""
         return self.with_terms(
             (tuple(-k for k in offset), value.conjugate()) for offset, value in self
         )
 
-    def hermitian_part(self) -> MultilevelToeplitz:
+    def hermitian_part(self) -> Stencil:
         """``(T + T^dagger) / 2``, whose offsets come in opposite pairs."""
         doubled = self.with_terms([*self, *self.adjoint()])
         return self.with_terms((offset, exact_half(value)) for offset, value in doubled)
 
-    def distance(self, other: MultilevelToeplitz) -> float:
+    def distance(self, other: Stencil) -> float:
         """A bound on the norm of the difference from a stencil on the same grid."""
         negated = ((offset, -value) for offset, value in other)
         return self.with_terms([*self, *negated]).folded().norm
@@ -154,7 +151,7 @@ class MultilevelToeplitz(Grid):
         """A bound on the distance from the Hermitian part."""
         return self.distance(self.adjoint()) / 2
 
-    def folded(self) -> MultilevelToeplitz:
+    def folded(self) -> Stencil:
         """The same matrix with the shortest offsets along the axes that wrap round."""
         widths = zip(self.axes, self.half_bandwidths, strict=True)
         if all(axis.is_open or 2 * width < axis.points for axis, width in widths):
@@ -170,7 +167,7 @@ class MultilevelToeplitz(Grid):
             terms.append((tuple(shortest), value))
         return self.with_terms(terms)
 
-    def unwrapped(self) -> MultilevelToeplitz:
+    def unwrapped(self) -> Stencil:
         """The same matrix with every padded axis open: what wraps round becomes a far diagonal.
 
         The offsets must be folded.
@@ -187,16 +184,16 @@ class MultilevelToeplitz(Grid):
                     terms.append((corner, -value if axis.skew else value))
             axes = list(matrix.axes)
             axes[number] = Axis(axis.points, boundary="open")
-            matrix = MultilevelToeplitz.of(axes, terms)
+            matrix = Stencil.of(axes, terms)
         return matrix
 
-    def embedded(self) -> MultilevelToeplitz:
+    def embedded(self) -> Stencil:
         """A circulant with this matrix as a leading block, whose bounds hold for this one too."""
         axes = tuple(
             Axis(2 ** (axis.num_wires + 1), boundary="periodic") if axis.is_open else axis
             for axis in self.axes
         )
-        return MultilevelToeplitz(axes, self.offsets, self.values)
+        return Stencil(axes, self.offsets, self.values)
 
     def sparse(self) -> sparse.csc_array:
         """The matrix, without padding. It is real if the stencil is."""

@@ -30,13 +30,13 @@ from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
 from ..arithmetic._adder import Bit, add
 from ..arithmetic._zero_test import logical_and
+from ..fourier._phase_gradient import PhaseGradient
+from ..fourier._qft import decode, to_frequencies, untwist
 from ..synthesis._dense import MAX_SYNTHESIS_WIRES, synthesise, unitary_cnots
 from ..synthesis._layers import STRUCTURE_SHARE
 from ..synthesis._multiplexer import diagonal
 from ..synthesis._state import prepare
 from ..transforms._gqsp import open_signal
-from ._phase_gradient import PhaseGradient
-from ._qft import decode, to_frequencies, untwist
 
 _COPY_WIRES = range(3, 7)  # with the most, the leakage is near rounding
 

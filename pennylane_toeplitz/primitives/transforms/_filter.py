@@ -16,8 +16,14 @@ from ...linalg.polynomials._series import lchs_series
 from ...linalg.synthesis._pauli import Strings, table_strings, tied_table_strings
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
+from ..synthesis._multiplexer import (
+    Terms,
+    multiplexed_rotation,
+    phase_network,
+    string_terms,
+    table_terms,
+)
 from ..transforms._lcu import lcu, take_index
-from ._multiplexer import Terms, multiplexed_rotation, phase_network, string_terms, table_terms
 
 MAX_TABLE_WIRES = 18
 _MAX_LCHS_WIRES = 12

@@ -17,10 +17,10 @@ from ...circuits._circuit import Circuit, conjugate, fan_out
 from ...circuits._encoding import Encoding
 from ...linalg.operators._band import Band
 from ...planning._pool import AncillaPool
+from ..arithmetic._adder import Bit, add, moved_wires
+from ..arithmetic._modular_adder import modular_shift
+from ..arithmetic._zero_test import logical_and
 from ..transforms._lcu import lcu, take_index
-from ._adder import Bit, add, moved_wires
-from ._modular_adder import modular_shift
-from ._zero_test import logical_and
 
 
 @dataclass(frozen=True)
