@@ -81,5 +81,5 @@ class Problem(ABC):
 
     @property
     def tolerance(self) -> float:
-        """The error that must be met. A manual setting lifts it."""
+        """The error that must be met. A manual setting overrides it."""
         return math.inf

@@ -41,7 +41,7 @@ def fourier_basis(
         register=wires[:bits],
         tested=wires[bits:],
         flags=wires[:1] if mirror else (),
-        project=partial(low_mode_amplitudes, bits=bits, turns=rotations, mirror=mirror),
+        project=partial(low_mode_amplitudes, bits=bits, rotations=rotations, mirror=mirror),
         error=rotations.error,
     )
 

@@ -12,7 +12,7 @@ from ...linalg._limits import Infeasible
 from ...linalg.functions._laplacian_spectrum import LaplacianSpectrum
 from ...linalg.functions._spectrum import Spectrum
 from ...planning._pool import AncillaPool
-from ...primitives.transforms._filter import MAX_TABLE_WIRES
+from ...primitives.synthesis._filter import MAX_TABLE_WIRES
 from ._form import ModeBasis
 from ._options import BasisOption, basis_options, eigenvalue_table, sine_options
 

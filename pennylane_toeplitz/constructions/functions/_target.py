@@ -116,7 +116,7 @@ class Target(MatrixFunction):
 
     @property
     def tolerance(self) -> float:
-        """The error that must be met. A cutoff or a number of steps lifts it."""
+        """The error that must be met. A cutoff or a number of steps overrides it."""
         is_overridden = self.steps is not None or any(each is not None for each in self.cutoffs)
         return math.inf if is_overridden else self.epsilon
 

@@ -36,7 +36,7 @@ from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
 from ...planning._search import Candidate, cheapest
 from ...primitives.arithmetic._zero_test import zero_encoding
-from ...primitives.transforms._filter import require_table
+from ...primitives.synthesis._filter import require_table
 from ..bases._form import ModeBasis
 from ..bases._options import BasisOption, eigenvalue_table
 from ..bases._transport import axis_options

@@ -15,8 +15,8 @@ from ...linalg.tensor_trains._train import safe_norm
 from ...planning._budget import relative_budget
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
+from ...primitives.synthesis._filter import require_table, table_filter
 from ...primitives.synthesis._state import load_state
-from ...primitives.transforms._filter import require_table, table_filter
 
 # table + loading <= budget. The table's share is fixed, so that it depends on no amplitude.
 _TABLE_SHARE = 0.5

@@ -27,8 +27,8 @@ from ...planning._budget import relative_budget
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool, PoolTooSmall
 from ...planning._search import Candidate, Choice, cheapest
+from ...primitives.synthesis._filter import MAX_TABLE_WIRES
 from ...primitives.synthesis._state import load_state
-from ...primitives.transforms._filter import MAX_TABLE_WIRES
 from ..bases._form import ModeBasis, SpectralForm
 
 

@@ -88,17 +88,17 @@ def spread_excitation(wires: Sequence[int], shares: Sequence[float]) -> Circuit:
     return circuit
 
 
-def to_low_modes(wires: Sequence[int], bits: int, turns: Rotations, mirror: int = 0) -> Circuit:
+def to_low_modes(wires: Sequence[int], bits: int, rotations: Rotations, mirror: int = 0) -> Circuit:
     """Take each mode that fits ``bits`` signed bits to ``k`` in Gray code, and then zeros.
 
     With ``mirror`` 1 or -1, the first wire starts in ``|0>`` and the rest hold half a period, whose
     even or odd extension is taken first.
     """
     register = wires[:bits]
-    first_merged = bits + turns.exact
-    merged = wires[first_merged : first_merged + turns.merged]
-    shares = _unit_angles(first_merged, turns.merged)
-    unit_angles = _unit_angles(bits, turns.exact)
+    first_merged = bits + rotations.exact
+    merged = wires[first_merged : first_merged + rotations.merged]
+    shares = _unit_angles(first_merged, rotations.merged)
+    unit_angles = _unit_angles(bits, rotations.exact)
     if merged:  # the first merged wire takes their joint rotation
         unit_angles.append(math.hypot(*shares))
     rotated = wires[bits : bits + len(unit_angles)]
@@ -183,7 +183,7 @@ def on_extension(
 
 
 def low_mode_amplitudes(
-    cores: Sequence[np.ndarray], bits: int, turns: Rotations | None = None, mirror: int = 0
+    cores: Sequence[np.ndarray], bits: int, rotations: Rotations | None = None, mirror: int = 0
 ) -> np.ndarray:
     """What :func:`to_low_modes` leaves on the register where the other wires read 0.
 
@@ -193,9 +193,9 @@ def low_mode_amplitudes(
     rotated exactly.
     """
     if mirror:
-        return on_extension(partial(low_mode_amplitudes, bits=bits, turns=turns), cores, mirror)
+        return on_extension(partial(low_mode_amplitudes, bits=bits, turns=rotations), cores, mirror)
 
-    first_merged = len(cores) if turns is None else bits + turns.exact
+    first_merged = len(cores) if turns is None else bits + rotations.exact
     frequencies = signed_frequencies(bits)
     phases = mode_phases(first_merged, bits).conj()
     overlaps = np.einsum("m,lr->lmr", phases, np.eye(len(cores[0])))
@@ -206,7 +206,7 @@ def low_mode_amplitudes(
     if turns is None or first_merged == len(cores):
         return overlaps
 
-    shares = _unit_angles(first_merged, turns.merged)
+    shares = _unit_angles(first_merged, rotations.merged)
     unexcited, excited = _tail_overlaps(cores[first_merged:], shares)
     half_angles = math.hypot(*shares) * frequencies / 2
     overlaps_unexcited = _times(overlaps, unexcited, np.cos(half_angles))

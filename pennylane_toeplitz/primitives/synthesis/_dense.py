@@ -27,7 +27,7 @@ from ...linalg.synthesis._steps import Step, shifted
 from ...linalg.synthesis._two_qubit import NEGLIGIBLE
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
-from ..transforms._filter import table_filter
+from ._filter import table_filter
 from ._layers import STRUCTURE_SHARE, applied, from_layers, from_steps, generic_cnots
 from ._multiplexer import diagonal
 

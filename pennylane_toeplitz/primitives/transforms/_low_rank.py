@@ -17,8 +17,8 @@ from ...linalg.low_rank._low_rank import LowRank, conjugated, with_last_point
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
 from ..arithmetic._zero_test import logical_and, or_of
+from ..synthesis._filter import table_filter
 from ..synthesis._isometry import Isometry, IsometryPlan, build_isometry, plan_isometry
-from ._filter import table_filter
 
 _ISOMETRY_SHARE = 0.45  # two isometries + filter <= budget
 _LAST_POINT_SHARE = 0.05  # for each side, where it gives up its last point

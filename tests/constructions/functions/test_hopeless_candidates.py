@@ -19,7 +19,7 @@ def forbidden(*_):
     [
         ([-1, 0, 1], 3.6, 8, 1, 1e-2, "trotter"),
         ([0.1 - 0.4j, 0.3 + 0.2j, -0.2, 0.3 - 0.2j, 0.1 + 0.4j], 0.03, 8, 3, 1e-2, "taylor"),
-        ([0.8, -0.9, 0.7], 0.05, 8, 6, 1e-10, "window"),
+        ([0.8, -0.9, 0.7], 0.05, 8, 6, 1e-10, "heat"),
         (FOURTH_ORDER, 8.0, 9, 2, 1e-8, "window"),
     ],
 )
@@ -31,7 +31,7 @@ def test_many_modes_on_a_small_pool(stencil, t, n, pool, epsilon, winner, monkey
 
 def test_modes_by_name_points_to_the_dense_matrix():
     with pytest.raises(ValueError, match="most of its modes survive.*use 'dense'"):
-        pt.ToeplitzExp([1.5, -2, 0.5], 0.1, range(7), [7], method="modes")
+        pt.ToeplitzExp(FOURTH_ORDER, 0.1, range(7), [7], method="modes")
 
 
 @pytest.mark.parametrize(("n", "method"), [(8, "dense"), (20, "window")])

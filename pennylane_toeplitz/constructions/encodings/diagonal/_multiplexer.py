@@ -22,7 +22,7 @@ from ....linalg.operators._symbol import exp_rounding
 from ....planning._budget import relative_budget
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
-from ....primitives.transforms._filter import require_table, table_filter, trainable_filter
+from ....primitives.synthesis._filter import require_table, table_filter, trainable_filter
 from ._target import SMALLEST_LOG_NORM, DiagonalTarget
 
 # unread wires + table + phases <= budget. The phases take what the other two leave.

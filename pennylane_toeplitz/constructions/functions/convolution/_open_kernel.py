@@ -1,7 +1,7 @@
 """Any band at times too short for much to leave the grid and come back, as sums of shifts.
 
 Identity: each step's exponential is the Toeplitz matrix of the exponential of its symbol, less the
-paths that pass a wall and return.
+paths that cross a boundary and return.
 Bound: a step is off by the weight of those paths, plus what its shortened series leaves out.
 Relative errors ``e`` in ``m`` steps give ``(1 + e)**m - 1``.
 Cost: about ``9 n`` CNOTs a step and two for each point of spread, at the sum of the magnitudes as
@@ -31,8 +31,8 @@ from ._kernel import kernel_series
 
 _STEPS = (1, 2)  # with more, the Taylor series is as cheap and more accurate
 
-_WALLS_SHARE = 0.9  # walls + series <= a step's budget
-_WALLS_MATTER = "its walls matter at this time; shorten t or use another method"
+_RETURNED_SHARE = 0.9  # returned + series <= a step's budget
+_BOUNDARIES_MATTER = "its boundaries matter at this time; shorten t or use another method"
 
 
 def by_open_kernel(target: Evolution, steps: int, pool: AncillaPool, bound: CostBound) -> Encoding:
@@ -40,24 +40,24 @@ def by_open_kernel(target: Evolution, steps: int, pool: AncillaPool, bound: Cost
     size = 2**target.num_wires
     returning = returning_weight(target.band, abs(target.t) / steps, size)
     if returning > 1:
-        raise Unsuited(_WALLS_MATTER)
+        raise Unsuited(_BOUNDARIES_MATTER)
     band, phase = target.without_phase()
     symbol = Symbol(band, target.t / steps)
     log_norm = symbol.peak()
     budget = math.log1p(target.budget(steps * log_norm)) / steps
     # The main diagonal is the symbol's mean, so this factor is at most 1.
-    walls = returning * math.exp(min(target.diagonal_exponent.real / steps - log_norm, 0.0))
-    if walls > _WALLS_SHARE * budget:
-        raise Unsuited(_WALLS_MATTER)
+    returned = returning * math.exp(min(target.diagonal_exponent.real / steps - log_norm, 0.0))
+    if returned > _RETURNED_SHARE * budget:
+        raise Unsuited(_BOUNDARIES_MATTER)
     bound = bound.rescaled(steps * log_norm)
-    series = kernel_series(target, symbol, log_norm, budget - walls, bound)
+    series = kernel_series(target, symbol, log_norm, budget - returned, bound)
 
     kernel = Band.of((offset, value) for offset, value in series.band if abs(offset) < size)
     if not kernel:
         raise Unsuited("it drifts out of the grid; use another method")
     matrix = Stencil.of_band(kernel, Axis(size, boundary="open"))
     factors = [band_by_ladder(matrix, pool, bound) for _ in range(steps)]
-    product = in_sequence(factors, math.expm1(steps * math.log1p(series.error + walls)))
+    product = in_sequence(factors, math.expm1(steps * math.log1p(series.error + returned)))
     return product.times_exp(steps * log_norm + 1j * phase)
 
 

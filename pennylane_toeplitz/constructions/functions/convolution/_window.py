@@ -1,8 +1,8 @@
 """Any band that spreads over few points, as one dense block on overlapping windows.
 
-Identity: each column comes from a window that has it in the middle half, or that ends at its wall.
-All windows hold the same block. One flag marks the columns that need the windows offset by half a
-width, and erasing that mark costs a factor of ``sqrt(2)``.
+Identity: each column comes from a window that has it in the middle half, or that ends at the
+boundary. All windows hold the same block. One flag marks the columns that need the windows offset
+by half a width, and erasing that mark costs a factor of ``sqrt(2)``.
 Bound: by Duhamel's formula, from the weight that reaches the edge of a window.
 Cost: the dense block, and ``O(n)`` CNOTs.
 Source: Combes and Thomas's estimate bounds that weight.
@@ -54,8 +54,8 @@ def by_windows(target: Evolution, pool: AncillaPool, bound: CostBound) -> Encodi
     width, leak = _least_window(target)
     (offset,) = pool.take(1)
     quarter = range(target.num_wires - width + 2)  # the wires that number quarters of windows
-    at_wall = conjugate(fan_out(0, quarter[1:]), flip_if_zero(quarter[1:], offset, pool))
-    mark = Circuit().cnot(quarter[-2], offset).cnot(quarter[-1], offset).x(offset).add(at_wall)
+    at_boundary = conjugate(fan_out(0, quarter[1:]), flip_if_zero(quarter[1:], offset, pool))
+    mark = Circuit().cnot(quarter[-2], offset).cnot(quarter[-1], offset).x(offset).add(at_boundary)
 
     window = range(target.num_wires - width, target.num_wires)
     inner = target.target.on_axes([Axis(2**width, boundary="open")], _BLOCK_SHARE * target.epsilon)

@@ -2,7 +2,7 @@
 
 Identity: the symbol is a constant times a power of the shift ``z`` times factors ``1 - r w``, with
 ``w = z`` or ``1 / z``. Each has the inverse ``prod_b (1 + (r w)**(2**b))``, up to
-``(r w)**(2**bits)``, which on all ``n`` bits is a number on a ring and 0 on an open axis. So the
+``(r w)**(2**bits)``, which on all ``n`` bits is a number if periodic and 0 on an open axis. So the
 LCU's index is a product state, and its SELECT one addition. Bound: what the series leave out, and
 the rounding of the roots times the squared norm of the inverse. Cost: one adder for each root,
 whatever the condition number, and about ``log2(log(1 / error) / (1 - |r|))`` flags. Source: the
@@ -59,7 +59,7 @@ class _Factored(NamedTuple):
 
 
 def _factored(band: Band, is_open: bool) -> _Factored:
-    """On a ring each series runs the way in which it falls, and else the way that the band does."""
+    """Each series runs the way in which it falls or, on an open axis, the way that the band does."""
     lowest = band.offsets[0]
     short, stride = Band(tuple(k - lowest for k in band.offsets), band.values), 1
     if not is_open:

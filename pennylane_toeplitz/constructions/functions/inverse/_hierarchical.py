@@ -1,12 +1,12 @@
-"""The inverse along one axis in the hierarchical basis, for any walls and any number of points.
+"""The inverse along one axis in the hierarchical basis, for any boundary and number of points.
 
 Identity: ``inverse = coarse part + sum over levels of weight * projector on that level's hats``, as
 ``linalg/low_rank/_green.py`` derives. An LCU sums them. All hats share one change of basis, which
 reads the wires from the last up into one wire for "even or odd" and leaves the others at 0. The
-coarse part has low rank, and takes an isometry. Without it, between cold walls, the weights sum to
+coarse part has low rank, and takes an isometry. Without it, with Dirichlet ends, the weights sum to
 ``pi**2 / 9`` times the norm; each level that moves into it takes three quarters off the excess.
-Bound: the levels left out sum to the inverse on a small cold cell, whose norm is known. The coarse
-part's dropped eigenvalues, twice its isometry's error, and rounding are added.
+Bound: the levels left out sum to the inverse on a small Dirichlet cell, whose norm is known. The
+coarse part's dropped eigenvalues, twice its isometry's error, and rounding are added.
 Cost: the weights fall by 4 a level, so there are ``log4(1 / epsilon)`` terms, each a zero test.
 Source: the basis is Faber's and Schauder's, as in Yserentant, "On the multi-level splitting of
 finite element spaces".
@@ -132,7 +132,7 @@ def _clearing_step(wire: int, half: int | None, step: Doubling) -> Circuit:
     """Then take the cell's even and odd function to 0 and 1 on ``wire``, and 0 on ``half``."""
     if half is None:  # on two points, the odd function is minus their difference
         return Circuit().phase_shift(math.pi, wire)
-    # The rotation ends on a CNOT, so the odd function is first turned to 1.
+    # The rotation ends on a CNOT, so the odd function is first rotated to 1.
     angles = table_terms(np.array([-2 * step.even, math.pi - 2 * step.odd]), 1)
     return multiplexed_rotation("Y", angles, [wire], half, end=1)
 

@@ -1,4 +1,4 @@
-"""The inverse on several axes of any walls and points, split into slow and fast heat propagators.
+"""The inverse on several axes of any kind, split into slow and fast heat propagators.
 
 Identity: ``1 / (shift - x)`` is close to a short sum of ``w exp(t x)``. The terms of long times
 keep few modes, and share one spectral form. Each term of a short time is a tensor product of heat

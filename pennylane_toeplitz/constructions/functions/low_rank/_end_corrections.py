@@ -30,7 +30,7 @@ from ....linalg.operators._grid import Axis
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....primitives.synthesis._dense import dense_encoding
-from ....primitives.transforms._filter import table_filter
+from ....primitives.synthesis._filter import table_filter
 from ....primitives.transforms._lcu import lcu
 from ...bases._form import SpectralForm, assembled_narrowly, padding_test
 from ...bases._isometry import CompressedModes, ModesPlan, plan_modes

@@ -26,7 +26,7 @@ from ....planning._budget import relative_budget
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....primitives.arithmetic._zero_test import fewest_test_flags
-from ....primitives.transforms._filter import table_filter
+from ....primitives.synthesis._filter import table_filter
 from ...bases._form import SpectralForm
 from ...bases._isometry import CompressedModes, ModesPlan, plan_modes
 from .._target import Target

@@ -34,8 +34,8 @@ from ....planning._pool import AncillaPool
 from ....primitives.arithmetic._adder import add, constant
 from ....primitives.arithmetic._counter import Counter
 from ....primitives.arithmetic._zero_test import flip_if_zero
+from ....primitives.synthesis._filter import require_table
 from ....primitives.synthesis._multiplexer import multiplexed_rotation, string_terms, table_terms
-from ....primitives.transforms._filter import require_table
 from ....primitives.transforms._gqsp import power_series
 from ....primitives.transforms._qubitization import walk_polynomial
 from ...bases._form import padding_test

@@ -1,7 +1,7 @@
 """An open axis of any length, from the exponential on the next power of two.
 
-Identity: a column in the first half cannot feel the far wall, so it is that of the longer axis. A
-column in the second half is too, once it is moved up against that axis's far wall. One flag marks
+Identity: a column in the first half cannot feel the far end, so it is that of the longer axis. A
+column in the second half is too, once it is moved up against that axis's far end. One flag marks
 those, and erasing the mark costs a factor of ``sqrt(2)``. Bound: by Duhamel's formula, from the
 weight that crosses half the axis; that and the inner error count once for each half. Cost: the
 inner exponential, two comparisons and two conditional additions. Source: Combes and Thomas's
@@ -30,7 +30,7 @@ _LEAK_SHARE = 0.1  # _HALVES * (leak + inner error) <= budget
 
 
 def _leak(target: Target, t: float) -> float:
-    """How far a column moves when the wall at half the axis's length from it is taken away."""
+    """How far a column moves when the boundary at half the axis's length from it is removed."""
     band = target.matrix.band
     distance = target.matrix.size // 2 - band.half_bandwidth + 1
     if distance <= 0 or not band.half_bandwidth:

@@ -30,8 +30,8 @@ from ....linalg.functions._laplacian_spectrum import LaplacianSpectrum
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....primitives.arithmetic._zero_test import flip_if_zero
+from ....primitives.synthesis._filter import require_table, table_filter
 from ....primitives.synthesis._multiplexer import multiplexed_rotation, table_terms
-from ....primitives.transforms._filter import require_table, table_filter
 from ....primitives.transforms._lcu import take_index
 from ...bases._borrowing import filter_within
 from ...bases._form import ModeBasis, SpectralForm

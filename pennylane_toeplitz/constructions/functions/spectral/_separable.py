@@ -24,12 +24,8 @@ from ....planning._budget import compounded
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....primitives.arithmetic._zero_test import fewest_test_flags
-from ....primitives.transforms._filter import (
-    lchs_filter,
-    require_table,
-    table_filter,
-    trainable_filter,
-)
+from ....primitives.synthesis._filter import require_table, table_filter, trainable_filter
+from ....primitives.transforms._lchs import lchs_filter
 from ...bases._form import SpectralForm
 from ...bases._options import eigenvalue_table
 from ...bases._truncation import Truncation, basis_error

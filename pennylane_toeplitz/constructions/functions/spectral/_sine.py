@@ -30,8 +30,8 @@ from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....primitives.fourier._qft import decode
 from ....primitives.synthesis._dense import MAX_SYNTHESIS_WIRES, unitary_cnots
+from ....primitives.synthesis._filter import MAX_TABLE_WIRES, table_filter
 from ....primitives.synthesis._multiplexer import multiplexed_rotation, string_terms
-from ....primitives.transforms._filter import MAX_TABLE_WIRES, table_filter
 from ....primitives.transforms._gqsp import polynomial_of_gradient
 from ....primitives.transforms._paired_queries import evolve_gradient
 from ....primitives.transforms._sine_transform import SineBasis, dense_sine_basis, sine_basis

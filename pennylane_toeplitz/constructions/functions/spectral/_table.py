@@ -23,7 +23,7 @@ from ....linalg.functions._target import count_modes
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....primitives.arithmetic._zero_test import fewest_test_flags
-from ....primitives.transforms._filter import require_table, table_filter
+from ....primitives.synthesis._filter import require_table, table_filter
 from ...bases._form import SpectralForm
 from ...bases._truncation import Truncation, basis_error, by_register, truncations
 from .._option import Option

@@ -19,8 +19,8 @@ from ....linalg.functions._scalar import WavePhase
 from ....linalg.synthesis._pauli import table_strings
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
+from ....primitives.synthesis._filter import require_table, table_filter
 from ....primitives.synthesis._multiplexer import multiplexed_rotation, string_terms
-from ....primitives.transforms._filter import require_table, table_filter
 from ...bases._form import ModeBasis, SpectralForm
 from ...bases._options import eigenvalue_table
 from ...bases._truncation import Truncation, basis_error, by_register, truncations
