@@ -189,13 +189,15 @@ def low_mode_amplitudes(
 
     ``cores`` are those of a tensor train, ``[left, 2, right]`` for each wire that holds the input.
     The first wire of a mirrored extension has no core. The result has the axes
-    ``[left, 2**bits, right]``, with the bonds at the two ends. Without ``turns``, every wire is
+    ``[left, 2**bits, right]``, with the bonds at the two ends. Without ``rotations``, every wire is
     rotated exactly.
     """
     if mirror:
-        return on_extension(partial(low_mode_amplitudes, bits=bits, turns=rotations), cores, mirror)
+        return on_extension(
+            partial(low_mode_amplitudes, bits=bits, rotations=rotations), cores, mirror
+        )
 
-    first_merged = len(cores) if turns is None else bits + rotations.exact
+    first_merged = len(cores) if rotations is None else bits + rotations.exact
     frequencies = signed_frequencies(bits)
     phases = mode_phases(first_merged, bits).conj()
     overlaps = np.einsum("m,lr->lmr", phases, np.eye(len(cores[0])))
@@ -203,7 +205,7 @@ def low_mode_amplitudes(
     for core, unit in zip(cores, _unit_angles(0, first_merged), strict=False):
         wave = constant * np.exp(-1j * np.remainder(unit * frequencies, 2 * np.pi))
         overlaps = _times(overlaps, core[:, 0], constant) + _times(overlaps, core[:, 1], wave)
-    if turns is None or first_merged == len(cores):
+    if rotations is None or first_merged == len(cores):
         return overlaps
 
     shares = _unit_angles(first_merged, rotations.merged)

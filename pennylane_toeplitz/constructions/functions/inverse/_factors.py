@@ -59,7 +59,7 @@ class _Factored(NamedTuple):
 
 
 def _factored(band: Band, is_open: bool) -> _Factored:
-    """Each series runs the way in which it falls or, on an open axis, the way that the band does."""
+    """Each series runs the way in which it falls or, on an open axis, the way of the band."""
     lowest = band.offsets[0]
     short, stride = Band(tuple(k - lowest for k in band.offsets), band.values), 1
     if not is_open:
