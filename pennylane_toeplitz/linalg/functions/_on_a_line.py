@@ -24,9 +24,8 @@ from ._chebyshev import (
 )
 from ._scalar import Exponential, ScalarFunction
 
-_QUERY_ROUNDING = (
-    4 * ROUNDING
-)  # of the stencil's 1-norm: how far a query's angles move an eigenvalue
+# How far a query's angles move an eigenvalue, relative to the stencil's 1-norm.
+_QUERY_ROUNDING = 4 * ROUNDING
 _INNER_SHARE = 0.3  # of what rounding leaves: series on the spectrum + its extension <= budget
 _CLEARLY_NOT_HERMITIAN = 1e-6  # of the norm, far above what rounding leaves
 _ROUNDING_SHARE = 0.95  # the most of the budget that an exponential's rounding may take

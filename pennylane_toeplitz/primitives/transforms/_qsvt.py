@@ -3,9 +3,9 @@
 Identity: on the plane of each pair of singular vectors, the encoding and its adjoint are both the
 reflection ``[[x, s], [s, -x]]``, and a phase on the flags being 0 is a Z rotation. With the axes
 renamed, that is GQSP of ``exp(2 i arccos x)`` with real angles. The real part of the result is half
-the trace, which no renaming changes, and one signal wire takes it. Cost: one query without a
-control, and one zero test, for each degree. Source: Gilyén, Su, Low and Wiebe, "Quantum singular
-value transformation and beyond".
+the trace, which no renaming changes, and one signal wire takes it.
+Cost: one query without a control, and one zero test, for each degree.
+Source: Gilyén, Su, Low and Wiebe, "Quantum singular value transformation and beyond".
 """
 
 import math

@@ -2,7 +2,8 @@
 
 Identity: complementing the wires of an axis takes ``j`` to ``2**n - 1 - j``, and subtracting the
 padding then gives ``N - 1 - j``. The reversal ``J`` has ``J S J = S**-1``, so ``J S**k`` is its own
-inverse. Cost: nothing, or one adder for each padded axis.
+inverse.
+Cost: nothing, or one adder for each padded axis.
 """
 
 from dataclasses import replace

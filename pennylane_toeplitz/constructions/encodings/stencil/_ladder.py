@@ -3,9 +3,11 @@
 Identity: ``T = sum a(k) S**k``, as an LCU whose index spells ``k``. An open axis flags the carry
 out of its top wire. Flipping the signs of the index after the shift makes the circuit its own
 inverse, since ``|-k><k| S**k`` and ``|k><-k| S**-k`` are adjoints. It is exact, with the
-subnormalization ``sum |a(k)|``. Cost: about 9 CNOTs a wire, several times that on an axis that
-wraps round at no power of two, and two or three for each term. Source: Camps, Lin, Van Beeumen and
-Yang, "Explicit quantum circuits for block encodings of certain sparse matrices".
+subnormalization ``sum |a(k)|``.
+Cost: about 9 CNOTs a wire, several times that on an axis that wraps round at no power of two, and
+two or three for each term.
+Source: Camps, Lin, Van Beeumen and Yang, "Explicit quantum circuits for block encodings of certain
+sparse matrices".
 """
 
 from fractions import Fraction

@@ -1,9 +1,10 @@
 """A stencil as a sum of phase layers between two Fourier transforms.
 
 Identity: ``C**k = F G**k F^dagger`` with a phase gradient ``G``, so one pair of transforms an axis
-serves every term of the LCU. It is exact, with the subnormalization ``sum |a(k)|``. Cost:
-``n (n - 1)`` CNOTs for an axis of ``n`` wires, and ``n`` for each index wire or, with a table, for
-each term. Source: the paper's block encoding.
+serves every term of the LCU. It is exact, with the subnormalization ``sum |a(k)|``.
+Cost: ``n (n - 1)`` CNOTs for an axis of ``n`` wires, and ``n`` for each index wire or, with a
+table, for each term.
+Source: the paper's block encoding.
 """
 
 from dataclasses import replace

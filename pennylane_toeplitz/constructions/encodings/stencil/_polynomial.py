@@ -2,9 +2,9 @@
 
 Identity: in the Fourier basis the matrix is its symbol, a Laurent polynomial in a phase gradient.
 The angles reproduce it to rounding, so the encoding counts as exact, and its subnormalization is
-the symbol's maximum. A stencil that is an outer product takes one polynomial an axis. Cost:
-``n (n - 1)`` CNOTs, and ``n`` for each degree. Source: Motlagh and Wiebe, "Generalized
-quantum signal processing".
+the symbol's maximum. A stencil that is an outer product takes one polynomial an axis.
+Cost: ``n (n - 1)`` CNOTs, and ``n`` for each degree.
+Source: Motlagh and Wiebe, "Generalized quantum signal processing".
 """
 
 import math

@@ -2,8 +2,9 @@
 
 Identity: with ``V`` the encoding ``U`` under the control of one more flag, ``V^dagger X V`` is
 ``|0><1| U + |1><0| U^dagger``, and between Hadamards its block is that of ``(U + U^dagger) / 2``.
-Error and subnormalization stay. Cost: the controlled encoding, twice. Source: Low and Chuang,
-"Hamiltonian simulation by qubitization".
+Error and subnormalization stay.
+Cost: the controlled encoding, twice.
+Source: Low and Chuang, "Hamiltonian simulation by qubitization".
 """
 
 from dataclasses import replace

@@ -3,10 +3,12 @@
 Identity: the symbol is a constant times a power of the shift ``z`` times factors ``1 - r w``, with
 ``w = z`` or ``1 / z``. Each has the inverse ``prod_b (1 + (r w)**(2**b))``, up to
 ``(r w)**(2**bits)``, which on all ``n`` bits is a number if periodic and 0 on an open axis. So the
-LCU's index is a product state, and its SELECT one addition. Bound: what the series leave out, and
-the rounding of the roots times the squared norm of the inverse. Cost: one adder for each root,
-whatever the condition number, and about ``log2(log(1 / error) / (1 - |r|))`` flags. Source: the
-product is Euler's; the factors are those of Wiener and Hopf.
+LCU's index is a product state, and its SELECT one addition.
+Bound: what the series leave out, and the rounding of the roots times the squared norm of the
+inverse.
+Cost: one adder for each root, whatever the condition number, and about
+``log2(log(1 / error) / (1 - |r|))`` flags.
+Source: the product is Euler's; the factors are those of Wiener and Hopf.
 """
 
 import cmath

@@ -1,9 +1,11 @@
 """The inverse of any matrix, as an odd polynomial in its singular values.
 
 Identity: ``T = W S V^dagger`` has the inverse ``V S**-1 W^dagger``, which QSVT makes from the
-adjoint of an encoding. Bound: the polynomial's distance from ``1 / x`` above a true lower bound on
-the singular values. The subnormalization is one to two times the inverse's norm. Cost: about
-``kappa log(2 / error)`` queries, with ``kappa`` the query's subnormalization over that lower bound.
+adjoint of an encoding.
+Bound: the polynomial's distance from ``1 / x`` above a true lower bound on the singular values. The
+subnormalization is one to two times the inverse's norm.
+Cost: about ``kappa log(2 / error)`` queries, with ``kappa`` the query's subnormalization over that
+lower bound.
 Source: Gilyén, Su, Low and Wiebe, "Quantum singular value transformation and beyond".
 """
 

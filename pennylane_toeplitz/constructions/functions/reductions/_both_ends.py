@@ -2,10 +2,11 @@
 
 Identity: a column in the first half cannot feel the far end, so it is that of the longer axis. A
 column in the second half is too, once it is moved up against that axis's far end. One flag marks
-those, and erasing the mark costs a factor of ``sqrt(2)``. Bound: by Duhamel's formula, from the
-weight that crosses half the axis; that and the inner error count once for each half. Cost: the
-inner exponential, two comparisons and two conditional additions. Source: Combes and Thomas's
-estimate bounds that weight.
+those, and erasing the mark costs a factor of ``sqrt(2)``.
+Bound: by Duhamel's formula, from the weight that crosses half the axis; that and the inner error
+count once for each half.
+Cost: the inner exponential, two comparisons and two conditional additions.
+Source: Combes and Thomas's estimate bounds that weight.
 """
 
 import math

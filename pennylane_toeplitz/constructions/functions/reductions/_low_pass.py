@@ -1,9 +1,9 @@
 """Any construction of ``f(T)``, on the lowest modes alone.
 
 Identity: the projector on the modes up to ``max_mode`` commutes with ``T``, so the target is their
-product. The projector is a spectral form whose filter is one comparison. Bound: the function's
-error, and its subnormalization times the errors of the bases. Cost: the function's, the bases and
-about 20 CNOTs for each bit of ``max_mode``.
+product. The projector is a spectral form whose filter is one comparison.
+Bound: the function's error, and its subnormalization times the errors of the bases.
+Cost: the function's, the bases and about 20 CNOTs for each bit of ``max_mode``.
 """
 
 from dataclasses import replace

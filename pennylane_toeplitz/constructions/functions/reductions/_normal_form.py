@@ -3,7 +3,8 @@
 Identity: offsets with a common power of two leave the last wires alone. Negating every other point
 negates the odd diagonals, which swaps the lowest and the highest frequency. A constant factor of
 the operator comes out of its inverse, and a constant term out of its exponential.
-Bound: exact. Cost: no CNOT.
+Bound: exact.
+Cost: no CNOT.
 """
 
 import math
