@@ -64,7 +64,7 @@ def _remainder(
 ) -> tuple[LowRank | None, float]:
     """The remainder unless it can be left out, and the error."""
     rest = response.remainder(is_symmetric(band))
-    magnitude = rest.magnitude(2**num_wires)
+    magnitude = float(rest.sizes(2**num_wires).sum())
     if magnitude <= _DECOMPOSITION_SHARE * budget:
         return None, magnitude
     matrix = decomposed(rest, num_wires, _DECOMPOSITION_SHARE * budget)

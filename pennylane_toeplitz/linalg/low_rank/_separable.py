@@ -14,7 +14,8 @@ import numpy as np
 from scipy import sparse
 
 from .._limits import ROUNDING, Infeasible
-from ..tensor_trains._train import TensorTrain, left_singular, truncation
+from ..tensor_trains._mode_train import ModeTrain, exponentials
+from ..tensor_trains._train import TensorTrain, truncated_svd
 from ._low_rank import LowRank
 
 _MAX_BOND = 48  # past it the remaining wires are enumerated, which is then less work
@@ -67,18 +68,14 @@ class Separable(NamedTuple):
         matrix = sparse.csr_array(sparse.block_diag([part.coefficients for part in parts]))
         return cls(rows, matrix, columns, parts[0].is_real)
 
-    def normalised(self, points: int) -> sparse.csr_array:
-        """The coefficients of exponentials that have the norm 1."""
+    def sizes(self, points: int) -> sparse.csr_array:
+        """The norm of each term."""
         left, right = (sparse.diags_array(side.norms(points)) for side in (self.rows, self.columns))
-        return sparse.csr_array(left @ self.coefficients @ right)
-
-    def magnitude(self, points: int) -> float:
-        """The sum of the norms of the terms."""
-        return float(abs(self.normalised(points)).sum())
+        return sparse.csr_array(left @ abs(self.coefficients) @ right)
 
     def beyond(self, start: int, points: int) -> float:
         """A bound on the norm of all rows and columns from ``start`` on, if no term is rising."""
-        sizes = abs(self.normalised(points))
+        sizes = self.sizes(points)
         left, right = (
             np.exp(side.decays.real * float(start)) for side in (self.rows, self.columns)
         )
@@ -86,52 +83,24 @@ class Separable(NamedTuple):
 
 
 class _Basis(NamedTuple):
-    """The cores of the last wires, unit exponentials in them, and their factor on each run."""
+    """Exponentials in a basis on the last wires. The first wires number the runs of points."""
 
-    cores: list[np.ndarray]
-    coordinates: np.ndarray
-    exponentials: Exponentials
+    functions: Exponentials
+    one_run: ModeTrain
     num_wires: int
-    error: float
 
     @property
     def runs(self) -> int:
-        return 2 ** (self.num_wires - len(self.cores))
+        return 2**self.num_wires // self.one_run.points
 
     @property
     def size(self) -> int:
-        return self.runs * len(self.coordinates)
+        return self.runs * len(self.one_run.coefficients)
 
     def on_run(self, run: int) -> np.ndarray:
-        decays, rising = self.exponentials
-        length = 2 ** len(self.cores)
-        distance = float(length) * np.where(rising, self.runs - 1 - run, run)
-        share = self.exponentials.norms(length) / self.exponentials.norms(2**self.num_wires)
-        return self.coordinates * (share * np.exp(decays * distance))
-
-
-def _basis(
-    exponentials: Exponentials, weights: np.ndarray, num_wires: int, is_real: bool, budget: float
-) -> _Basis:
-    """An orthonormal basis in which the weighted sum of the exponentials' errors is in budget."""
-    decays, rising = exponentials
-    coordinates = np.ones((1, len(decays)), dtype=complex)
-    cores: list[np.ndarray] = []
-    error = 0.0
-    while len(cores) < num_wires and len(coordinates) <= _MAX_BOND:
-        factors = np.exp(decays * 2.0 ** len(cores))
-        halves = [np.where(rising, factors, 1), np.where(rising, 1, factors)]
-        doubled = np.vstack([coordinates * half for half in halves]) / np.hypot(1, np.abs(factors))
-        weighted = doubled * weights
-        vectors, singular = left_singular(
-            np.hstack([weighted.real, weighted.imag]) if is_real else weighted
-        )
-        allowed = max(budget / num_wires / math.sqrt(len(decays)), ROUNDING * singular[0])
-        vectors = vectors[:, : truncation(singular, allowed)[0]]
-        coordinates = vectors.conj().T @ doubled
-        error += float(np.linalg.norm(doubled - vectors @ coordinates, axis=0) @ weights)
-        cores.insert(0, vectors.T.reshape(len(coordinates), 2, -1))
-    return _Basis(cores, coordinates, exponentials, num_wires, error)
+        decays, rising = self.functions
+        distance = float(self.one_run.points) * np.where(rising, self.runs - 1 - run, run)
+        return self.one_run.coefficients * np.exp(decays * distance)
 
 
 def _between(first: _Basis, coefficients: sparse.csr_array, second: _Basis) -> np.ndarray:
@@ -149,28 +118,34 @@ def _train(
     vectors: np.ndarray, values: np.ndarray, basis: _Basis, budget: float
 ) -> tuple[TensorTrain, float]:
     """Rows of coordinates as an open train, and its error when they are weighted by the values."""
-    cores, error = list(basis.cores), 0.0
-    state = (vectors * values[:, None]).reshape(-1, len(basis.coordinates))
+    cores, error = list(basis.one_run.cores), 0.0
+    state = (vectors * values[:, None]).reshape(-1, len(cores[0]))
     while len(cores) < basis.num_wires:
-        state = state.reshape(-1, 2 * state.shape[1])
-        kept, singular = left_singular(state.T)
-        bond, lost = truncation(singular, budget / basis.num_wires)
-        cores.insert(0, kept[:, :bond].T.reshape(bond, 2, -1))
-        state = state @ kept[:, :bond].conj()
-        error += lost
+        pairs = state.reshape(-1, 2 * state.shape[1])
+        kept, rest, lost = truncated_svd(pairs.T, budget / basis.num_wires)
+        cores.insert(0, kept.T.reshape(len(rest), 2, -1))
+        state, error = rest.T, error + lost
     return TensorTrain(cores).combined(state / values[:, None]), error
 
 
 def decomposed(matrix: Separable, num_wires: int, tolerance: float) -> LowRank:
     """The singular values above about the tolerance, and one at least, with their vectors."""
     share = tolerance / _PARTS
-    coefficients = matrix.normalised(2**num_wires)
-    sizes = abs(coefficients)
-    bases = []
+    coefficients, sizes = matrix.coefficients, matrix.sizes(2**num_wires)
+    bases, error = [], 0.0
     for side, weights in ((matrix.rows, sizes.sum(axis=1)), (matrix.columns, sizes.sum(axis=0))):
         kept = weights >= min(share / 2 / len(weights), weights.max())
-        basis = _basis(side.select(kept), weights[kept], num_wires, matrix.is_real, share / 2)
-        bases.append(basis._replace(error=basis.error + float(weights[~kept].sum())))
+        one_run = exponentials(
+            *side.select(kept),
+            2**num_wires,
+            num_wires,
+            weights=weights[kept],
+            budget=share / 2,
+            is_real=matrix.is_real,
+            max_bond=_MAX_BOND,
+        )
+        bases.append(_Basis(side.select(kept), one_run, num_wires))
+        error += float(weights[kept] @ (one_run.errors / one_run.norms) + weights[~kept].sum())
         coefficients = sparse.csr_array(coefficients[kept].T)
     rows, columns = bases
 
@@ -181,5 +156,5 @@ def decomposed(matrix: Separable, num_wires: int, tolerance: float) -> LowRank:
     values = np.maximum(values[:rank], ROUNDING * share)
     left_train, left_error = _train(left.T[:rank], values, rows, share)
     right_train, right_error = _train(right[:rank], values, columns, share)
-    error = rows.error + columns.error + dropped + left_error + right_error + ROUNDING * share
+    error += dropped + left_error + right_error + ROUNDING * share
     return LowRank(left_train, values, right_train, error)

@@ -11,7 +11,7 @@ from scipy.linalg import block_diag
 
 from .._binary import wires_for
 from .._limits import Infeasible
-from ._train import TensorTrain, left_singular, overlaps
+from ._train import TensorTrain, left_singular, overlaps, truncated_svd, truncation
 
 MAX_MODES = 512
 """Functions that one register holds: a dense unitary on it takes 130,000 CNOTs."""
@@ -42,7 +42,8 @@ def require_samples(points: int, count: int) -> None:
 class ModeTrain:
     """Functions of an index below ``points``, padded with zeros to ``2**len(cores)``.
 
-    The real ``cores``, one ``[left, 2, right]`` a wire in wire order, give an orthonormal basis.
+    The ``cores``, one ``[left, 2, right]`` for each wire, give an orthonormal basis. It is real
+    unless :func:`exponentials` was asked for a complex one.
     Column ``k`` of ``coefficients`` is function ``k`` in that basis, within ``errors[k]``.
     """
 
@@ -113,29 +114,44 @@ def _joined(
     return np.vstack([first * first_factors, second * second_factors])
 
 
-def _real_range(columns: np.ndarray) -> np.ndarray:
-    """Orthonormal real columns that span these, each to the accuracy of its own norm."""
-    norms = np.linalg.norm(columns, axis=0)
-    units = columns[:, norms > 0] / norms[norms > 0]
-    vectors, singular = left_singular(np.hstack([units.real, units.imag]))
-    return vectors[:, singular > _NOISE * singular[0]]
+def _span(columns: np.ndarray, budget: float, is_real: bool) -> np.ndarray:
+    """Orthonormal columns that span these within the budget, or as closely as rounding allows."""
+    if is_real:
+        columns = np.hstack([columns.real, columns.imag])
+    vectors, singular = left_singular(columns)
+    return vectors[:, singular > _NOISE * singular[0]][:, : truncation(singular, budget)[0]]
 
 
-def exponentials(decays: np.ndarray, rising: np.ndarray, points: int, num_wires: int) -> ModeTrain:
+def exponentials(
+    decays: np.ndarray,
+    rising: np.ndarray,
+    points: int,
+    num_wires: int,
+    *,
+    weights: np.ndarray | float = 1.0,
+    budget: float = 0.0,
+    is_real: bool = True,
+    max_bond: float = math.inf,
+) -> ModeTrain:
     """``exp(decay * j)``, or ``exp(decay * (points - 1 - j))`` where ``rising``, on the points.
 
     No decay has a positive real part. Of the runs of ``2**i`` indices, all that lie inside the axis
     hold the same functions up to a factor, and one more may hold its end. So the basis is built
     from the last wire up, and nothing has ``points`` entries.
+
+    The weighted sum of the functions' relative errors is within the budget, or else at the level of
+    rounding. If a bond passes ``max_bond``, the result is for the run that the cores so far cover.
     """
     whole = np.ones((1, len(decays)), dtype=complex)
     partial = np.zeros_like(whole)
-    squared_losses = np.zeros(len(decays))
-    cores = []
-    for place in range(num_wires):
-        run, rest = 2**place, points % 2**place
+    squared_losses = np.zeros(2 * len(decays))
+    weights = np.resize(weights, 2 * len(decays))
+    allowed = budget / num_wires / math.sqrt(len(decays))
+    cores: list[np.ndarray] = []
+    while len(cores) < num_wires and len(whole) <= max_bond:
+        run = 2 ** len(cores)
         if points & run:
-            partial = _joined(whole, partial, decays, (run, rest), rising)
+            partial = _joined(whole, partial, decays, (run, points % run), rising)
         else:
             partial = np.vstack([partial, np.zeros_like(partial)])
         if 2 * run <= points:
@@ -143,17 +159,20 @@ def exponentials(decays: np.ndarray, rising: np.ndarray, points: int, num_wires:
         else:
             whole = np.zeros_like(partial)
 
-        basis = _real_range(np.hstack([whole, partial]))
-        cores.append(basis.T.reshape(basis.shape[1], 2, -1))
-        for functions in (whole, partial):
-            lost = np.linalg.norm(functions - basis @ (basis.T @ functions), axis=0)
-            norms = np.linalg.norm(functions, axis=0)
-            squared_losses += np.divide(lost, norms, out=np.zeros_like(lost), where=norms > 0) ** 2
-        whole, partial = basis.T @ whole, basis.T @ partial
+        functions = np.hstack([whole, partial])
+        norms = np.linalg.norm(functions, axis=0)
+        units = functions[:, norms > 0] / norms[norms > 0]
+        basis = _span(units * weights[norms > 0], allowed, is_real)
+        adjoint = basis.conj().T
+        squared_losses[norms > 0] += np.linalg.norm(units - basis @ (adjoint @ units), axis=0) ** 2
+        cores.insert(0, basis.T.reshape(basis.shape[1], 2, -1))
+        whole, partial = adjoint @ whole, adjoint @ partial
 
-    coefficients = whole if points == 2**num_wires else partial
-    errors = np.sqrt(squared_losses) * np.linalg.norm(coefficients, axis=0)
-    return ModeTrain(tuple(cores[::-1]), coefficients, errors, points)
+    points = min(points, 2 ** len(cores))
+    coefficients = whole if points == 2 ** len(cores) else partial
+    losses = np.sqrt(squared_losses.reshape(2, -1).sum(axis=0))
+    errors = losses * np.linalg.norm(coefficients, axis=0)
+    return ModeTrain(tuple(cores), coefficients, errors, points)
 
 
 def from_samples(samples: np.ndarray, tolerances: np.ndarray) -> ModeTrain:
@@ -170,18 +189,15 @@ def from_samples(samples: np.ndarray, tolerances: np.ndarray) -> ModeTrain:
     runs[:, :points] = samples.T / tolerances[:, None]
     cores, bond, squared_loss = [], 1, 0.0
     for _ in range(num_wires):
-        runs = runs.reshape(-1, 2 * bond)
-        vectors, singular = left_singular(runs.T)
-        tails = np.cumsum(singular[::-1] ** 2)[::-1]
-        bond = max(1, int(np.count_nonzero(tails > 1 / num_wires)))
+        basis, rest, lost = truncated_svd(runs.reshape(-1, 2 * bond).T, num_wires**-0.5)
+        runs, bond = rest.T, len(rest)
         if bond > 2 * MAX_MODES:
             raise Infeasible(
                 f"its modes are too rough to compress: they need a bond of {bond:,}, past the "
                 f"limit of {2 * MAX_MODES:,}; smooth the diffusivity or raise epsilon"
             )
-        squared_loss += float(np.sum(singular[bond:] ** 2))
-        cores.append(vectors[:, :bond].T.reshape(bond, 2, -1))
-        runs = runs @ vectors[:, :bond]
+        squared_loss += lost**2
+        cores.append(basis.T.reshape(bond, 2, -1))
     errors = math.sqrt(squared_loss) * tolerances
     return ModeTrain(tuple(cores[::-1]), runs.T * tolerances, errors, points)
 
