@@ -1,9 +1,10 @@
-"""What the walls add to the exponential of a band.
+"""What the boundaries add to the exponential of a band.
 
-On the endless line, ``(z - t T)**-1`` has the entries ``sum_a residue[a] root[a]**(x - y)``, over
-the roots of ``t symbol(root) = z`` inside the unit circle if ``x >= y``, and else outside it. Walls
-add solutions ``root**x`` that cancel it at the points beyond them, and so does closing the line to
-a ring. Summed over the nodes of a quadrature, each addition is a separable matrix.
+On an infinite grid, ``(z - t T)**-1`` has the entries ``sum_a residue[a] root[a]**(x - y)``, over
+the roots of ``t symbol(root) = z`` inside the unit circle if ``x >= y``, and else outside it. A
+boundary adds the solutions ``root**x`` that make it meet the boundary condition, and making the
+grid periodic adds such solutions too. Summed over the nodes of a quadrature, each addition is a
+separable matrix.
 """
 
 from __future__ import annotations
@@ -17,16 +18,14 @@ from numpy.polynomial import polynomial
 from .._limits import ROUNDING, Infeasible, Unsuited
 from ..operators._band import Band
 from ..operators._exact import exact_parts
+from ..operators._grid import Axis
 from ..operators._symbol import Symbol
-from ._quadrature import quadrature
+from ._quadrature import SPECTRAL_SET, Quadrature
 from ._separable import Exponentials, Separable
 
 _MAX_ROOTS = 24  # more are too hard to tell apart
 _NEWTON_STEPS = 4
 _ROUNDINGS_PER_TERM = 8
-_WIDE_CLEARANCE = 5.0  # few nodes and short exponentials, but terms of exp(5) that cancel
-_NARROW_CLEARANCE = 1.5
-_TIGHT_TOLERANCE = 1e-10
 
 
 def require_narrow(band: Band) -> None:
@@ -52,9 +51,8 @@ def _newton(rows: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.ndarra
     columns = rows.T[..., None]
     slopes = polynomial.polyval(points, polynomial.polyder(columns), tensor=False)
     sizes = polynomial.polyval(np.abs(points), np.abs(columns), tensor=False)
-    return polynomial.polyval(points, columns, tensor=False) / slopes, ROUNDING * sizes / abs(
-        slopes
-    )
+    values = polynomial.polyval(points, columns, tensor=False)
+    return values / slopes, ROUNDING * sizes / abs(slopes)
 
 
 def _roots(band: Band, t: float, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -87,17 +85,17 @@ def _log1p(values: np.ndarray) -> np.ndarray:
 
 
 class BoundaryResponse:
-    """The parts of ``expm(t T - log_norm)`` on ``points`` points, beyond those of the endless line.
+    """The parts of ``expm(t T - log_norm)`` on an axis, beyond those of the infinite grid.
 
-    ``error`` is the quadrature's for any one matrix.
+    A band of more than three diagonals must be 0 beyond the ends. ``error`` is the quadrature's for
+    any one matrix, without rounding.
     """
 
-    def __init__(self, symbol: Symbol, log_norm: float, points: int, tolerance: float) -> None:
+    def __init__(self, symbol: Symbol, log_norm: float, axis: Axis, rule: Quadrature) -> None:
         band = symbol.band
         self.inside = max(-band.offsets[0], 0)
-        clearance = _WIDE_CLEARANCE if tolerance > _TIGHT_TOLERANCE else _NARROW_CLEARANCE
-        rule = quadrature(symbol, log_norm, tolerance, clearance)
-        self.points, self.is_real, self.error = points, band.is_real, rule.error
+        self.axis, self.points = axis, axis.points
+        self.is_real, self.error = band.is_real, rule.error
 
         with np.errstate(all="ignore"):
             roots, noise, leading = _roots(band, symbol.t, rule.nodes + log_norm)
@@ -111,26 +109,27 @@ class BoundaryResponse:
         gaps = roots[:, :, None] - roots[:, None, :] + np.eye(roots.shape[1])
         residues = (1 + roots) ** (self.inside - 1) / (leading[:, None] * gaps.prod(axis=2))
         self._residues = rule.weights[:, None] * np.where(self._is_outside, -residues, residues)
-        self._reflections = self._extrapolations(1 + roots, gaps)
+        self._reflections = 0 * gaps if axis.is_periodic else self._extrapolations(roots, gaps)
         # A root's error counts against its distance from the circle, from 0 and from the others.
-        lengths = np.minimum(-1 / self._decays.real, float(points))
+        lengths = np.minimum(-1 / self._decays.real, float(axis.points))
         sensitivity = (1 + lengths) / np.abs(1 + roots) + (1 / np.abs(gaps)).sum(axis=2)
         self._noise = _ROUNDINGS_PER_TERM * ROUNDING + (noise * sensitivity).sum(axis=1)
 
     def _extrapolations(self, roots: np.ndarray, gaps: np.ndarray) -> np.ndarray:
-        """How much of ``root[a]**x`` matches ``root[b]**x`` on the points beyond a's wall.
+        """How much of ``root[a]**x`` matches ``root[b]**x`` in the condition at a's boundary.
 
-        That is Lagrange's polynomial of ``a`` among the roots on its side, taken at ``b``.
+        That is Lagrange's polynomial of ``a`` among the roots on its side, taken at ``b``, times
+        the ratio by which the two miss the outermost ghost value. The roots are given less 1.
         """
+        low, high = self.axis.ghosts
+        low_misses = (low.loss - low.factor * roots) / (1 + roots) ** self.inside
         inner, outer = slice(self.inside), slice(self.inside, None)
         matrix = np.zeros_like(gaps)
-        for own, other, power in ((inner, outer, self.inside), (outer, inner, -1)):
+        for own, other, misses in ((inner, outer, low_misses), (outer, inner, high.loss + roots)):
             across = gaps[:, other, own].swapaxes(1, 2)
             lagrange = across.prod(axis=1, keepdims=True) / across
             lagrange /= gaps[:, own, own].prod(axis=2, keepdims=True)
-            matrix[:, own, other] = (
-                lagrange * (roots[:, own, None] / roots[:, None, other]) ** power
-            )
+            matrix[:, own, other] = lagrange * misses[:, None, other] / misses[:, own, None]
         return matrix
 
     def _matrix(self, blocks: np.ndarray, mirrored: bool = False) -> Separable:
@@ -146,35 +145,47 @@ class BoundaryResponse:
         return np.exp(self._decays * float(distance))
 
     def _windings(self, period: int) -> np.ndarray:
-        """The sum over every number of turns round a ring."""
+        """The sum over every number of windings round a periodic grid."""
         return -1 / np.expm1(self._decays * float(period))
 
-    def _ring(self, period: int) -> np.ndarray:
+    def _wrapped(self, period: int) -> np.ndarray:
+        """What wraps round a periodic grid of this many points."""
         return self._diagonal(self._across(period - self.points + 1) * self._windings(period))
 
     @property
     def _once(self) -> np.ndarray:
-        """One reflection in either wall."""
+        """One reflection at either boundary."""
         return -self._reflections * self._residues[:, None, :]
+
+    @property
+    def _bounce(self) -> np.ndarray:
+        """A crossing of the grid, and the reflection at its far end."""
+        return self._reflections * self._across(self.points - 1)[:, None, :]
 
     @property
     def _repeated(self) -> np.ndarray:
         """All later reflections."""
-        bounce = self._reflections * self._across(self.points - 1)[:, None, :]
+        bounce = self._bounce
         return -np.linalg.solve(np.eye(bounce.shape[1]) + bounce, bounce @ self._once)
+
+    def amplification(self) -> float:
+        """The most by which the later reflections multiply the first, for three diagonals."""
+        return max(1.0, float(1 / np.abs(np.linalg.det(np.eye(2) + self._bounce)).min()))
 
     def rounding(self) -> float:
         """An estimate, with a margin, of what rounding does to any of the matrices below."""
         norms = Exponentials(self._decays, self._is_outside).norms(self.points)
-        sizes = np.abs(self._once) + np.abs(self._repeated) + np.abs(self._ring(self.points))
+        sizes = np.abs(self._once) + np.abs(self._repeated) + np.abs(self._wrapped(self.points))
         return float(np.einsum("na,nab,nb,n->", norms, sizes, norms, self._noise))
 
-    def both_walls(self, period: int) -> Separable:
-        """The open exponential less the leading block of the one on a ring of this period."""
-        return self._matrix(self._once + self._repeated - self._ring(period))
+    def both_boundaries(self, period: int) -> Separable:
+        """The exponential on the axis, less the leading block of the one with this period."""
+        own = self._wrapped(self.points) if self.axis.is_periodic else self._once + self._repeated
+        error = self.error * (1 + 1 / SPECTRAL_SET)  # the periodic matrix is normal
+        return self._matrix(own - self._wrapped(period))._replace(error=error)
 
-    def first_wall(self, mirrored: bool) -> Separable:
-        """What the wall before point 0 adds, if it is the only one.
+    def first_boundary(self, mirrored: bool) -> Separable:
+        """What the boundary before point 0 adds, if it is the only one.
 
         ``mirrored`` is for a symmetric band, and leaves out what a negated mirror image gives.
         """
@@ -189,10 +200,10 @@ class BoundaryResponse:
         return Separable.sum(parts)
 
     def remainder(self, mirrored: bool) -> Separable:
-        """The open exponential less both walls' own parts and a ring of twice the points."""
+        """The exponential less each boundary's own part and the one with twice the period."""
         period = 2 * self.points
-        parts = [self._matrix(self._repeated - self._ring(period))]
-        if mirrored:  # the images that lie a whole ring or more away
+        parts = [self._matrix(self._repeated - self._wrapped(period))]
+        if mirrored:  # the images that lie a whole period or more away
             images = self._diagonal(self._across(period + 1) * self._windings(period))
             parts.append(self._matrix(images, mirrored=True))
         return Separable.sum(parts)

@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 from .._limits import Infeasible
 from ..operators._band import Band
+from ..operators._grid import Axis
 from ..operators._symbol import Symbol
 from ._boundary_response import BoundaryResponse
 from ._low_rank import LowRank
+from ._quadrature import box_rule
 from ._separable import decomposed
 
 # Three quadratures + three decompositions + the ranks of both matrices + support <= budget / 2.
@@ -42,7 +44,7 @@ def _one_wall(
 ) -> tuple[LowRank, float]:
     """The wall's own matrix, and its error at both walls together."""
     points, tolerance = 2**num_wires, _DECOMPOSITION_SHARE * budget
-    wall = response.first_wall(is_symmetric(band))
+    wall = response.first_boundary(is_symmetric(band))
     width = 1
     while width < num_wires and wall.beyond(2**width, points) > tolerance:
         width += 1
@@ -83,7 +85,8 @@ def boundary_correction(
     symbol: Symbol, log_norm: float, num_wires: int, budget: float
 ) -> BoundaryCorrection:
     """The correction for a band with diagonals on both sides, within about half the budget."""
-    response = BoundaryResponse(symbol, log_norm, 2**num_wires, _QUADRATURE_SHARE * budget)
+    rule = box_rule(symbol, log_norm, _QUADRATURE_SHARE * budget)
+    response = BoundaryResponse(symbol, log_norm, Axis(2**num_wires, boundary="open"), rule)
     remainder, remainder_error = _remainder(response, symbol.band, num_wires, budget)
     wall, wall_error = _one_wall(response, symbol.band, num_wires, budget)
     sums = 2 * response.error  # of the open matrix and of the ring

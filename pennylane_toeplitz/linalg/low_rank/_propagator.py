@@ -17,18 +17,23 @@ from scipy.special import logsumexp
 
 from .._limits import ROUNDING, Infeasible, Unsuited
 from ..operators._generator import MAX_SAMPLED_POINTS, Generator
+from ..operators._symbol import Symbol
 from ..spectra._axis_modes import axis_eigenvalues
 from ..spectra._sinusoids import sinusoids
 from ..tensor_trains._mode_train import MAX_MODES, ModeTrain
-from ._contour import LOG_ACCURACY
+from ._boundary_response import BoundaryResponse
 from ._low_rank import LowRank
-from ._reflections import MAX_CELL_PECLET, UniformAxis
+from ._periodic_modes import periodic_modes
+from ._quadrature import LOG_ACCURACY, SPECTRAL_SET, parabola_rule
+from ._separable import Separable
 from ._substructures import CellBasis, substructured
 
 MAX_PARABOLA = 3.0
 """``t * generator.parabola`` for one contour. Rounding grows like its exponential."""
 
 _MAX_CORRECTION_PARABOLA = 16.0  # a correction cannot be taken in steps
+_MAX_CELL_PECLET = 1.0  # up to here neither coupling is small, so the roots keep their digits
+_LEAST_DIFFUSION_NUMBER = 1e-12  # below it, rounding takes one root of the symbol for 0
 _MAX_FREQUENCY = MAX_MODES
 _MAX_DIMENSION = 2 * MAX_MODES
 _LEAST_NORM = 1e-3  # of one step, if the result is wanted relative to its own norm
@@ -99,21 +104,44 @@ def _too_many_modes() -> Infeasible:
     )
 
 
+def _diffusion_number(generator: Generator, t: float) -> float:
+    """``t D / h**2``."""
+    return t / generator.axis.spacing * generator.greatest_diffusivity / generator.axis.spacing
+
+
+def _highest_frequency(generator: Generator, t: float) -> int:
+    """The last Fourier mode of a periodic axis that is not lost in rounding."""
+    decay, points = 4 * _diffusion_number(generator, t), generator.axis.points
+    if decay <= LOG_ACCURACY:
+        return points // 2
+    return int(math.asin(math.sqrt(LOG_ACCURACY / decay)) / math.pi * points)
+
+
+def _boundary_terms(generator: Generator, t: float, period: int) -> Separable:
+    """``exp(t A)`` for one diffusivity, less the leading block of the same with this period."""
+    symbol, rule = Symbol(generator.band(), t), parabola_rule(t * generator.parabola)
+    response = BoundaryResponse(symbol, 0.0, generator.axis, rule)
+    terms = response.both_boundaries(period)
+    # response.rounding() would count again that of the exponents, which in_one_basis adds.
+    rounding = (SPECTRAL_SET + 1) * ROUNDING * rule.magnitude * response.amplification()
+    return terms._replace(error=terms.error + rounding)
+
+
 def _has_closed_form(generator: Generator, t: float) -> bool:
     """Whether the propagator is a short sum of exponentials, so that no array spans the axis."""
     if not generator.is_uniform:
         return False
     if generator.is_symmetric or generator.axis.is_periodic:
         return True
-    has_spread = UniformAxis(generator, t).diffusion_number > ROUNDING
-    return has_spread and generator.cell_peclet <= MAX_CELL_PECLET
+    has_spread = _diffusion_number(generator, t) > _LEAST_DIFFUSION_NUMBER
+    return has_spread and generator.cell_peclet <= _MAX_CELL_PECLET
 
 
 def _from_eigenmodes(generator: Generator, t: float, support: int) -> Projected:
     """For one diffusivity and no drift, relative to the norm however small that is."""
     axis, time = generator.axis, t * generator.greatest_diffusivity
     # Walls shift a mode by at most one place from that of the periodic axis.
-    count = min(2 * UniformAxis(generator, t).highest_frequency() + 3, axis.points)
+    count = min(2 * _highest_frequency(generator, t) + 3, axis.points)
     logs = time * axis_eigenvalues(axis, count)
     weights = np.exp(logs - logs[0])
     modes = sinusoids(axis, count, support)
@@ -130,15 +158,15 @@ def _one_step(generator: Generator, t: float, support: int) -> Projected:
         if axis.points > MAX_SAMPLED_POINTS:
             raise _too_many_modes()
         return Projected(*substructured(generator, t), is_symmetric=generator.is_symmetric)
-    uniform = UniformAxis(generator, t)
-    if uniform.highest_frequency() > _MAX_FREQUENCY:
+    if _highest_frequency(generator, t) > _MAX_FREQUENCY:
         raise _too_many_modes()
     if generator.is_symmetric:
         return _from_eigenmodes(generator, t, support)
-    products = uniform.fourier_modes()
+    symbol, most = Symbol(generator.band(), t), 2 * _MAX_FREQUENCY + 1
+    matrix, _ = periodic_modes(symbol, 0.0, axis.points, math.exp(-LOG_ACCURACY), most)
     if not axis.is_periodic:
-        products = products.plus(uniform.end_terms(axis.points))
-    return Projected(*products.in_basis(axis.points, support, axis.num_wires))
+        matrix = Separable.sum([matrix, _boundary_terms(generator, t, axis.points)])
+    return Projected(*matrix.in_one_basis(axis, support))
 
 
 def _raised(step: Projected, exponent: int) -> Projected:
@@ -208,11 +236,14 @@ def estimated_rank(generator: Generator, t: float, epsilon: float) -> int:
 @lru_cache(maxsize=8)
 def end_correction(generator: Generator, t: float) -> Projected:
     """``exp(t A)`` less the leading block of the same on a periodic axis that fills the wires."""
-    if generator.cell_peclet > MAX_CELL_PECLET or t * generator.parabola > _MAX_CORRECTION_PARABOLA:
+    if (
+        generator.cell_peclet > _MAX_CELL_PECLET
+        or t * generator.parabola > _MAX_CORRECTION_PARABOLA
+    ):
         raise Unsuited("its drift is too strong to correct a periodic axis for it; use 'modes'")
     axis = generator.axis
-    terms = UniformAxis(generator, t).end_terms(2**axis.num_wires)
-    return Projected(*terms.in_basis(axis.points, axis.points, axis.num_wires))
+    terms = _boundary_terms(generator, t, 2**axis.num_wires)
+    return Projected(*terms.in_one_basis(axis, axis.points))
 
 
 def can_overhang(generator: Generator, t: float) -> bool:

@@ -1,8 +1,12 @@
-"""``exp(z)`` as a sum of resolvents, wherever the numerical range of a band can lie.
+"""``exp(A)`` as a short sum of resolvents, by Cauchy's integral round the numerical range of ``A``.
 
-That range is inside the convex hull of the symbol. Cauchy's integral round the part of the hull
-where ``exp(z)`` is visible, by Gauss's rule on three sides of a box, gives the sum. A parabola
-would need fewer nodes, but does not hold a hull that is tilted, as a complex band's is.
+For diffusion and drift that range lies inside a parabola, on which the trapezoidal rule needs few
+nodes (Weideman and Trefethen, "Parabolic and hyperbolic contours for computing the Bromwich
+integral"). For any band it lies inside the convex hull of the symbol. No parabola holds a hull that
+is tilted, as a complex band's is, so there Gauss's rule runs along three sides of a box.
+
+The error for a matrix is at most ``1 + sqrt(2)`` times the scalar error on its numerical range
+(Crouzeix and Palencia, "The numerical range is a (1 + sqrt(2))-spectral set").
 """
 
 from __future__ import annotations
@@ -18,8 +22,17 @@ from ..operators._band import Band
 from ..operators._exact import exact_parts, from_parts
 from ..operators._symbol import Symbol
 from ..polynomials._series import BETWEEN_SAMPLES
-from ._contour import SPECTRAL_SET
 
+LOG_ACCURACY = 35.0
+"""Terms below ``exp(-LOG_ACCURACY)`` are lost in rounding, and left out."""
+
+SPECTRAL_SET = 1 + math.sqrt(2)
+"""What a bound on the numerical range is multiplied by, to hold for the matrix."""
+
+_PARABOLA_CLEARANCE = 1.0  # from the numerical range, in sqrt(z): more would amplify rounding
+_WIDE_CLEARANCE = 5.0  # of the box: few nodes and short exponentials, but terms of exp(5) cancel
+_NARROW_CLEARANCE = 1.5
+_TIGHT_TOLERANCE = 1e-10
 _MAX_NODES = 4096
 _PANEL_PER_CLEARANCE = 3
 _SAMPLES_PER_CLEARANCE = 8
@@ -36,14 +49,36 @@ _RAY_LENGTH = 1e6  # clearances, beyond which the sum falls like 1 / z
 class Quadrature(NamedTuple):
     """``expm(A)`` is within ``error`` of ``sum weights / (nodes - A)``.
 
-    For a real band only the nodes of the upper half plane are listed, and the real part is meant.
-    ``clearance`` is the least distance of a node from the numerical range.
+    For a real matrix only the nodes of the upper half plane are listed, and the real part is meant.
+    ``magnitude`` bounds the sum of the terms' moduli on the numerical range, and so sets rounding.
     """
 
     nodes: np.ndarray
     weights: np.ndarray
     error: float
-    clearance: float
+    magnitude: float
+
+
+def parabola_rule(parabola: float) -> Quadrature:
+    """The sum for a real matrix with ``Re sqrt(z) <= sqrt(parabola)`` on its numerical range.
+
+    The nodes are ``(offset + i u)**2``, at the odd multiples ``u`` of half a step.
+    """
+    offset = math.sqrt(parabola) + _PARABOLA_CLEARANCE
+    step = 2 * math.pi * _PARABOLA_CLEARANCE / (LOG_ACCURACY + parabola)
+    count = math.ceil(math.sqrt(LOG_ACCURACY + offset**2) / step)
+    roots = offset + 1j * step * (np.arange(count) + 0.5)
+    weights = 2 * step / math.pi * roots * np.exp(roots**2)
+
+    # Poisson's summation formula leaves the poles at both roots of z, and the terms past the last.
+    # What else it leaves is below the square of these.
+    aliased = 2 * math.exp(-LOG_ACCURACY)
+    first_dropped = step * (count + 0.5)
+    tail = math.exp(offset**2 - first_dropped**2) / -math.expm1(-2 * step * first_dropped)
+    truncated = 2 * step / (math.pi * _PARABOLA_CLEARANCE) * tail
+    # |root / (root**2 - z)| <= 1 / clearance on the region.
+    magnitude = float(np.abs(weights / roots).sum()) / _PARABOLA_CLEARANCE
+    return Quadrature(roots**2, weights, SPECTRAL_SET * (aliased + truncated), magnitude)
 
 
 def _height(symbol: Symbol, log_norm: float, depth: float, sign: int) -> float:
@@ -94,8 +129,9 @@ def _boundary(low: float, high: float, depth: float, clearance: float) -> np.nda
     return np.concatenate([*sides, corners[0] - 1j * ray, corners[-1] + 1j * ray])
 
 
-def quadrature(symbol: Symbol, log_norm: float, tolerance: float, clearance: float) -> Quadrature:
+def box_rule(symbol: Symbol, log_norm: float, tolerance: float) -> Quadrature:
     """The sum for ``A = t T - log_norm``, whose numerical range lies in the left half plane."""
+    clearance = _WIDE_CLEARANCE if tolerance > _TIGHT_TOLERANCE else _NARROW_CLEARANCE
     depth = clearance + _SPARE_DEPTH - math.log(tolerance)
     high = _height(symbol, log_norm, depth, 1)
     is_real = symbol.band.is_real
@@ -126,5 +162,6 @@ def quadrature(symbol: Symbol, log_norm: float, tolerance: float, clearance: flo
             sums += np.array([(weights / (nodes - z.conjugate())).sum() for z in samples]).conj()
         error = SPECTRAL_SET * BETWEEN_SAMPLES * float(np.abs(sums - np.exp(samples)).max())
         if error <= tolerance:
-            return Quadrature(nodes, 2 * weights if is_real else weights, error, clearance)
+            weights = 2 * weights if is_real else weights
+            return Quadrature(nodes, weights, error, float(np.abs(weights).sum()) / clearance)
     raise Infeasible("rounding keeps its sum of resolvents from reaching epsilon; raise epsilon")

@@ -6,7 +6,6 @@ same up to a factor, so their basis is built from the last wire up, as a tensor 
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -14,6 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from .._limits import ROUNDING, Infeasible
+from ..operators._grid import Axis
 from ..tensor_trains._mode_train import ModeTrain, exponentials
 from ..tensor_trains._train import TensorTrain, truncated_svd
 from ._low_rank import LowRank
@@ -41,12 +41,16 @@ class Exponentials(NamedTuple):
 
 
 class Separable(NamedTuple):
-    """``sum_ab rows[a](x) coefficients[a, b] columns[b](y)``, or its real part if ``is_real``."""
+    """``sum_ab rows[a](x) coefficients[a, b] columns[b](y)``, or its real part if ``is_real``.
+
+    It is within ``error`` of the matrix that it stands for.
+    """
 
     rows: Exponentials
     coefficients: sparse.csr_array
     columns: Exponentials
     is_real: bool
+    error: float = 0.0
 
     @classmethod
     def of_blocks(
@@ -66,7 +70,7 @@ class Separable(NamedTuple):
         rows = Exponentials(*map(np.concatenate, zip(*(p.rows for p in parts), strict=True)))
         columns = Exponentials(*map(np.concatenate, zip(*(p.columns for p in parts), strict=True)))
         matrix = sparse.csr_array(sparse.block_diag([part.coefficients for part in parts]))
-        return cls(rows, matrix, columns, parts[0].is_real)
+        return cls(rows, matrix, columns, parts[0].is_real, sum(part.error for part in parts))
 
     def sizes(self, points: int) -> sparse.csr_array:
         """The norm of each term."""
@@ -80,6 +84,26 @@ class Separable(NamedTuple):
             np.exp(side.decays.real * float(start)) for side in (self.rows, self.columns)
         )
         return float((left @ sizes).sum() + (sizes @ right).sum())
+
+    def in_one_basis(self, axis: Axis, support: int) -> tuple[ModeTrain, np.ndarray, float]:
+        """A basis for both sides of a real matrix, the matrix in it, and the error of that.
+
+        The exponentials are continued past the end of the axis, up to ``support``.
+        """
+        decays, rising = map(np.concatenate, zip(self.rows, self.columns, strict=True))
+        overhang = np.where(rising, np.exp(-decays * float(support - axis.points)), 1)
+        functions = exponentials(decays, rising, support, axis.num_wires).times(overhang)
+        splits = [len(self.rows.decays)]
+        left, right = np.split(functions.coefficients, splits, axis=1)
+
+        # The exponent of a function is rounded, which matters for as long as it has not decayed.
+        lengths = float(support) / (1 - decays.real * float(support))
+        rounding = 2 * ROUNDING * (1 + np.abs(decays) * lengths) * functions.norms
+        left_errors, right_errors = np.split(functions.errors + rounding, splits)
+        left_norms, right_norms = np.split(functions.norms, splits)
+        sizes = abs(self.coefficients)
+        lost = float(left_errors @ sizes @ right_norms + left_norms @ sizes @ right_errors)
+        return functions, (left @ self.coefficients @ right.T).real, self.error + lost
 
 
 class _Basis(NamedTuple):
@@ -132,7 +156,7 @@ def decomposed(matrix: Separable, num_wires: int, tolerance: float) -> LowRank:
     """The singular values above about the tolerance, and one at least, with their vectors."""
     share = tolerance / _PARTS
     coefficients, sizes = matrix.coefficients, matrix.sizes(2**num_wires)
-    bases, error = [], 0.0
+    bases, error = [], matrix.error
     for side, weights in ((matrix.rows, sizes.sum(axis=1)), (matrix.columns, sizes.sum(axis=0))):
         kept = weights >= min(share / 2 / len(weights), weights.max())
         one_run = exponentials(

@@ -20,8 +20,8 @@ from scipy.linalg import svd
 from .._limits import ROUNDING, Infeasible
 from ..operators._generator import Generator
 from ..tensor_trains._mode_train import MAX_MODES, ModeTrain, from_samples, require_samples
-from ._contour import LOG_ACCURACY, SPECTRAL_SET, Contour, contour
 from ._cyclic_reduction import Chain
+from ._quadrature import LOG_ACCURACY, SPECTRAL_SET, Quadrature, parabola_rule
 
 _LONGEST_CELL = 2**14  # keeps the arrays of one cell small
 _MAX_DIMENSION = 4 * MAX_MODES
@@ -86,7 +86,7 @@ def _separators(generator: Generator, t: float) -> list[int]:
     return separators
 
 
-def _cell(upper: np.ndarray, lower: np.ndarray, rule: Contour, is_symmetric: bool) -> _Cell:
+def _cell(upper: np.ndarray, lower: np.ndarray, rule: Quadrature, is_symmetric: bool) -> _Cell:
     """Condense the interior of a cell with these couplings between neighbours."""
     shape = (len(upper), len(rule.nodes))
     sums = np.zeros((len(upper) + 1, len(rule.nodes)), dtype=complex)
@@ -138,7 +138,7 @@ def _extension_matrix(cells: np.ndarray, coefficients: np.ndarray) -> sparse.csr
 
 def substructured(generator: Generator, t: float) -> tuple[CellBasis, np.ndarray, float]:
     """A basis, ``exp(t A)`` in it, and the error of that."""
-    rule = contour(t * generator.parabola)
+    rule = parabola_rule(t * generator.parabola)
     lower, upper = (t * couplings for couplings in generator.couplings())
     cells, dimension = [], 1
     for start, stop in itertools.pairwise(_separators(generator, t)):
@@ -170,7 +170,7 @@ def substructured(generator: Generator, t: float) -> tuple[CellBasis, np.ndarray
         core += (_extension_matrix(owners, left[..., node]) @ rows.T).real.T
 
     # The rule errs on the whole matrix and on the interiors, which have also not quite cooled.
-    quadrature = 2 * SPECTRAL_SET * rule.error + math.exp(-LOG_ACCURACY)
+    quadrature = 2 * rule.error + math.exp(-LOG_ACCURACY)
     # Each halving rounds, and so does the basis on either side.
     relative = ROUNDING * (generator.axis.num_wires + 1) + 2 * max(cell.loss for cell in cells)
     basis = CellBasis((*(cell.basis for cell in cells), np.ones((1, 1))))

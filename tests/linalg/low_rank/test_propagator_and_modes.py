@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import pennylane_toeplitz as pt
-from pennylane_toeplitz.linalg.low_rank._contour import contour
 from pennylane_toeplitz.linalg.low_rank._eigenmodes import _from_diagonals, eigenmodes
 from pennylane_toeplitz.linalg.low_rank._propagator import propagator
+from pennylane_toeplitz.linalg.low_rank._quadrature import SPECTRAL_SET, parabola_rule
 from pennylane_toeplitz.templates.arguments._grid import read_grid
 from pennylane_toeplitz.templates.arguments._transport import read_generators
 from tests.heat_matrices import generator, precise_expm
@@ -26,11 +26,11 @@ def read(points, boundary, diffusivity, velocity):
 
 @pytest.mark.parametrize("parabola", [0.0, 0.5, 3.0, 16.0])
 def test_the_contour_rule_on_the_edge_of_its_region(parabola):
-    rule = contour(parabola)
+    rule = parabola_rule(parabola)
     z = (np.sqrt(parabola) + 1j * np.linspace(-30, 30, 2001))[:, None] ** 2
     halves = rule.weights / (rule.nodes - z) + rule.weights.conj() / (rule.nodes.conj() - z)
     error = np.abs(halves.sum(axis=1) / 2 - np.exp(z[:, 0])).max()
-    assert error <= rule.error + 1e-15 * rule.magnitude
+    assert error <= rule.error / SPECTRAL_SET + 1e-15 * rule.magnitude
 
 
 @pytest.mark.parametrize(

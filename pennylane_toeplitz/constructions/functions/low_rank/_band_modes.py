@@ -6,19 +6,20 @@ classically in a time that grows only with ``n``.
 Bound, cost and source: those of :mod:`._singular_modes`.
 """
 
-import math
 from functools import lru_cache, partial
 
 import numpy as np
-from scipy import sparse
 
 from ....linalg._grounds import CONTOUR_ROUNDING, assume
-from ....linalg._limits import Infeasible, Unsuited
+from ....linalg._limits import Unsuited
 from ....linalg.low_rank._boundary_response import BoundaryResponse, require_narrow
 from ....linalg.low_rank._correction import is_symmetric
 from ....linalg.low_rank._low_rank import LowRank
-from ....linalg.low_rank._separable import Exponentials, Separable, decomposed
-from ....linalg.operators._symbol import Symbol, exp_rounding
+from ....linalg.low_rank._periodic_modes import low_angles, periodic_modes
+from ....linalg.low_rank._quadrature import box_rule
+from ....linalg.low_rank._separable import Separable, decomposed
+from ....linalg.operators._grid import Axis
+from ....linalg.operators._symbol import Symbol
 from ....linalg.tensor_trains._mode_train import MAX_MODES
 from ....planning._budget import relative_budget
 from ....planning._cost_bound import CostBound
@@ -36,37 +37,15 @@ _LEAST_RANK_SHARE = 0.35  # of the periodic modes. A drift carries the others ou
 _SYMMETRISING_SHARE = 0.1  # the largest error that may be tripled, for one isometry in place of two
 
 
-def _ring_modes(
-    symbol: Symbol, log_norm: float, points: int, tolerance: float
-) -> tuple[Separable, float]:
-    """The periodic exponential on its modes above the tolerance, and its error."""
-    count = min(points, 2 * MAX_MODES)
-    edge = math.pi * count / points
-    beyond = 0.0 if count == points else math.exp(min(symbol.peak(edge) - log_norm, 0.0))
-    x = 2 * np.pi * np.arange(-count // 2, count // 2) / float(points)
-    logs, noise = symbol.at(x)
-    values = np.exp(logs - log_norm)
-    kept = np.abs(values) >= min(tolerance, np.abs(values).max())
-    if beyond > tolerance or kept.sum() > MAX_MODES:
-        raise Infeasible(f"more than {MAX_MODES} modes survive; lengthen t or use another method")
-
-    falling = np.zeros(kept.sum(), dtype=bool)
-    waves = [Exponentials(sign * 1j * x[kept], falling) for sign in (1, -1)]
-    weights = sparse.csr_array(sparse.diags_array(values[kept] / float(points)))
-    dropped = float(np.abs(values[~kept]).max(initial=beyond))
-    error = dropped + exp_rounding(logs - log_norm, noise)
-    return Separable(waves[0], weights, waves[1], symbol.band.is_real), error
-
-
 @lru_cache(maxsize=4)
 def _decomposition(symbol: Symbol, log_norm: float, num_wires: int, tolerance: float) -> LowRank:
     """Of ``expm(t T - log_norm)``."""
-    points = 2**num_wires
-    ring, ring_error = _ring_modes(symbol, log_norm, points, tolerance)
-    response = BoundaryResponse(symbol, log_norm, points, tolerance)
-    matrix = decomposed(Separable.sum([ring, response.both_walls(points)]), num_wires, tolerance)
-    return matrix._replace(
-        error=matrix.error + ring_error + 2 * response.error + response.rounding()
+    axis = Axis(2**num_wires, boundary="open")
+    periodic, _ = periodic_modes(symbol, log_norm, axis.points, tolerance, MAX_MODES)
+    response = BoundaryResponse(symbol, log_norm, axis, box_rule(symbol, log_norm, tolerance))
+    matrix = Separable.sum([periodic, response.both_boundaries(axis.points)])
+    return decomposed(
+        matrix._replace(error=matrix.error + response.rounding()), num_wires, tolerance
     )
 
 
@@ -77,8 +56,8 @@ def _by_band_modes(target: Evolution, pool: AncillaPool, bound: CostBound) -> Sp
     symbol, num_wires = Symbol(band, target.t), target.num_wires
     log_norm = symbol.peak()
     tolerance = _NUMERICS_SHARE * target.budget_after(0.0, log_norm, 1.0)
-    ring, _ = _ring_modes(symbol, log_norm, 2**num_wires, tolerance)
-    bound.rescaled(log_norm).expect_about(_LEAST_RANK_SHARE**2 * len(ring.rows.decays) ** 2)
+    _, count = periodic_modes(symbol, log_norm, 2**num_wires, tolerance, MAX_MODES)
+    bound.rescaled(log_norm).expect_about((_LEAST_RANK_SHARE * count) ** 2)
     pool.need(1)
     matrix = _decomposition(symbol, log_norm, num_wires, tolerance)
     # A target far below its periodic form is found again, to its own size.
@@ -103,9 +82,7 @@ def band_modes(target: Target) -> list[Option]:
     diffusion = target.diffusion
     if diffusion and diffusion.generator.is_plain:
         raise Unsuited("the modes of this stencil are known in closed form")
-    symbol, points = Symbol(evolution.band, evolution.t), 2**target.num_wires
-    count = min(points, 2 * MAX_MODES)
-    heights = symbol.at(2 * np.pi * np.arange(-count // 2, count // 2) / float(points))[0].real
+    heights = Symbol(evolution.band, evolution.t).at(low_angles(2**target.num_wires))[0].real
     rank = int(np.count_nonzero(heights > target.log_norm - target.digits))
     estimate = low_rank_cnots(rank, target.num_wires) * (1 if target.operator.is_real else 2) / 2
     return [Option("", estimate, partial(_by_band_modes, evolution), True)]

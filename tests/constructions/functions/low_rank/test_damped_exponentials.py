@@ -7,8 +7,10 @@ import pennylane_toeplitz as pt
 from pennylane_toeplitz.constructions.functions._evolution import Evolution
 from pennylane_toeplitz.constructions.functions.low_rank import _boundaries, _long_drift
 from pennylane_toeplitz.linalg.low_rank._boundary_response import BoundaryResponse
+from pennylane_toeplitz.linalg.low_rank._quadrature import box_rule
 from pennylane_toeplitz.linalg.low_rank._separable import decomposed
 from pennylane_toeplitz.linalg.operators._band import Band
+from pennylane_toeplitz.linalg.operators._grid import Axis
 from pennylane_toeplitz.linalg.operators._symbol import Symbol
 from pennylane_toeplitz.linalg.splitting._trotter import Splitting
 from pennylane_toeplitz.planning._cost_bound import CostBound
@@ -72,11 +74,12 @@ def test_modes(stencil, t):
 @pytest.mark.parametrize("stencil", [CENTRAL, BEAM, COMPLEX])
 def test_the_response_of_both_walls(stencil):
     band = Band.of(enumerate(stencil, start=-(len(stencil) // 2)))
-    response = BoundaryResponse(Symbol(band, 3.0), 0.0, 16, 1e-11)
-    matrix = decomposed(response.both_walls(32), 4, 1e-11)
+    symbol = Symbol(band, 3.0)
+    response = BoundaryResponse(symbol, 0.0, Axis(16, boundary="open"), box_rule(symbol, 0, 1e-11))
+    matrix = decomposed(response.both_boundaries(32), 4, 1e-11)
     wanted = toeplitz_exp(stencil, 3.0, 4) - toeplitz_exp(stencil, 3.0, 5, "periodic")[:16, :16]
     error = np.linalg.norm(matrix.left.rows().T * matrix.values @ matrix.right.rows() - wanted, 2)
-    assert error <= matrix.error + 2 * response.error + response.rounding() <= 1e-10
+    assert error <= matrix.error + response.rounding() <= 1e-10
 
 
 def test_a_stiff_drift_on_a_fine_grid_has_the_norm_of_its_continuum_limit():
