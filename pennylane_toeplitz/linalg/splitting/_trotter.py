@@ -225,11 +225,10 @@ class Splitting:
             return True
         if grid > _QUICK_GRID and self._extrapolated(grid, steps) > _HOPELESS * budget:
             return True
-        guess = _guessed_steps(self, budget)
-        if guess is not None:
-            return guess > steps
-        if (predicted := _predicted_steps(self, budget)) is not None:
-            return predicted > _CLEAR_MISS * steps
+        # The two checks above need no dense exponential, which the prediction does.
+        if prediction := _predicted_steps(self, budget):
+            failing, likely = prediction
+            return steps <= failing or likely > _CLEAR_MISS * steps
         return self.error(steps, tail) > budget
 
     def least_error(self, steps: int, grid: int) -> float:
@@ -261,10 +260,8 @@ class Splitting:
         """The largest change in a probe vector's image when the number of steps is doubled."""
         probes = _probes(grid)
         with np.errstate(all="ignore"):
-            change = self._applied(probes, steps, steps) - self._applied(
-                probes, 2 * steps, 2 * steps
-            )
-        return float(np.linalg.norm(change, axis=0).max())
+            coarse, fine = (self._applied(probes, count, count) for count in (steps, 2 * steps))
+            return float(np.linalg.norm(coarse - fine, axis=0).max())
 
     def _applied(
         self, columns: np.ndarray, steps: int, count: int, adjoint: bool = False
@@ -290,51 +287,33 @@ class Splitting:
                 rows *= twist
         return rows.T
 
-    def _confirmed(self, predicted: float, budget: float, most: int) -> tuple[int, float] | None:
-        """The steps and their error, if a measurement or two bear the prediction out."""
-        for _ in range(2):
-            steps = math.ceil(min(_AIM * predicted, most))
-            error = self.error(steps, _TAIL_SHARE * budget)
-            predicted = steps * (error / budget) ** (1 / self.order)
-            if error <= budget and steps <= _AIM**2 * predicted + 1:
-                return steps, error
-        return None
-
     def fewest_steps(self, budget: float, most: int) -> tuple[int, float]:
         """Within 3% of the fewest steps that meet the budget, and their error.
 
         If ``most`` steps do not, the estimate comes back with the error of those.
         """
-        tail = _TAIL_SHARE * budget
-        guess = _guessed_steps(self, budget)
-        for steps in [] if guess is None or guess > most else [guess, guess + 1]:
-            if (error := self.error(steps, tail)) <= budget:
-                return steps, error
-        predicted = _predicted_steps(self, budget) if guess is None else None
-        if predicted is not None and predicted < most:
-            confirmed = self._confirmed(predicted, budget, most)
-            if confirmed is not None:
-                return confirmed
-        error = self.error(most, tail)
-        if error > budget:
-            return int(most * min(error / budget, _HUGE) ** (1 / self.order)) + 1, error
-        failing, passing = 0, most
-        steps, found = most, error
-        while passing > (1 + _STEPS_SLACK) * failing + 1:
-            guess = math.ceil(steps * ((1 + _STEPS_SLACK / 3) * found / budget) ** (1 / self.order))
-            if not failing < guess < passing:
-                guess = (
-                    int(passing / (1 + _STEPS_SLACK))
-                    if guess == passing
-                    else (failing + passing) // 2
-                )
-            steps = min(max(guess, failing + 1, passing // _MAX_LEAP), passing - 1)
-            found = self.error(steps, tail)
+        prediction = _predicted_steps(self, budget)
+        failing, steps = prediction if prediction and prediction[1] < most else (0, most)
+        passing, error = 2 * most + 2, math.inf  # no steps are known to pass yet
+        while True:
+            steps = min(steps, most)
+            found = self.error(steps, _TAIL_SHARE * budget)
+            needed = steps * min(found / budget, _HUGE) ** (1 / self.order)
             if found <= budget:
                 passing, error = steps, found
+            elif steps == most:
+                return int(needed) + 1, found
             else:
-                failing, found = steps, min(found, _USELESS_BOUND * budget)
-        return passing, error
+                failing = steps
+            is_confirmed = prediction and needed <= steps <= _AIM**2 * needed + 1
+            if is_confirmed or passing <= (1 + _STEPS_SLACK) * failing + 1:
+                return passing, error
+            last, steps = steps, math.ceil(needed * (1 + _STEPS_SLACK / 3) ** (1 / self.order))
+            if steps == passing:
+                steps = int(passing / (1 + _STEPS_SLACK))
+            elif not failing < steps < passing:
+                steps = (failing + passing) // 2
+            steps = min(max(steps, failing + 1, last // _MAX_LEAP), passing - 1)
 
 
 @lru_cache(maxsize=2)
@@ -357,34 +336,19 @@ def _probes(grid: int) -> np.ndarray:
 
 
 @lru_cache(maxsize=4)
-def _guessed_steps(splitting: Splitting, budget: float) -> int | None:
-    """The fewest steps that the probe vectors do not rule out.
+def _predicted_steps(splitting: Splitting, budget: float) -> tuple[int, int] | None:
+    """The most steps that the probe vectors rule out, and the fewest that are likely to pass.
 
-    It is ``None`` unless the grid is large and the steps are few.
+    It is ``None`` unless the grid is so large that probing is much quicker than measuring.
     """
     grid = splitting.grid(_TAIL_SHARE * budget)
     if not _QUICK_GRID < grid <= _MAX_GRID:
         return None
-    steps = 1
-    while steps * len(step_factors(splitting.order)) <= _MAX_PROBED_FACTORS:
-        with np.errstate(all="ignore"):
-            error = splitting.least_error(steps, grid)
-        if error <= budget:
-            return steps
-        growth = min((error / budget) ** (1 / splitting.order), _MAX_PROBED_FACTORS)
-        steps = max(steps + 1, int(steps * growth / (1 + _STEPS_SLACK)))
-    return None
-
-
-@lru_cache(maxsize=4)
-def _predicted_steps(splitting: Splitting, budget: float) -> float | None:
-    """The steps that the order predicts from the error of fewer, if the grid is large."""
-    grid = splitting.grid(_TAIL_SHARE * budget)
-    if not _QUICK_GRID < grid <= _MAX_GRID:
-        return None
-    steps = _MAX_PROBED_FACTORS // len(step_factors(splitting.order))
+    steps, most = 1, _MAX_PROBED_FACTORS // len(step_factors(splitting.order))
     with np.errstate(all="ignore"):
-        error = splitting.least_error(steps, grid)
-    if not budget < error < _ASYMPTOTIC:
-        return None
-    return float(steps * (error / budget) ** (1 / splitting.order))
+        while (error := splitting.least_error(steps, grid)) > budget:
+            needed = steps * min(error / budget, _HUGE) ** (1 / splitting.order)
+            if steps == most:
+                return (most, math.ceil(_AIM * needed)) if error < _ASYMPTOTIC else None
+            steps = min(max(steps + 1, int(needed / (1 + _STEPS_SLACK))), most)
+    return steps - 1, steps
