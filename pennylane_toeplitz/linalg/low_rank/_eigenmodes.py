@@ -14,12 +14,7 @@ from .._limits import ROUNDING, Infeasible
 from ..operators._generator import Generator
 from ..spectra._axis_modes import axis_eigenvalues
 from ..spectra._sinusoids import fourier_angles, fourier_waves, sinusoids
-from ..tensor_trains._mode_train import (
-    MAX_MODES,
-    ModeTrain,
-    from_samples,
-    require_samples,
-)
+from ..tensor_trains._mode_train import MAX_MODES, ModeTrain, from_samples, require_samples
 from ._drifting_modes import drifting_modes
 from ._propagator import propagator
 from ._substructures import CellBasis
@@ -67,7 +62,7 @@ def _in_closed_form(generator: Generator, count: int) -> Eigenmodes:
         modes = sinusoids(axis, count)
         return Eigenmodes(rates, modes, modes, error)
     waves = fourier_waves(axis, count)
-    duals = ModeTrain(waves.cores, waves.coefficients.conj(), waves.errors, waves.points)
+    duals = replace(waves, coefficients=waves.coefficients.conj())
     return Eigenmodes(rates, waves, duals, error)
 
 

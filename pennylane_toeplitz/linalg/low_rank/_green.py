@@ -22,6 +22,7 @@ import numpy as np
 import scipy.linalg
 
 from ..operators._grid import Axis
+from ..tensor_trains._mode_train import exponentials
 from ..tensor_trains._train import TensorTrain
 
 
@@ -183,24 +184,6 @@ class GreensFunction:
         matrix = np.array([[reflected[0], passed], [passed, reflected[1]]])
         eigenvalues, vectors = np.linalg.eigh(matrix / (2 * math.sinh(rate)) ** 2)
 
-        places = reversed(range(num_wires))
-        from_low = TensorTrain.product((1, math.exp(-rate * 2**place)) for place in places)
-        from_high = _rising_to(self.axis.points - 1, rate, num_wires)
-        mixed = from_low.combined(vectors.T[:, :1]) + from_high.combined(vectors.T[:, 1:])
-        return CoarsePart(eigenvalues, mixed * math.sqrt(-math.expm1(-2 * rate)))
-
-
-def _rising_to(last: int, rate: float, num_wires: int) -> TensorTrain:
-    """``exp(-rate * (last - j))`` up to ``j = last`` and 0 beyond, with no factor above 1."""
-    # Bond value 0: the index equals last so far. Bond value 1: it is known to be below.
-    cores = []
-    for place in reversed(range(num_wires)):
-        bit = last >> place & 1
-        core = np.zeros((2, 2, 2))
-        core[0, bit, 0] = 1
-        core[0, :bit, 1] = math.exp(-rate * (last % 2**place + 1))
-        core[1, :, 1] = math.exp(-rate * 2**place), 1
-        cores.append(core)
-    cores[0] = cores[0][:1]
-    cores[-1] = cores[-1].sum(axis=2, keepdims=True)
-    return TensorTrain(cores)
+        ends = exponentials(np.full(2, -rate), np.array([False, True]), self.axis.points, num_wires)
+        units = ends.real_part().times(1 / ends.norms)
+        return CoarsePart(eigenvalues, units.train().combined(vectors.T))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..tensor_trains._train import TensorTrain
+from ..tensor_trains._train import TensorTrain, overlaps
 
 
 def conjugated(train: TensorTrain) -> TensorTrain:
@@ -115,10 +115,7 @@ class LowRank(NamedTuple):
         Projecting the left side on the right one moves it by no more than its distance from its
         transpose, which is twice the error.
         """
-        overlaps = np.ones((1, 1))
-        for left, right in zip(self.left.cores[::-1], self.right.cores[::-1], strict=True):
-            overlaps = np.tensordot(right @ overlaps, left, axes=((1, 2), (1, 2)))
-        projected = overlaps * self.values
+        projected = overlaps(self.left.cores, self.right.cores)[:, :, 0] * self.values
         values, vectors = np.linalg.eigh((projected + projected.T) / 2)
         order = np.argsort(-np.abs(values))
         train = self.right.combined(vectors.T[order])

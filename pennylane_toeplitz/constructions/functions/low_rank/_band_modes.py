@@ -43,10 +43,9 @@ def _decomposition(symbol: Symbol, log_norm: float, num_wires: int, tolerance: f
     axis = Axis(2**num_wires, boundary="open")
     periodic, _ = periodic_modes(symbol, log_norm, axis.points, tolerance, MAX_MODES)
     response = BoundaryResponse(symbol, log_norm, axis, box_rule(symbol, log_norm, tolerance))
-    matrix = Separable.sum([periodic, response.both_boundaries(axis.points)])
-    return decomposed(
-        matrix._replace(error=matrix.error + response.rounding()), num_wires, tolerance
-    )
+    total = Separable.sum([periodic, response.both_boundaries(axis.points)])
+    matrix = decomposed(total, num_wires, tolerance)
+    return matrix._replace(error=matrix.error + response.rounding())
 
 
 def _by_band_modes(target: Evolution, pool: AncillaPool, bound: CostBound) -> SpectralForm:

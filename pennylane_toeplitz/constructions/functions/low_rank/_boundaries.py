@@ -33,7 +33,7 @@ from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....planning._search import Candidate, cheapest
 from ....primitives.arithmetic._zero_test import logical_and
-from ....primitives.synthesis._state import prepare
+from ....primitives.transforms._lcu import lcu
 from ....primitives.transforms._low_rank import cheapest_split, low_rank_if
 from .._evolution import Evolution
 from .._option import Option
@@ -60,7 +60,7 @@ class _Controls(NamedTuple):
     one_wall: list[int]
     """A work wire, if each wall has a circuit of its own."""
 
-    def in_turn(self, number: int, circuit: Circuit) -> Circuit:
+    def for_term(self, number: int, circuit: Circuit) -> Circuit:
         """Set the active wire around a circuit, if the select wires hold this number."""
         choose = Circuit()
         for place, wire in enumerate(reversed(self.select)):
@@ -150,16 +150,10 @@ def _with_ring(
         images = Circuit().x(outside).h(outside).add(fan_out(outside, range(target.num_wires)))
         on_ring = conjugate(images, on_ring)
     circuits = [controlled(on_ring, controls.active), *(term.circuit for term in corrections)]
-    amplitudes = np.sqrt(
-        np.pad(weights, (0, 2 ** len(controls.select) - len(terms))) / weights.sum()
-    )
-    turns = [controls.in_turn(number, circuit) for number, circuit in enumerate(circuits)]
-    return Encoding(
-        conjugate(prepare(amplitudes, controls.select), *turns),
-        sorted({*controls.select, *(flag for term in terms for flag in term.flags)}),
-        float(weights.sum()),
-        sum(term.error for term in terms),
-    )
+    select = Circuit.of(controls.for_term(*numbered) for numbered in enumerate(circuits))
+    flags = sorted({*controls.select, *(flag for term in terms for flag in term.flags)})
+    error = sum(term.error for term in terms)
+    return replace(lcu(weights, controls.select, select), flags=flags, error=error)
 
 
 def _least_rank(symbol: Symbol, budget: float) -> float:
