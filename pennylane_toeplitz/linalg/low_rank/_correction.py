@@ -17,7 +17,8 @@ _QUADRATURE_SHARE = 0.01
 _DECOMPOSITION_SHARE = 0.01
 _RANK_SHARE = 0.2
 _REMAINDER_SHARE = 0.1
-_SUPPORT_SHARE = 0.1
+_EARLY_SUPPORT_SHARE = 0.025  # for each boundary, before the rank is cut
+_LATE_SUPPORT_SHARE = 0.05
 _LARGEST_REMAINDER = 0.25  # past it the whole exponential has a lower rank than its parts
 
 
@@ -54,10 +55,10 @@ def _one_wall(
     beyond = wall.beyond(2**width, points) if width < num_wires else 0.0
 
     # The errors of the two walls add up only as far as they can reach the same points.
-    matrix = matrix.shortened(_SUPPORT_SHARE * budget / 4)
+    matrix = matrix.shortened(_EARLY_SUPPORT_SHARE * budget)
     copies = 2 if matrix.num_wires == num_wires else 1
     cut = matrix.truncated(_RANK_SHARE * budget / copies)
-    cut = cut.shortened(_SUPPORT_SHARE * budget / 2 / copies)
+    cut = cut.shortened(_LATE_SUPPORT_SHARE * budget / copies)
     return cut, 2 * (beyond + matrix.error) + copies * (cut.error - matrix.error)
 
 

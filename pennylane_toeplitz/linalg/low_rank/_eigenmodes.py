@@ -24,7 +24,7 @@ _DECAY = 4.0  # of the last mode wanted, in the exponent of the propagator that 
 _MAX_DECAY = 10.0
 _MAX_TRIALS = 16
 _SLOW_MODES = 24  # whose gaps are too small beside the matrix's norm for a tridiagonal solver
-_SOLVER_ROUNDING = 4 * ROUNDING  # of the matrix's norm
+_SOLVER_ROUNDING = 4 * ROUNDING  # relative to the largest eigenvalue that is computed
 _ALWAYS_DENSE = 64  # points
 _DENSE_POINTS_A_MODE = 8
 
@@ -57,7 +57,7 @@ def eigenvalues(generator: Generator, count: int) -> np.ndarray:
 
 def _in_closed_form(generator: Generator, count: int) -> Eigenmodes:
     axis, rates = generator.axis, eigenvalues(generator, count)
-    error = 4 * ROUNDING * float(np.abs(rates).max())
+    error = _SOLVER_ROUNDING * float(np.abs(rates).max())
     if generator.is_symmetric:
         modes = sinusoids(axis, count)
         return Eigenmodes(rates, modes, modes, error)

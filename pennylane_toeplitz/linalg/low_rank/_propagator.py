@@ -40,6 +40,7 @@ _LEAST_NORM = 1e-3  # of one step, if the result is wanted relative to its own n
 _LOG_UNDERFLOW = math.log(np.finfo(float).tiny)
 _POWER_WORK = 2**27  # multiplications for the powers between two truncations
 _MAX_RADIX = 512
+_LOG_ROUNDING = 4 * ROUNDING  # of an eigenvalue times t, relative to it
 _CLOSE_BOUNDS = 1e-3  # in the log of a norm
 
 
@@ -122,7 +123,8 @@ def _boundary_terms(generator: Generator, t: float, period: int) -> Separable:
     symbol, rule = Symbol(generator.band(), t), parabola_rule(t * generator.parabola)
     response = BoundaryResponse(symbol, 0.0, generator.axis, rule)
     terms = response.both_boundaries(period)
-    # response.rounding() would count again that of the exponents, which in_one_basis adds.
+    # The terms of both matrices round, and the periodic one is normal. The general estimate of the
+    # response is up to twice as large, because in_one_basis adds the exponents' rounding too.
     rounding = (SPECTRAL_SET + 1) * ROUNDING * rule.magnitude * response.amplification()
     return terms._replace(error=terms.error + rounding)
 
@@ -146,7 +148,7 @@ def _from_eigenmodes(generator: Generator, t: float, support: int) -> Projected:
     weights = np.exp(logs - logs[0])
     modes = sinusoids(axis, count, support)
     core = (modes.coefficients * weights) @ modes.coefficients.T
-    rounding = 4 * ROUNDING * float(np.max(weights * np.abs(logs)))
+    rounding = _LOG_ROUNDING * float(np.max(weights * np.abs(logs)))
     error = 2 * float(np.linalg.norm(weights * modes.errors)) * float(modes.norms.max())
     error += rounding + math.exp(-LOG_ACCURACY)
     return Projected(modes, core, error, float(logs[0]), is_symmetric=True)

@@ -14,7 +14,7 @@ from scipy import sparse
 
 from .._limits import ROUNDING, Infeasible
 from ..operators._grid import Axis
-from ..tensor_trains._mode_train import ModeTrain, exponentials
+from ..tensor_trains._mode_train import ModeTrain, exponent_rounding, exponentials
 from ..tensor_trains._train import TensorTrain, truncated_svd
 from ._low_rank import LowRank
 
@@ -96,9 +96,7 @@ class Separable(NamedTuple):
         splits = [len(self.rows.decays)]
         left, right = np.split(functions.coefficients, splits, axis=1)
 
-        # The exponent of a function is rounded, which matters for as long as it has not decayed.
-        lengths = float(support) / (1 - decays.real * float(support))
-        rounding = 2 * ROUNDING * (1 + np.abs(decays) * lengths) * functions.norms
+        rounding = exponent_rounding(decays, support) * functions.norms
         left_errors, right_errors = np.split(functions.errors + rounding, splits)
         left_norms, right_norms = np.split(functions.norms, splits)
         sizes = abs(self.coefficients)

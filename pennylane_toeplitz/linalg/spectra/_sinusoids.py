@@ -4,9 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._limits import ROUNDING
 from ..operators._grid import Axis
-from ..tensor_trains._mode_train import ModeTrain, exponentials
+from ..tensor_trains._mode_train import ModeTrain, exponent_rounding, exponentials
 from ._axis_modes import axis_modes
 
 
@@ -16,9 +15,7 @@ def sinusoids(axis: Axis, count: int, support: int | None = None) -> ModeTrain:
     rising = np.zeros(count, dtype=bool)
     waves = exponentials(1j * wavenumbers, rising, support or axis.points, axis.num_wires)
     modes = waves.times(amplitudes * np.exp(1j * (wavenumbers / 2 - phases))).real_part()
-    # A wavenumber is rounded, and that error grows along the axis.
-    rounding = 2 * ROUNDING * (1 + wavenumbers * float(axis.points))
-    return replace(modes, errors=modes.errors + rounding)
+    return replace(modes, errors=modes.errors + exponent_rounding(1j * wavenumbers, axis.points))
 
 
 def frequencies_at(axis: Axis, places: np.ndarray) -> np.ndarray:
@@ -36,5 +33,5 @@ def fourier_waves(axis: Axis, count: int) -> ModeTrain:
     """The lowest Fourier modes of an axis that wraps round, of unit norm."""
     decays = 1j * fourier_angles(axis, np.arange(count))
     waves = exponentials(decays, np.zeros(count, dtype=bool), axis.points, axis.num_wires)
-    rounding = 2 * ROUNDING * (1 + np.abs(decays) * float(axis.points))
+    rounding = exponent_rounding(decays, axis.points)
     return replace(waves, errors=waves.errors + rounding * waves.norms).times(1 / waves.norms)

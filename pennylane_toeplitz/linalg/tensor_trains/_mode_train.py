@@ -10,7 +10,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from .._binary import wires_for
-from .._limits import Infeasible
+from .._limits import ROUNDING, Infeasible
 from ._train import TensorTrain, left_singular, overlaps, truncated_svd, truncation
 
 MAX_MODES = 512
@@ -18,6 +18,7 @@ MAX_MODES = 512
 
 _MAX_SAMPLES = 2**26
 _NOISE = 1e-15  # singular values below this share of the largest are rounding
+_EXPONENT_ROUNDINGS = 2
 
 
 def require_modes(count: int) -> None:
@@ -173,6 +174,12 @@ def exponentials(
     losses = np.sqrt(squared_losses.reshape(2, -1).sum(axis=0))
     errors = losses * np.linalg.norm(coefficients, axis=0)
     return ModeTrain(tuple(cores), coefficients, errors, points)
+
+
+def exponent_rounding(decays: np.ndarray, points: int) -> np.ndarray:
+    """The relative errors from rounded decays, which grow until an exponential has died away."""
+    lengths = float(points) / (1 - decays.real * float(points))
+    return _EXPONENT_ROUNDINGS * ROUNDING * (1 + np.abs(decays) * lengths)
 
 
 def from_samples(samples: np.ndarray, tolerances: np.ndarray) -> ModeTrain:
