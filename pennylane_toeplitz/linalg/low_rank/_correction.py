@@ -1,4 +1,4 @@
-"""The exponential of an open band, less that of a ring, as matrices of low rank."""
+"""The exponential of an open band, less the periodic one, as matrices of low rank."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -23,14 +23,15 @@ _LARGEST_REMAINDER = 0.25  # past it the whole exponential has a lower rank than
 
 
 class BoundaryCorrection(NamedTuple):
-    """``expm(t T - log_norm) = K + wall + J wall^T J + remainder``, within ``error``.
+    """``expm(t T - log_norm) = K + first + J first^T J + remainder``, within ``error``.
 
-    ``K`` is the leading block of the exponential on a ring of twice the points, less its mirror
-    image if the band is symmetric, and ``J`` reverses the points. The remainder is what one wall
-    sends to the other. A real symmetric matrix has the same train on both sides.
+    ``K`` is the leading block of the periodic exponential on twice the points, less its mirror
+    image if the band is symmetric. ``first`` is what the first boundary adds, and ``J`` reverses
+    the points. The remainder is what one boundary sends to the other. A real symmetric matrix has
+    the same train on both sides.
     """
 
-    wall: LowRank
+    first: LowRank
     remainder: LowRank | None
     error: float
 
@@ -40,21 +41,21 @@ def is_symmetric(band: Band) -> bool:
     return band == Band.of((-offset, value) for offset, value in band)
 
 
-def _one_wall(
+def _one_boundary(
     response: BoundaryResponse, band: Band, num_wires: int, budget: float
 ) -> tuple[LowRank, float]:
-    """The wall's own matrix, and its error at both walls together."""
+    """The matrix of one boundary, and its error at both boundaries together."""
     points, tolerance = 2**num_wires, _DECOMPOSITION_SHARE * budget
-    wall = response.first_boundary(is_symmetric(band))
+    first = response.first_boundary(is_symmetric(band))
     width = 1
-    while width < num_wires and wall.beyond(2**width, points) > tolerance:
+    while width < num_wires and first.beyond(2**width, points) > tolerance:
         width += 1
-    matrix = decomposed(wall, width, tolerance)
+    matrix = decomposed(first, width, tolerance)
     if band.is_real and is_symmetric(band):
         matrix = matrix.symmetrised()
-    beyond = wall.beyond(2**width, points) if width < num_wires else 0.0
+    beyond = first.beyond(2**width, points) if width < num_wires else 0.0
 
-    # The errors of the two walls add up only as far as they can reach the same points.
+    # The errors of the two boundaries add up only where they reach the same points.
     matrix = matrix.shortened(_EARLY_SUPPORT_SHARE * budget)
     copies = 2 if matrix.num_wires == num_wires else 1
     cut = matrix.truncated(_RANK_SHARE * budget / copies)
@@ -74,7 +75,7 @@ def _remainder(
     if matrix.norm <= _REMAINDER_SHARE * budget:
         return None, matrix.norm + matrix.error
     if matrix.norm > _LARGEST_REMAINDER:
-        raise Infeasible("it spreads from one wall to the other; use another method")
+        raise Infeasible("it spreads from one boundary to the other; use another method")
     if band.is_real and is_symmetric(band):
         matrix = matrix.symmetrised()
     matrix = matrix.truncated(_REMAINDER_SHARE * budget)
@@ -89,8 +90,8 @@ def boundary_correction(
     rule = box_rule(symbol, log_norm, _QUADRATURE_SHARE * budget)
     response = BoundaryResponse(symbol, log_norm, Axis(2**num_wires, boundary="open"), rule)
     remainder, remainder_error = _remainder(response, symbol.band, num_wires, budget)
-    wall, wall_error = _one_wall(response, symbol.band, num_wires, budget)
-    sums = 2 * response.error  # of the open matrix and of the ring
+    first, first_error = _one_boundary(response, symbol.band, num_wires, budget)
+    sums = 2 * response.error  # of the open matrix and of the periodic one
     return BoundaryCorrection(
-        wall, remainder, sums + response.rounding() + wall_error + remainder_error
+        first, remainder, sums + response.rounding() + first_error + remainder_error
     )

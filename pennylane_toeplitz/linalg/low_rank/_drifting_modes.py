@@ -1,9 +1,9 @@
-"""The eigenmodes of a constant drift and diffusivity between walls, in closed form.
+"""The eigenmodes of a constant drift and diffusivity between two boundaries, in closed form.
 
 With ``tilt = log(lower / upper) / 2``, the right modes are ``exp(tilt j) w[j]`` and the left ones
-``exp(-tilt j) w[j]``. Here ``w`` is a mode of plain diffusion between walls whose ghost factors are
-multiplied by ``exp(tilt)`` and ``exp(-tilt)``. Each ``w`` is a sinusoid, but for the first if a
-factor passes 1: that may be a sum of two real exponentials.
+``exp(-tilt j) w[j]``. Here ``w`` is a mode of plain diffusion whose two ghost factors are
+multiplied by ``exp(tilt)`` and ``exp(-tilt)``. Each ``w`` is a sinusoid, except that the first may
+be a sum of two real exponentials if a factor passes 1.
 """
 
 from __future__ import annotations
@@ -61,7 +61,7 @@ def _real_exponentials(losses: tuple[float, float], points: float, tilt: float) 
 
     least = np.array(_LEAST_ANGLE / points)
     decay = _crossing(is_past, least, np.maximum(abs(tilt), least))
-    # The wall by which the drift leaves fixes the ratio of the two without cancellation.
+    # The boundary by which the drift leaves fixes the ratio of the two without cancellation.
     reflected = -reflection(max(losses), decay)
     exponents = np.array([-decay, decay])
     if tilt < 0:
@@ -73,13 +73,14 @@ def _waves(generator: Generator, count: int, tilt: float) -> _Waves:
     points = float(generator.axis.points)
     low, high = generator.axis.ghosts
     losses = (low.loss - low.factor * math.expm1(tilt), high.loss - high.factor * math.expm1(-tilt))
-    half_turns = np.pi * np.arange(count)
+    pi_multiples = np.pi * np.arange(count)
 
     def is_past(angles: np.ndarray) -> np.ndarray:
-        return points * angles - half_turns >= _phase(losses[0], angles) + _phase(losses[1], angles)
+        return points * angles - pi_multiples >= sum(_phase(loss, angles) for loss in losses)
 
-    least = np.maximum(half_turns - np.pi, _LEAST_ANGLE) / points
-    angles = _crossing(is_past, least, (half_turns + 2 * np.pi) / points)
+    # A tilted ghost factor may pass 1, so a root can leave the interval that axis_modes searches.
+    least = np.maximum(pi_multiples - np.pi, _LEAST_ANGLE) / points
+    angles = _crossing(is_past, least, (pi_multiples + 2 * np.pi) / points)
     exponents = np.append(1j * angles, 0)
     amplitudes = np.append(np.exp(1j * (angles / 2 - _phase(losses[0], angles))), 0)
     if is_past(least)[0]:

@@ -168,7 +168,7 @@ def _spliced(slow: ModeTrain, fast: np.ndarray, errors: np.ndarray) -> ModeTrain
 
 
 def _from_diagonals(generator: Generator, count: int) -> Eigenmodes:
-    """Many modes between walls: all but the slowest by bisection, on the symmetrised matrix."""
+    """Many modes of an axis with two ends. Bisection finds all but the slowest."""
     points = generator.axis.points
     require_samples(points, count)
     slow = eigenmodes(generator, _SLOW_MODES)

@@ -4,10 +4,10 @@ All is in units of the spacing, with the point ``j`` at ``x = j + 1/2``. The equ
 source is solved by ``even(x) = cosh(rate x)`` and ``odd(x) = sinh(rate x) / rate``, which are 1
 and ``x`` without a shift. For ``x <= y``, an inverse is a solution in ``x`` times one in ``y``.
 
-Put cold walls on the faces of cells of ``s`` points. Removing the wall between two cells adds one
-term of rank 1 to their inverses: the hat that peaks at that wall. So the inverse on a cell is a sum
-over levels, the hierarchical basis of finite elements. What remains of the true inverse, once that
-of every cell is subtracted, lies in the span of two or three functions a cell.
+Put Dirichlet conditions on the faces of cells of ``s`` points. Removing the condition between two
+cells adds one term of rank 1 to their inverses: the hat that peaks at that face. So the inverse on
+a cell is a sum over levels, the hierarchical basis of finite elements. What remains of the true
+inverse, once that of every cell is subtracted, lies in the span of two or three functions per cell.
 """
 
 from __future__ import annotations
@@ -74,8 +74,8 @@ class GreensFunction:
         x = np.asarray(x)
         return (np.sinh(self.rate * x) / self.rate).real if self.rate else x
 
-    def _on_cold_cell(self, x: np.ndarray, y: np.ndarray, size: float) -> np.ndarray:
-        """The inverse between cold walls at 0 and ``size``, for ``x <= y``."""
+    def _on_dirichlet_cell(self, x: np.ndarray, y: np.ndarray, size: float) -> np.ndarray:
+        """The inverse with Dirichlet conditions at 0 and ``size``, for ``x <= y``."""
         return self._odd(x) * self._odd(size - y) / (self._odd(1.0) * self._odd(size))
 
     def _on_axis(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -90,7 +90,7 @@ class GreensFunction:
             wronskian = 2 * squared_rate * self._odd(size / 2)
             return self._even(size / 2 - (y - x)) / (self._odd(1.0) * wronskian)
 
-        # The solution that takes a wall's ghost value is value * even + slope * odd from that wall.
+        # Measured from a boundary, value * even + slope * odd meets its boundary condition.
         low_value, high_value = ((2 - end.loss) * self._odd(0.5) for end in self.axis.ghosts)
         low_slope, high_slope = (end.loss * self._even(0.5) for end in self.axis.ghosts)
         from_low = low_value * self._even(x) + low_slope * self._odd(x)
@@ -101,7 +101,7 @@ class GreensFunction:
         return from_low * from_high / (self._odd(1.0) * wronskian)
 
     def cell_norm(self, level: int) -> float:
-        """The norm of the inverse on a cold cell of ``2**level`` points."""
+        """The norm of the inverse on a Dirichlet cell of ``2**level`` points."""
         return 1 / (self.shift + 4 * math.sin(math.pi / 2 ** (level + 1)) ** 2)
 
     def doublings(self, levels: int) -> list[Doubling]:
@@ -138,7 +138,7 @@ class GreensFunction:
         cells = np.repeat(np.arange(num_cells), len(nodes))
         places = size * (cells + np.tile(nodes, num_cells))
         values = self._on_axis(places[:, None], places)
-        on_cell = self._on_cold_cell(size * nodes[:, None], size * nodes, size)
+        on_cell = self._on_dirichlet_cell(size * nodes[:, None], size * nodes, size)
         values -= np.kron(np.eye(num_cells), on_cell)
         values = np.where(cells[:, None] <= cells, values, values.T)
         at_nodes = np.array([scipy.linalg.expm(slopes * node)[:, 0] for node in nodes])
@@ -146,7 +146,7 @@ class GreensFunction:
         return inverse @ values @ inverse.T
 
     def coarse_part(self, level: int) -> CoarsePart:
-        """The inverse less that on cold cells of ``2**level`` points, and zero on the padding.
+        """The inverse less that on Dirichlet cells of ``2**level`` points. It is 0 on the padding.
 
         The eigenvalues come by falling magnitude.
         """
@@ -174,7 +174,7 @@ class GreensFunction:
         """The inverse less the periodic one on ``2**n`` points, if the ends are screened apart."""
         rate, num_wires = self.rate.real, self.axis.num_wires
         decay, rest = math.exp(-rate), -math.expm1(-rate)
-        # A source's solution is reflected by a wall, or passes round to the other end.
+        # A source's solution is reflected at a boundary, or passes round to the other end.
         passed = -math.exp(-rate * (2**num_wires - self.axis.points))
         reflected = [0.0, 0.0]
         if self.axis.is_periodic:

@@ -1,7 +1,7 @@
 """The singular value decomposition of ``exp(t A)``, for any generator ``A``.
 
-Diffusion leaves few singular values. With drift between walls the eigenvectors are nearly parallel,
-and a sum over them cancels catastrophically, but singular vectors stay orthonormal.
+Diffusion leaves few singular values. With drift between two boundaries the eigenvectors are nearly
+parallel, and a sum over them cancels catastrophically, but singular vectors stay orthonormal.
 """
 
 from __future__ import annotations
@@ -142,7 +142,7 @@ def _has_closed_form(generator: Generator, t: float) -> bool:
 def _from_eigenmodes(generator: Generator, t: float, support: int) -> Projected:
     """For one diffusivity and no drift, relative to the norm however small that is."""
     axis, time = generator.axis, t * generator.greatest_diffusivity
-    # Walls shift a mode by at most one place from that of the periodic axis.
+    # Boundary conditions shift a mode by at most one place from that of the periodic axis.
     count = min(2 * _highest_frequency(generator, t) + 3, axis.points)
     logs = time * axis_eigenvalues(axis, count)
     weights = np.exp(logs - logs[0])
@@ -253,7 +253,7 @@ def can_overhang(generator: Generator, t: float) -> bool:
     return _has_closed_form(generator, t) and _doublings(generator, t) == 0
 
 
-@lru_cache(maxsize=3)  # one an axis: a basis of samples can take 100 MB
+@lru_cache(maxsize=3)  # one for each axis: a basis of samples can take 100 MB
 def propagator(
     generator: Generator, t: float, support: int | None = None, relative: bool = False
 ) -> Projected:

@@ -87,10 +87,10 @@ def _height(symbol: Symbol, log_norm: float, depth: float, sign: int) -> float:
     If ``sign * Im z + slope * Re z <= h`` on the symbol, that holds on its hull too.
     """
     parts = [(offset, *exact_parts(value)) for offset, value in symbol.band]
-    turned = [(offset, from_parts(sign * imag, -sign * real)) for offset, real, imag in parts]
-    if not Band.of(turned).hermitian_part():
+    rotated = [(offset, from_parts(sign * imag, -sign * real)) for offset, real, imag in parts]
+    if not Band.of(rotated).hermitian_part():
         return 0.0
-    best = Symbol(Band.of(turned), symbol.t).peak()
+    best = Symbol(Band.of(rotated), symbol.t).peak()
     previous = math.inf
     for power in _SLOPES:
         slope = 2.0**power
@@ -98,7 +98,7 @@ def _height(symbol: Symbol, log_norm: float, depth: float, sign: int) -> float:
             break
         exact = exact_parts(slope)[0]
         scaled = [(offset, from_parts(exact * real, exact * imag)) for offset, real, imag in parts]
-        height = Symbol(Band.of(turned + scaled), symbol.t).peak() + slope * (depth - log_norm)
+        height = Symbol(Band.of(rotated + scaled), symbol.t).peak() + slope * (depth - log_norm)
         if height > previous:  # it is convex in the slope
             break
         best, previous = min(best, height), height
@@ -120,7 +120,7 @@ def _gauss(corners: list[complex], panel: float, count: int) -> tuple[np.ndarray
     return nodes, (halves * weights).ravel() * np.exp(nodes) / (2j * math.pi)
 
 
-def _boundary(low: float, high: float, depth: float, clearance: float) -> np.ndarray:
+def _outline(low: float, high: float, depth: float, clearance: float) -> np.ndarray:
     """Samples round the box and the half plane to its left, which together hold the hull."""
     spacing = clearance / _SAMPLES_PER_CLEARANCE
     corners = [-depth + 1j * low, 1j * low, 1j * high, -depth + 1j * high]
@@ -148,15 +148,15 @@ def box_rule(symbol: Symbol, log_norm: float, tolerance: float) -> Quadrature:
     for count in range(fewest, fewest + _MORE_PER_PANEL, 2):
         if count * length / panel > _MAX_NODES:
             raise Infeasible(
-                f"modes that it hardly damps turn by {max(high, -low):.3g} radians, too many for "
-                "a sum of resolvents; shorten t"
+                f"modes that it hardly damps change phase by {max(high, -low):.3g} radians, too "
+                "many for a sum of resolvents; shorten t"
             )
         nodes, weights = _gauss(corners, panel, count)
         if is_real:
-            samples = _boundary(0.0, high, depth, clearance)
+            samples = _outline(0.0, high, depth, clearance)
             samples = samples[(samples.imag > 0) | (samples.real == 0)]
         else:
-            samples = _boundary(low, high, depth, clearance)
+            samples = _outline(low, high, depth, clearance)
         sums = np.array([(weights / (nodes - z)).sum() for z in samples])
         if is_real:
             sums += np.array([(weights / (nodes - z.conjugate())).sum() for z in samples]).conj()

@@ -131,7 +131,7 @@ def _between(first: _Basis, coefficients: sparse.csr_array, second: _Basis) -> n
         return _between(second, sparse.csr_array(coefficients.T), first).T
     work = float(first.size) * second.size * max(coefficients.shape)
     if second.size > _MAX_COORDINATES or work > _MAX_WORK:
-        raise Infeasible("too many modes survive, or meet its walls; raise epsilon or change t")
+        raise Infeasible("too many modes survive, or reach a boundary; raise epsilon or change t")
     rows = np.vstack([first.on_run(run) @ coefficients for run in range(first.runs)])
     return np.hstack([rows @ second.on_run(run).T for run in range(second.runs)])
 

@@ -2,7 +2,7 @@
 
 The resolvent is that of the cells' interiors, held at 0 on the separators, plus the inverse of a
 Schur complement on the separators, extended into the cells. The cells are so short that their
-interiors cool to nothing within the time, so the first part drops out of a contour integral. The
+interiors decay to nothing within the time, so the first part drops out of a contour integral. The
 second has low rank. The work is linear in the points.
 """
 
@@ -77,8 +77,8 @@ def _separators(generator: Generator, t: float) -> list[int]:
         start, stop = separators[-1], pending[-1]
         least = float(faces[start + 1 : stop + 1].min())
         slowest = least * (2 * math.sin(math.pi / (2 * (stop - start))) / axis.spacing) ** 2
-        is_cold = t * slowest >= LOG_ACCURACY and stop - start <= _LONGEST_CELL
-        if is_cold or stop == start + 1:
+        has_decayed = t * slowest >= LOG_ACCURACY and stop - start <= _LONGEST_CELL
+        if has_decayed or stop == start + 1:
             separators.append(pending.pop())
             _require_dimension(len(separators))
         else:
@@ -169,7 +169,7 @@ def substructured(generator: Generator, t: float) -> tuple[CellBasis, np.ndarray
         )
         core += (_extension_matrix(owners, left[..., node]) @ rows.T).real.T
 
-    # The rule errs on the whole matrix and on the interiors, which have also not quite cooled.
+    # The rule errs on the whole matrix and on the interiors, which have also not quite decayed.
     quadrature = 2 * rule.error + math.exp(-LOG_ACCURACY)
     # Each halving rounds, and so does the basis on either side.
     relative = ROUNDING * (generator.axis.num_wires + 1) + 2 * max(cell.loss for cell in cells)

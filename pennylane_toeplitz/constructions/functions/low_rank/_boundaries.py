@@ -1,9 +1,10 @@
-"""Any band that damps, as its periodic exponential plus a correction of low rank at each wall.
+"""Any band that damps, as its periodic exponential plus a low-rank correction at each boundary.
 
-Identity: ``expm(t T) = K + W + J W^T J + R``. ``K`` is the leading block of the exponential on a
-ring of twice the points, less its mirror image if the band is symmetric. ``W`` is what one wall
-adds to that, ``J`` reverses the points, and ``R`` is 0 until the walls feel each other. The
-singular vectors of ``W`` and ``R`` are computed classically, in a time that grows only with ``n``.
+Identity: ``expm(t T) = K + W + J W^T J + R``. ``K`` is the leading block of the periodic
+exponential on twice the points, less its mirror image if the band is symmetric. ``W`` is what one
+boundary adds to that, ``J`` reverses the points, and ``R`` is 0 until one boundary's effect reaches
+the other. The singular vectors of ``W`` and ``R`` are computed classically, in a time that grows
+only with ``n``.
 Bound: the sum of the errors of the terms.
 Cost: ``K`` under a control, ``8 n`` CNOTs, and two isometries for a real symmetric band, four for a
 real one and else eight. The subnormalization is that of ``K`` plus the norms of ``W`` and ``R``,
@@ -41,24 +42,24 @@ from ..convolution._infinite_grid import leading_block, on_infinite_grid
 from ._end_corrections import correction_size
 from ._singular_modes import low_rank_cnots
 
-_LEAST_RING_SHARE = 0.2  # correction + isometries + ring <= budget; the ring gets what they leave
+_LEAST_PERIODIC_SHARE = 0.2  # correction + isometries + K <= budget, and K gets the rest
 _SMALL_TERM_SHARE = 0.2  # of the isometries', for each term but the largest
 _FEWEST_CNOTS_PER_WIRE = 10
 _FEWEST_OTHER_CNOTS = 40
 _TYPICAL_CNOTS_PER_WIRE = 25
 _SYMBOL_SAMPLES = 256
-_OVER_BUDGET = "rounding in its walls would pass epsilon; raise epsilon"
+_OVER_BUDGET = "rounding in its boundary correction would pass epsilon; raise epsilon"
 
 
 class _Controls(NamedTuple):
-    """The wires that say whose turn it is. The terms share all others, and idle on them exactly."""
+    """The wires that select a term. The terms share all others, since an idle one does nothing."""
 
     select: list[int]
     active: int
     side: list[int]
-    """A flag that picks the wall, if the corrections overlap. Else the first system wire does."""
-    one_wall: list[int]
-    """A work wire, if each wall has a circuit of its own."""
+    """A flag that picks the boundary if the corrections overlap. Else system wire 0 picks it."""
+    one_boundary: list[int]
+    """A work wire, if each boundary has a circuit of its own."""
 
     def for_term(self, number: int, circuit: Circuit) -> Circuit:
         """Set the active wire around a circuit, if the select wires hold this number."""
@@ -70,36 +71,36 @@ class _Controls(NamedTuple):
         return conjugate(choose, circuit)
 
 
-def _both_walls(
-    wall: LowRank,
+def _both_boundaries(
+    matrix: LowRank,
     num_wires: int,
     controls: _Controls,
     budget: float,
     pool: AncillaPool,
     bound: CostBound,
 ) -> Encoding:
-    """``W + J W^T J`` if the active wire is 1. Each point is read as its distance from a wall."""
+    """``W + J W^T J`` if the active wire is 1. A point is read as its distance from an end."""
     if controls.side:
         side, distance, copies = controls.side[0], range(num_wires), 2
     else:
         side, distance, copies = 0, range(1, num_wires), 1
     budget /= copies
 
-    if controls.one_wall:
-        (control,) = controls.one_wall
-        first = low_rank_if(control, wall, distance, budget, pool.fork(), bound)
-        last = low_rank_if(control, wall.transposed(), distance, budget, pool.fork(), bound)
+    if controls.one_boundary:
+        (control,) = controls.one_boundary
+        first = low_rank_if(control, matrix, distance, budget, pool.fork(), bound)
+        last = low_rank_if(control, matrix.transposed(), distance, budget, pool.fork(), bound)
         choose = logical_and(controls.active, side, control)
         circuit = conjugate(Circuit().x(side).add(choose), first.circuit)
         circuit.add(conjugate(choose, last.circuit))
         inner = Encoding(
-            circuit, [*first.flags, *last.flags], wall.norm, max(first.error, last.error)
+            circuit, [*first.flags, *last.flags], matrix.norm, max(first.error, last.error)
         )
     else:
-        inner = low_rank_if(controls.active, wall, distance, budget, pool.fork(), bound, side)
+        inner = low_rank_if(controls.active, matrix, distance, budget, pool.fork(), bound, side)
     circuit = conjugate(Circuit().h(*controls.side).add(fan_out(side, distance)), inner.circuit)
     return Encoding(
-        circuit, [*controls.side, *inner.flags], copies * wall.norm, copies * inner.error
+        circuit, [*controls.side, *inner.flags], copies * matrix.norm, copies * inner.error
     )
 
 
@@ -111,27 +112,27 @@ def _corrections(
     bound: CostBound,
 ) -> tuple[_Controls, list[Encoding]]:
     """Every term but ``K``. The small ones come first, and the largest gets what they leave."""
-    wall, remainder, _ = correction
-    parts = cheapest_split(wall, budget, _SMALL_TERM_SHARE)
+    first, remainder, _ = correction
+    parts = cheapest_split(first, budget, _SMALL_TERM_SHARE)
     select = pool.take(1 if len(parts) == 1 and remainder is None else 2)
     (active,) = select if len(select) == 1 else pool.take(1)
-    side = pool.take(1) if wall.num_wires == num_wires else []
-    one_wall = [] if wall.left.is_real and wall.right.is_real else pool.take(1)
-    controls = _Controls(select, active, side, one_wall)
+    side = pool.take(1) if first.num_wires == num_wires else []
+    one_boundary = [] if first.left.is_real and first.right.is_real else pool.take(1)
+    controls = _Controls(select, active, side, one_boundary)
 
     terms = []
     small = _SMALL_TERM_SHARE * budget
     if remainder is not None:
         terms.append(low_rank_if(active, remainder, range(num_wires), small, pool.fork(), bound))
-    terms += [_both_walls(part, num_wires, controls, small, pool, bound) for part in parts[1:]]
+    terms += [_both_boundaries(part, num_wires, controls, small, pool, bound) for part in parts[1:]]
     rest = budget - sum(term.error for term in terms)
     if rest <= 0:
         raise Infeasible(_OVER_BUDGET)
-    return controls, [*terms, _both_walls(parts[0], num_wires, controls, rest, pool, bound)]
+    return controls, [*terms, _both_boundaries(parts[0], num_wires, controls, rest, pool, bound)]
 
 
-def _with_ring(
-    ring: Option,
+def _with_periodic(
+    periodic: Option,
     target: Evolution,
     outside: int,
     controls: _Controls,
@@ -140,16 +141,16 @@ def _with_ring(
     bound: CostBound,
 ) -> Encoding:
     """The linear combination of ``K`` and the other terms."""
-    block = leading_block(ring.encoding(pool, bound), [outside], target.num_wires)
+    block = leading_block(periodic.encoding(pool, bound), [outside], target.num_wires)
     terms = [block, *corrections]
     weights = np.array([term.subnormalization for term in terms])
     bound.expect(sum(term.circuit.cnots for term in terms), weights.sum())
 
-    on_ring = block.circuit
+    block_circuit = block.circuit
     if is_symmetric(target.band):
         images = Circuit().x(outside).h(outside).add(fan_out(outside, range(target.num_wires)))
-        on_ring = conjugate(images, on_ring)
-    circuits = [controlled(on_ring, controls.active), *(term.circuit for term in corrections)]
+        block_circuit = conjugate(images, block_circuit)
+    circuits = [controlled(block_circuit, controls.active), *(term.circuit for term in corrections)]
     select = Circuit.of(controls.for_term(*numbered) for numbered in enumerate(circuits))
     flags = sorted({*controls.select, *(flag for term in terms for flag in term.flags)})
     error = sum(term.error for term in terms)
@@ -157,7 +158,7 @@ def _with_ring(
 
 
 def _least_rank(symbol: Symbol, budget: float) -> float:
-    """Waves that nothing damps give ``W`` a rank of one, at least, for each turn of their phase."""
+    """Undamped waves add at least 1 to the rank of ``W`` for each winding of their phase."""
     values = symbol.sampled(_SYMBOL_SAMPLES)[0]
     if np.ptp(values.real) > -math.log(budget):
         return 1.0
@@ -165,11 +166,11 @@ def _least_rank(symbol: Symbol, budget: float) -> float:
 
 
 def by_boundary_correction(target: Evolution, pool: AncillaPool, bound: CostBound) -> Encoding:
-    """The correction, added to each periodic construction in turn."""
+    """The correction, added to the periodic construction that makes the sum cheapest."""
     precompute("modes")
     assume(CONTOUR_ROUNDING)
     if not target.band.offsets[0] < 0 < target.band.offsets[-1]:
-        return on_infinite_grid(target, pool, bound)  # nothing comes back from them
+        return on_infinite_grid(target, pool, bound)  # nothing that leaves the grid comes back
     require_narrow(target.band)
     band, phase = target.without_phase()
     symbol, num_wires = Symbol(band, target.t), target.num_wires
@@ -182,21 +183,21 @@ def by_boundary_correction(target: Evolution, pool: AncillaPool, bound: CostBoun
     pool.need(2)
 
     correction = boundary_correction(symbol, log_norm, num_wires, budget)
-    for_isometries = (1 - _LEAST_RING_SHARE) * budget - correction.error
+    for_isometries = (1 - _LEAST_PERIODIC_SHARE) * budget - correction.error
     if for_isometries <= 0:
         raise Infeasible(_OVER_BUDGET)
-    least = bound.rescaled(log_norm + math.log1p(correction.wall.norm))
+    least = bound.rescaled(log_norm + math.log1p(correction.first.norm))
     controls, terms = _corrections(correction, num_wires, for_isometries, pool, least)
     least.expect(sum(term.circuit.cnots for term in terms))
 
     scale = checked_exp(log_norm)
-    for_ring = budget - correction.error - sum(term.error for term in terms)
-    if for_ring <= 0:
+    for_periodic = budget - correction.error - sum(term.error for term in terms)
+    if for_periodic <= 0:
         raise Infeasible(_OVER_BUDGET)
     given = (target, outside, controls, [term.times_exp(log_norm) for term in terms])
     sums = [
-        Candidate(each.names[0], partial(_with_ring, each, *given))
-        for each in target.periodic(band, num_wires + 1, scale * for_ring)
+        Candidate(each.names[0], partial(_with_periodic, each, *given))
+        for each in target.periodic(band, num_wires + 1, scale * for_periodic)
     ]
     inner = cheapest(sums, pool, bound).encoding
     return replace(
@@ -210,7 +211,5 @@ def boundary_estimate(target: Evolution) -> float:
     if not target.band.offsets[0] < 0 < target.band.offsets[-1]:
         return cnots
     rank, norm = correction_size(target.target)
-    isometries = (
-        1 if target.band.is_real and is_symmetric(target.band) else 2 if target.band.is_real else 4
-    )
+    isometries = (1 if is_symmetric(target.band) else 2) if target.band.is_real else 4
     return (cnots + isometries * low_rank_cnots(2 * rank, target.num_wires)) * (1 + norm) ** 2

@@ -1,8 +1,10 @@
-"""A target that reaches few points, on any boundary and points: a periodic one, corrected.
+"""A target that reaches few points, as a periodic one plus a correction at the ends.
 
 Identity: the propagator of constant diffusion and drift over a short time, and a strongly screened
 inverse, are the leading block of the same on a periodic axis of ``2**n`` points, plus a matrix of
 low rank that lives near the two ends. An LCU adds the two, and comparisons flag the padding.
+Unlike :mod:`._boundaries`, it serves any boundary condition and number of points, with no extra
+wire for the periodic term.
 Bound: the periodic term's error, the correction's, twice the first of its singular values left out,
 and twice the weighted error of the isometry that makes its modes.
 Cost: the periodic term under a control, and two modes for an inverse or a dozen for a propagator,
@@ -51,7 +53,7 @@ _FILTER_SHARE = 0.001
 _PLANNED_SHARE = 0.8  # of the planned CNOTs, which structure may cut to this
 _LEAST_DECAY = 48.0  # of a solution from end to end, after which it is far below rounding
 _TYPICAL_NORM = 0.4  # of a correction, once the target has spread over a few points
-_DIGITS_A_MODE = 3
+_DIGITS_PER_MODE = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,7 +159,7 @@ def _corrected(
 def correction_size(target: Target) -> tuple[float, float]:
     """About the rank and the norm of what one boundary adds to an exponential."""
     length = abs(target.time or 0.0) * target.operator.disc[1]
-    rank = min(diffusive_degree(length, target.digits) / 2, target.digits / _DIGITS_A_MODE)
+    rank = min(diffusive_degree(length, target.digits) / 2, target.digits / _DIGITS_PER_MODE)
     return rank, min(length / 4, _TYPICAL_NORM)
 
 

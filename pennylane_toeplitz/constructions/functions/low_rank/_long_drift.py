@@ -1,10 +1,11 @@
-"""A band whose waves all drift one way, over a long time: the walls matter only at its two ends.
+"""A band whose waves all drift one way for a long time. Its boundaries matter only early and late.
 
 Identity: ``expm(t T) = E K E``, where ``E`` is the open exponential for a small share of the time,
-and ``K`` that of the endless line for the rest. The first ``E`` carries everything away from the
-wall upstream, and the last removes what the wall downstream would have reflected.
+and ``K`` that of the infinite grid for the rest. The first ``E`` carries everything away from the
+upstream boundary, and the last removes what the downstream boundary would have reflected.
 Bound: by Duhamel's formula, in a norm whose weights grow upstream. There the band decays.
-Cost: the wall correction twice and the ring once, at the product of their subnormalizations.
+Cost: the boundary correction twice and a periodic exponential once, at the product of their
+subnormalizations.
 Source: the weights are Combes and Thomas's.
 """
 
@@ -27,7 +28,7 @@ from ..convolution._infinite_grid import on_infinite_grid
 from ._boundaries import boundary_estimate, by_boundary_correction
 
 _IDENTITY_SHARE = 0.1  # identity + (1 + stage)**3 - 1 <= budget
-_LONGEST_END = 0.02  # of the time. Past it, one wall correction for the whole time is cheaper
+_LONGEST_END = 0.02  # of the time. Past it, one boundary correction for the whole time is cheaper
 _SETTLING = 4  # times the least share: the correction's norm and rank fall as the pulse widens
 _STAGES = 3
 _COUNTER_SCRATCH = 3
@@ -39,7 +40,7 @@ def end_share(symbol: Symbol, log_norm: float, budget: float) -> tuple[float, fl
     decay = log_norm - min(least_tilted_growth(symbol, direction, 0) for direction in (1, -1))
     if decay <= 1:
         raise Unsuited("its waves do not all drift one way")
-    # Each wall couples at most this much, within one half bandwidth, and then it decays.
+    # Each boundary couples at most this much, within one half bandwidth, and then it decays.
     size = 2 * math.e * abs(symbol.t) * symbol.band.off_diagonal().norm / decay
     least = max(math.log(size / budget), 1.0) / decay
     if least > _LONGEST_END:

@@ -38,15 +38,15 @@ _DROPPED_SHARE = 0.4
 _DROPPED_SHARE_TO_SAVE_A_WIRE = 0.9
 _ISOMETRY_SHARE = 0.495
 _FILTER_SHARE = 0.9
-_HIDDEN_SHARE = 0.3  # of the loosest error, which that of a target that rounding hides must keep to
+_HIDDEN_SHARE = 0.3  # of the loosest budget, for the error of a target that rounding hides
 _PLANNED_SHARE = 0.95  # of the planned CNOTs, which structure may cut to this
-_CNOTS_A_PAIR = 4  # of modes
-_CNOTS_A_WIRE = 8
+_CNOTS_PER_PAIR = 4  # of modes
+_CNOTS_PER_WIRE = 8
 
 
 def low_rank_cnots(rank: float, num_wires: int) -> float:
     """About the CNOTs for so many modes."""
-    return min(_CNOTS_A_PAIR * rank**2, 4.0**num_wires) + _CNOTS_A_WIRE * num_wires
+    return min(_CNOTS_PER_PAIR * rank**2, 4.0**num_wires) + _CNOTS_PER_WIRE * num_wires
 
 
 def size_and_budget(
@@ -72,7 +72,7 @@ def size_and_budget(
 
 
 def kept_count(values: np.ndarray, budget: float) -> int:
-    """How many of some falling singular values to keep. One more register wire must be needed."""
+    """How many of some falling singular values to keep. More are dropped if that saves a wire."""
     count = max(int(np.count_nonzero(values > _DROPPED_SHARE * budget)), 1)
     fewest = max(int(np.count_nonzero(values > _DROPPED_SHARE_TO_SAVE_A_WIRE * budget)), 1)
     return min(count, 2 ** wires_for(fewest))

@@ -1,6 +1,6 @@
-"""The singular vectors of the propagator of diffusion and drift, on any boundary and points.
+"""The singular vectors of diffusion and drift, for any boundary condition and number of points.
 
-Identity: modes that stop dead at the padding need bonds twice as large. So they may instead be
+Identity: modes that drop to 0 at the padding need bonds twice as large. So they may instead be
 continued smoothly a little past the last point, and two comparisons flag the padding.
 Bound, cost and source: those of :mod:`._singular_modes`.
 """
@@ -52,9 +52,8 @@ def _plan(target: Target, support: int | None) -> tuple[LowRankPlan, complex]:
     matrix = matrix._replace(error=matrix.error + error - found.total_error)
     if cutoff is not None:  # it overrides epsilon for what it drops
         budget += float(values[count:].max(initial=0.0))
-    return plan_low_rank(
-        matrix, support or generator.axis.points, size, budget - matrix.error
-    ), exponent
+    points = support or generator.axis.points
+    return plan_low_rank(matrix, points, size, budget - matrix.error), exponent
 
 
 def _best_support(target: Target, rank: int) -> int:

@@ -10,6 +10,7 @@ lattice Hamiltonians", with the overlaps of their blocks merged into ``V``.
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from functools import partial
 
@@ -63,21 +64,21 @@ def _centred_with_garbage(
 
 
 def _centred(index: Sequence[int], side: int, pool: AncillaPool) -> tuple[Circuit, int]:
-    """Number the blocks that are centred on the cuts, and give a wire that marks the walls' one."""
+    """Number the blocks centred on the cuts, and give a wire that marks the one at the ends."""
     if len(pool.spare) >= len(index) - 1:
         return _centred_with_garbage(index, side, pool)
     circuit = add(index[::-1], [Bit(side), *[Bit()] * (len(index) - 1)], pool.spare)
-    (at_wall,) = pool.take(1)
-    return circuit.add(flip_if_zero(index, at_wall, pool)), at_wall
+    (at_boundary,) = pool.take(1)
+    return circuit.add(flip_if_zero(index, at_boundary, pool)), at_boundary
 
 
 def _planes(rotation: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A real basis whose neighbouring vectors a rotation turns into each other, and the angles."""
+    """A real basis whose pairs of vectors span the planes of a rotation, and their angles."""
     form, basis = schur(rotation, output="real")
-    turning = np.flatnonzero(np.diag(form, -1))
-    still = np.setdiff1d(np.arange(len(form)), [*turning, *(turning + 1)])
-    still = still[np.argsort(np.diag(form)[still])]  # two of -1 are a half turn
-    order = np.concatenate([np.column_stack([turning, turning + 1]).ravel(), still])
+    rotated = np.flatnonzero(np.diag(form, -1))
+    still = np.setdiff1d(np.arange(len(form)), [*rotated, *(rotated + 1)])
+    still = still[np.argsort(np.diag(form)[still])]  # two of -1 are a rotation by pi
+    order = np.concatenate([np.column_stack([rotated, rotated + 1]).ravel(), still])
     form = form[np.ix_(order, order)]
     return basis[:, order], 2 * np.arctan2(np.diag(form, -1)[::2], np.diag(form)[::2])
 
@@ -91,10 +92,10 @@ def _unless(flag: int, matrix: np.ndarray, wires: Sequence[int], budget: float) 
     if np.isrealobj(matrix) and np.linalg.det(matrix) > 0:
         basis, angles = _planes(matrix)
         terms = table_terms(np.pad(angles, (0, len(angles))), len(wires))
-        turn = multiplexed_rotation("Y", terms, [flag, *wires[:-1]], wires[-1])
-        ways.append((synthesise(basis.T, wires, budget / 2), turn))
-    change, turn = min(ways, key=lambda way: 2 * way[0].circuit.cnots + way[1].cnots)
-    return Synthesis(conjugate(change.circuit, turn), np.ones(len(matrix)), 2 * change.error)
+        rotation = multiplexed_rotation("Y", terms, [flag, *wires[:-1]], wires[-1])
+        ways.append((synthesise(basis.T, wires, budget / 2), rotation))
+    change, rotation = min(ways, key=lambda way: 2 * way[0].circuit.cnots + way[1].cnots)
+    return Synthesis(conjugate(change.circuit, rotation), np.ones(len(matrix)), 2 * change.error)
 
 
 def _fewest_steps(
@@ -110,9 +111,7 @@ def _fewest_steps(
         if steps >= most:
             return None
         failing, steps = steps, min(2 * steps, most)
-    while steps > failing + 1:
-        middle = (failing + steps) // 2
-        failing, steps = (failing, middle) if may_pass(middle) else (middle, steps)
+    steps = bisect_left(range(steps), True, lo=failing + 1, key=may_pass)
     for _ in range(_RETRIES):  # the bound is a little above the estimate
         step = BlockStep(hermitian, time / steps, size)
         error = steps * step.error(blocks, _TAIL_SHARE * budget / steps)
@@ -135,7 +134,7 @@ def by_blocks(target: Evolution, width: int, pool: AncillaPool, bound: CostBound
     unitary = int(_STRUCTURE_SHARE * unitary_cnots(width, True))
     step_cnots = _FEWEST_CNOTS_PER_WIRE * (len(index) - 1) + 3 * unitary + 2
     bound.expect(step_cnots + unitary)
-    centred, at_wall = _centred(index, block[0], pool)
+    centred, at_boundary = _centred(index, block[0], pool)
 
     most = min(max(int((bound.affordable(1.0) - unitary) / step_cnots), 1), _MAX_STEPS)
     time = rate.imag / hermitian.norm
@@ -148,7 +147,7 @@ def by_blocks(target: Evolution, width: int, pool: AncillaPool, bound: CostBound
 
     step = BlockStep(hermitian, time / steps, 2**width)
     each = (1 - _STEPS_SHARE) * budget / (2 * steps + 1)
-    crossing = _unless(at_wall, step.crossing, block, each)
+    crossing = _unless(at_boundary, step.crossing, block, each)
     cross = conjugate(centred.x(block[0]), crossing.circuit)
     half = synthesise(step.half_step, block, each)
     whole = half if steps == 1 else synthesise(step.half_step @ step.half_step, block, each)
@@ -167,9 +166,6 @@ def block_splittings(target: Target) -> list[Option]:
         step_length = order / 2 * math.exp(-target.digits / order)
         steps = 1 + abs(rate) / step_length / 2
         cnots = _FEWEST_CNOTS_PER_WIRE * target.num_wires + 3 * unitary_cnots(width, True)
-        options.append(
-            Option.of_circuit(
-                f"{2**width} points", steps * cnots, partial(by_blocks, evolution, width)
-            )
-        )
+        build = partial(by_blocks, evolution, width)
+        options.append(Option.of_circuit(f"{2**width} points", steps * cnots, build))
     return options

@@ -133,13 +133,9 @@ def product_formulas(target: Target) -> list[Option]:
     typical = abs(evolution.t) * float(np.linalg.norm(evolution.off_diagonal.array))
     options = []
     for order in [target.order] if target.order else orders:
-        steps = typical * (_ERROR_CONSTANTS[order] * typical * math.exp(target.digits)) ** (
-            1 / order
-        )
+        excess = _ERROR_CONSTANTS[order] * typical * math.exp(target.digits)
+        steps = typical * excess ** (1 / order)
         estimate = (1 + steps) * len(step_factors(order)) * num_wires * (num_wires + 1)
-        options.append(
-            Option.of_circuit(
-                f"order {order}", estimate, partial(by_trotter, evolution, order, target.steps)
-            )
-        )
+        build = partial(by_trotter, evolution, order, target.steps)
+        options.append(Option.of_circuit(f"order {order}", estimate, build))
     return options

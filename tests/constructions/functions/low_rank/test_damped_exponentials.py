@@ -1,4 +1,4 @@
-"""The constructions for bands that damp: walls, modes, kernels and the Taylor series."""
+"""The constructions for bands that damp: boundary corrections, modes, kernels and series."""
 
 import numpy as np
 import pytest
@@ -26,7 +26,7 @@ def exponential(stencil, t, n, pool, **options):
     return pt.ToeplitzExp(stencil, t, range(n), range(n, n + pool), **options)
 
 
-def near_the_walls(n):
+def near_the_boundaries(n):
     """One column with most of its weight on the first and the last points."""
     points = np.arange(2**n)
     column = random_columns(n, 1)[:, 0] * (0.1 + 0.7 ** np.minimum(points, points[::-1]))
@@ -45,9 +45,9 @@ def near_the_walls(n):
         ([1, -1, 0], 20.0, 4, 1e-6),  # triangular, and drifting past the grid
     ],
 )
-def test_walls(stencil, t, n, epsilon):
+def test_boundary_corrections(stencil, t, n, epsilon):
     op = exponential(stencil, t, n, 12, epsilon=epsilon, method="walls")
-    assert_encodes(op, toeplitz_exp(stencil, t, n), epsilon, near_the_walls(n))
+    assert_encodes(op, toeplitz_exp(stencil, t, n), epsilon, near_the_boundaries(n))
 
 
 @pytest.mark.parametrize(("stencil", "t"), [(CENTRAL, 0.9), (BEAM, 0.4)])
@@ -57,7 +57,7 @@ def test_a_correction_in_two_parts(stencil, t, monkeypatch):
 
     monkeypatch.setattr(_boundaries, "cheapest_split", split)
     op = exponential(stencil, t, 4, 11, epsilon=2e-4, method="walls")
-    assert_encodes(op, toeplitz_exp(stencil, t, 4), 2e-4, near_the_walls(4))
+    assert_encodes(op, toeplitz_exp(stencil, t, 4), 2e-4, near_the_boundaries(4))
 
 
 @pytest.mark.parametrize(
@@ -72,7 +72,7 @@ def test_modes(stencil, t):
 
 
 @pytest.mark.parametrize("stencil", [CENTRAL, BEAM, COMPLEX])
-def test_the_response_of_both_walls(stencil):
+def test_the_response_of_both_boundaries(stencil):
     band = Band.of(enumerate(stencil, start=-(len(stencil) // 2)))
     symbol = Symbol(band, 3.0)
     response = BoundaryResponse(symbol, 0.0, Axis(16, boundary="open"), box_rule(symbol, 0, 1e-11))
@@ -106,7 +106,7 @@ def three_stages(stencil, t, n, share):
 
 
 @pytest.mark.parametrize("stencil", [[1.0, -1.2, 0.2], [0.3, -1.0, -0.9]])
-def test_the_walls_matter_only_at_the_ends_of_a_drift(stencil, monkeypatch):
+def test_the_boundaries_matter_only_at_the_ends_of_a_drift(stencil, monkeypatch):
     monkeypatch.setattr(_long_drift, "_LONGEST_END", 0.25)
     monkeypatch.setattr(_long_drift, "_SETTLING", 1)
     symbol = Symbol(Band.of(enumerate(stencil, start=-1)), 90.0)
@@ -167,7 +167,7 @@ def test_cost_of_one_success(stencil, t, most):
     assert pt.cost(op).cnots * op.subnormalization**2 <= most
 
 
-def test_one_more_mode_at_the_wall_does_not_double_the_cost():
+def test_one_more_mode_at_the_boundary_does_not_double_the_cost():
     before, after = (exponential(CENTRAL, t, 20, 32) for t in (18.5, 20.4))
     costs = [pt.cost(op).cnots * op.subnormalization**2 for op in (before, after)]
     assert costs[1] <= 1.6 * costs[0]

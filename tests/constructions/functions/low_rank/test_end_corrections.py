@@ -28,7 +28,7 @@ def test_against_the_exponential(points, boundary, velocity, method):
     assert op.subnormalization <= 3
 
 
-def test_on_both_axes_of_a_plate():
+def test_on_both_axes_of_a_2d_grid():
     options = {"shape": (3, 4), "boundary": (MIXED, MIXED)}
     op = build(pt.HeatPropagator, 0.01, n=4, method="band", epsilon=1e-3, **options)
     assert_encodes(op, propagator(0.01, **options), 1e-3, random_columns(4))

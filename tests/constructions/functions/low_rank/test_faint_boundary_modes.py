@@ -1,4 +1,4 @@
-"""A wall whose faintest mode is about as small as the error allowed."""
+"""A boundary correction whose faintest mode is about as small as the error allowed."""
 
 import numpy as np
 import pytest
