@@ -14,6 +14,7 @@ from fractions import Fraction
 
 import numpy as np
 from numpy.polynomial import polynomial
+from scipy.special import log1p  # NumPy's loses the small real part of a complex argument
 
 from .._limits import ROUNDING, Infeasible, Unsuited
 from ..operators._band import Band
@@ -76,14 +77,6 @@ def _roots(band: Band, t: float, nodes: np.ndarray) -> tuple[np.ndarray, np.ndar
     return roots, np.abs(steps) + np.minimum(near_noise, far_noise), plain[:, -1]
 
 
-def _log1p(values: np.ndarray) -> np.ndarray:
-    """NumPy's own loses the small real part of a complex argument."""
-    real, imag = values.real, values.imag
-    with np.errstate(all="ignore"):
-        near = np.log1p(real * (2 + real) + imag**2) / 2 + 1j * np.arctan2(imag, 1 + real)
-        return np.where(np.abs(values) < 0.5, near, np.log(1 + values))
-
-
 class BoundaryResponse:
     """The parts of ``expm(t T - log_norm)`` on an axis, beyond those of the infinite grid.
 
@@ -99,10 +92,10 @@ class BoundaryResponse:
 
         with np.errstate(all="ignore"):
             roots, noise, leading = _roots(band, symbol.t, rule.nodes + log_norm)
-        order = np.argsort(_log1p(roots).real, axis=1)
+        order = np.argsort(log1p(roots).real, axis=1)
         roots, noise = (np.take_along_axis(each, order, axis=1) for each in (roots, noise))
         self._is_outside = np.broadcast_to(np.arange(roots.shape[1]) >= self.inside, roots.shape)
-        self._decays = np.where(self._is_outside, -1, 1) * _log1p(roots)
+        self._decays = np.where(self._is_outside, -1, 1) * log1p(roots)
         if not (np.isfinite(self._decays).all() and (self._decays.real < 0).all()):
             raise Infeasible("floating point cannot tell its modes apart; shorten t")
 
