@@ -14,12 +14,7 @@ from .._limits import ROUNDING, Infeasible
 from ..operators._generator import Generator
 from ..spectra._axis_modes import axis_eigenvalues
 from ..spectra._sinusoids import fourier_angles, fourier_waves, sinusoids
-from ..tensor_trains._mode_train import (
-    MAX_MODES,
-    ModeTrain,
-    from_samples,
-    require_samples,
-)
+from ..tensor_trains._mode_train import MAX_MODES, ModeTrain, from_samples, require_samples
 from ._drifting_modes import drifting_modes
 from ._propagator import propagator
 from ._substructures import CellBasis
@@ -29,7 +24,7 @@ _DECAY = 4.0  # of the last mode wanted, in the exponent of the propagator that 
 _MAX_DECAY = 10.0
 _MAX_TRIALS = 16
 _SLOW_MODES = 24  # whose gaps are too small beside the matrix's norm for a tridiagonal solver
-_SOLVER_ROUNDING = 4 * ROUNDING  # of the matrix's norm
+_SOLVER_ROUNDING = 4 * ROUNDING  # relative to the largest eigenvalue that is computed
 _ALWAYS_DENSE = 64  # points
 _DENSE_POINTS_A_MODE = 8
 
@@ -62,12 +57,12 @@ def eigenvalues(generator: Generator, count: int) -> np.ndarray:
 
 def _in_closed_form(generator: Generator, count: int) -> Eigenmodes:
     axis, rates = generator.axis, eigenvalues(generator, count)
-    error = 4 * ROUNDING * float(np.abs(rates).max())
+    error = _SOLVER_ROUNDING * float(np.abs(rates).max())
     if generator.is_symmetric:
         modes = sinusoids(axis, count)
         return Eigenmodes(rates, modes, modes, error)
     waves = fourier_waves(axis, count)
-    duals = ModeTrain(waves.cores, waves.coefficients.conj(), waves.errors, waves.points)
+    duals = replace(waves, coefficients=waves.coefficients.conj())
     return Eigenmodes(rates, waves, duals, error)
 
 
@@ -173,7 +168,7 @@ def _spliced(slow: ModeTrain, fast: np.ndarray, errors: np.ndarray) -> ModeTrain
 
 
 def _from_diagonals(generator: Generator, count: int) -> Eigenmodes:
-    """Many modes between walls: all but the slowest by bisection, on the symmetrised matrix."""
+    """Many modes of an axis with two ends. Bisection finds all but the slowest."""
     points = generator.axis.points
     require_samples(points, count)
     slow = eigenmodes(generator, _SLOW_MODES)

@@ -6,7 +6,6 @@ same up to a factor, so their basis is built from the last wire up, as a tensor 
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -14,7 +13,9 @@ import numpy as np
 from scipy import sparse
 
 from .._limits import ROUNDING, Infeasible
-from ..tensor_trains._train import TensorTrain, left_singular, truncation
+from ..operators._grid import Axis
+from ..tensor_trains._mode_train import ModeTrain, exponent_rounding, exponentials
+from ..tensor_trains._train import TensorTrain, truncated_svd
 from ._low_rank import LowRank
 
 _MAX_BOND = 48  # past it the remaining wires are enumerated, which is then less work
@@ -40,12 +41,16 @@ class Exponentials(NamedTuple):
 
 
 class Separable(NamedTuple):
-    """``sum_ab rows[a](x) coefficients[a, b] columns[b](y)``, or its real part if ``is_real``."""
+    """``sum_ab rows[a](x) coefficients[a, b] columns[b](y)``, or its real part if ``is_real``.
+
+    It is within ``error`` of the matrix that it stands for.
+    """
 
     rows: Exponentials
     coefficients: sparse.csr_array
     columns: Exponentials
     is_real: bool
+    error: float = 0.0
 
     @classmethod
     def of_blocks(
@@ -65,73 +70,59 @@ class Separable(NamedTuple):
         rows = Exponentials(*map(np.concatenate, zip(*(p.rows for p in parts), strict=True)))
         columns = Exponentials(*map(np.concatenate, zip(*(p.columns for p in parts), strict=True)))
         matrix = sparse.csr_array(sparse.block_diag([part.coefficients for part in parts]))
-        return cls(rows, matrix, columns, parts[0].is_real)
+        return cls(rows, matrix, columns, parts[0].is_real, sum(part.error for part in parts))
 
-    def normalised(self, points: int) -> sparse.csr_array:
-        """The coefficients of exponentials that have the norm 1."""
+    def sizes(self, points: int) -> sparse.csr_array:
+        """The norm of each term."""
         left, right = (sparse.diags_array(side.norms(points)) for side in (self.rows, self.columns))
-        return sparse.csr_array(left @ self.coefficients @ right)
-
-    def magnitude(self, points: int) -> float:
-        """The sum of the norms of the terms."""
-        return float(abs(self.normalised(points)).sum())
+        return sparse.csr_array(left @ abs(self.coefficients) @ right)
 
     def beyond(self, start: int, points: int) -> float:
         """A bound on the norm of all rows and columns from ``start`` on, if no term is rising."""
-        sizes = abs(self.normalised(points))
+        sizes = self.sizes(points)
         left, right = (
             np.exp(side.decays.real * float(start)) for side in (self.rows, self.columns)
         )
         return float((left @ sizes).sum() + (sizes @ right).sum())
 
+    def in_one_basis(self, axis: Axis, support: int) -> tuple[ModeTrain, np.ndarray, float]:
+        """A basis for both sides of a real matrix, the matrix in it, and the error of that.
+
+        The exponentials are continued past the end of the axis, up to ``support``.
+        """
+        decays, rising = map(np.concatenate, zip(self.rows, self.columns, strict=True))
+        overhang = np.where(rising, np.exp(-decays * float(support - axis.points)), 1)
+        functions = exponentials(decays, rising, support, axis.num_wires).times(overhang)
+        splits = [len(self.rows.decays)]
+        left, right = np.split(functions.coefficients, splits, axis=1)
+
+        rounding = exponent_rounding(decays, support) * functions.norms
+        left_errors, right_errors = np.split(functions.errors + rounding, splits)
+        left_norms, right_norms = np.split(functions.norms, splits)
+        sizes = abs(self.coefficients)
+        lost = float(left_errors @ sizes @ right_norms + left_norms @ sizes @ right_errors)
+        return functions, (left @ self.coefficients @ right.T).real, self.error + lost
+
 
 class _Basis(NamedTuple):
-    """The cores of the last wires, unit exponentials in them, and their factor on each run."""
+    """Exponentials in a basis on the last wires. The first wires number the runs of points."""
 
-    cores: list[np.ndarray]
-    coordinates: np.ndarray
-    exponentials: Exponentials
+    functions: Exponentials
+    one_run: ModeTrain
     num_wires: int
-    error: float
 
     @property
     def runs(self) -> int:
-        return 2 ** (self.num_wires - len(self.cores))
+        return 2**self.num_wires // self.one_run.points
 
     @property
     def size(self) -> int:
-        return self.runs * len(self.coordinates)
+        return self.runs * len(self.one_run.coefficients)
 
     def on_run(self, run: int) -> np.ndarray:
-        decays, rising = self.exponentials
-        length = 2 ** len(self.cores)
-        distance = float(length) * np.where(rising, self.runs - 1 - run, run)
-        share = self.exponentials.norms(length) / self.exponentials.norms(2**self.num_wires)
-        return self.coordinates * (share * np.exp(decays * distance))
-
-
-def _basis(
-    exponentials: Exponentials, weights: np.ndarray, num_wires: int, is_real: bool, budget: float
-) -> _Basis:
-    """An orthonormal basis in which the weighted sum of the exponentials' errors is in budget."""
-    decays, rising = exponentials
-    coordinates = np.ones((1, len(decays)), dtype=complex)
-    cores: list[np.ndarray] = []
-    error = 0.0
-    while len(cores) < num_wires and len(coordinates) <= _MAX_BOND:
-        factors = np.exp(decays * 2.0 ** len(cores))
-        halves = [np.where(rising, factors, 1), np.where(rising, 1, factors)]
-        doubled = np.vstack([coordinates * half for half in halves]) / np.hypot(1, np.abs(factors))
-        weighted = doubled * weights
-        vectors, singular = left_singular(
-            np.hstack([weighted.real, weighted.imag]) if is_real else weighted
-        )
-        allowed = max(budget / num_wires / math.sqrt(len(decays)), ROUNDING * singular[0])
-        vectors = vectors[:, : truncation(singular, allowed)[0]]
-        coordinates = vectors.conj().T @ doubled
-        error += float(np.linalg.norm(doubled - vectors @ coordinates, axis=0) @ weights)
-        cores.insert(0, vectors.T.reshape(len(coordinates), 2, -1))
-    return _Basis(cores, coordinates, exponentials, num_wires, error)
+        decays, rising = self.functions
+        distance = float(self.one_run.points) * np.where(rising, self.runs - 1 - run, run)
+        return self.one_run.coefficients * np.exp(decays * distance)
 
 
 def _between(first: _Basis, coefficients: sparse.csr_array, second: _Basis) -> np.ndarray:
@@ -140,7 +131,7 @@ def _between(first: _Basis, coefficients: sparse.csr_array, second: _Basis) -> n
         return _between(second, sparse.csr_array(coefficients.T), first).T
     work = float(first.size) * second.size * max(coefficients.shape)
     if second.size > _MAX_COORDINATES or work > _MAX_WORK:
-        raise Infeasible("too many modes survive, or meet its walls; raise epsilon or change t")
+        raise Infeasible("too many modes survive, or reach a boundary; raise epsilon or change t")
     rows = np.vstack([first.on_run(run) @ coefficients for run in range(first.runs)])
     return np.hstack([rows @ second.on_run(run).T for run in range(second.runs)])
 
@@ -149,28 +140,34 @@ def _train(
     vectors: np.ndarray, values: np.ndarray, basis: _Basis, budget: float
 ) -> tuple[TensorTrain, float]:
     """Rows of coordinates as an open train, and its error when they are weighted by the values."""
-    cores, error = list(basis.cores), 0.0
-    state = (vectors * values[:, None]).reshape(-1, len(basis.coordinates))
+    cores, error = list(basis.one_run.cores), 0.0
+    state = (vectors * values[:, None]).reshape(-1, len(cores[0]))
     while len(cores) < basis.num_wires:
-        state = state.reshape(-1, 2 * state.shape[1])
-        kept, singular = left_singular(state.T)
-        bond, lost = truncation(singular, budget / basis.num_wires)
-        cores.insert(0, kept[:, :bond].T.reshape(bond, 2, -1))
-        state = state @ kept[:, :bond].conj()
-        error += lost
+        pairs = state.reshape(-1, 2 * state.shape[1])
+        kept, rest, lost = truncated_svd(pairs.T, budget / basis.num_wires)
+        cores.insert(0, kept.T.reshape(len(rest), 2, -1))
+        state, error = rest.T, error + lost
     return TensorTrain(cores).combined(state / values[:, None]), error
 
 
 def decomposed(matrix: Separable, num_wires: int, tolerance: float) -> LowRank:
     """The singular values above about the tolerance, and one at least, with their vectors."""
     share = tolerance / _PARTS
-    coefficients = matrix.normalised(2**num_wires)
-    sizes = abs(coefficients)
-    bases = []
+    coefficients, sizes = matrix.coefficients, matrix.sizes(2**num_wires)
+    bases, error = [], matrix.error
     for side, weights in ((matrix.rows, sizes.sum(axis=1)), (matrix.columns, sizes.sum(axis=0))):
         kept = weights >= min(share / 2 / len(weights), weights.max())
-        basis = _basis(side.select(kept), weights[kept], num_wires, matrix.is_real, share / 2)
-        bases.append(basis._replace(error=basis.error + float(weights[~kept].sum())))
+        one_run = exponentials(
+            *side.select(kept),
+            2**num_wires,
+            num_wires,
+            weights=weights[kept],
+            budget=share / 2,
+            is_real=matrix.is_real,
+            max_bond=_MAX_BOND,
+        )
+        bases.append(_Basis(side.select(kept), one_run, num_wires))
+        error += float(weights[kept] @ (one_run.errors / one_run.norms) + weights[~kept].sum())
         coefficients = sparse.csr_array(coefficients[kept].T)
     rows, columns = bases
 
@@ -181,5 +178,5 @@ def decomposed(matrix: Separable, num_wires: int, tolerance: float) -> LowRank:
     values = np.maximum(values[:rank], ROUNDING * share)
     left_train, left_error = _train(left.T[:rank], values, rows, share)
     right_train, right_error = _train(right[:rank], values, columns, share)
-    error = rows.error + columns.error + dropped + left_error + right_error + ROUNDING * share
+    error += dropped + left_error + right_error + ROUNDING * share
     return LowRank(left_train, values, right_train, error)

@@ -1,4 +1,4 @@
-"""The constructions for bands that damp: walls, modes, kernels and the Taylor series."""
+"""The constructions for bands that damp: boundary corrections, modes, kernels and series."""
 
 import numpy as np
 import pytest
@@ -7,8 +7,10 @@ import pennylane_toeplitz as pt
 from pennylane_toeplitz.constructions.functions._evolution import Evolution
 from pennylane_toeplitz.constructions.functions.low_rank import _boundaries, _long_drift
 from pennylane_toeplitz.linalg.low_rank._boundary_response import BoundaryResponse
+from pennylane_toeplitz.linalg.low_rank._quadrature import box_rule
 from pennylane_toeplitz.linalg.low_rank._separable import decomposed
 from pennylane_toeplitz.linalg.operators._band import Band
+from pennylane_toeplitz.linalg.operators._grid import Axis
 from pennylane_toeplitz.linalg.operators._symbol import Symbol
 from pennylane_toeplitz.linalg.splitting._trotter import Splitting
 from pennylane_toeplitz.planning._cost_bound import CostBound
@@ -24,7 +26,7 @@ def exponential(stencil, t, n, pool, **options):
     return pt.ToeplitzExp(stencil, t, range(n), range(n, n + pool), **options)
 
 
-def near_the_walls(n):
+def near_the_boundaries(n):
     """One column with most of its weight on the first and the last points."""
     points = np.arange(2**n)
     column = random_columns(n, 1)[:, 0] * (0.1 + 0.7 ** np.minimum(points, points[::-1]))
@@ -43,9 +45,9 @@ def near_the_walls(n):
         ([1, -1, 0], 20.0, 4, 1e-6),  # triangular, and drifting past the grid
     ],
 )
-def test_walls(stencil, t, n, epsilon):
+def test_boundary_corrections(stencil, t, n, epsilon):
     op = exponential(stencil, t, n, 12, epsilon=epsilon, method="walls")
-    assert_encodes(op, toeplitz_exp(stencil, t, n), epsilon, near_the_walls(n))
+    assert_encodes(op, toeplitz_exp(stencil, t, n), epsilon, near_the_boundaries(n))
 
 
 @pytest.mark.parametrize(("stencil", "t"), [(CENTRAL, 0.9), (BEAM, 0.4)])
@@ -55,7 +57,7 @@ def test_a_correction_in_two_parts(stencil, t, monkeypatch):
 
     monkeypatch.setattr(_boundaries, "cheapest_split", split)
     op = exponential(stencil, t, 4, 11, epsilon=2e-4, method="walls")
-    assert_encodes(op, toeplitz_exp(stencil, t, 4), 2e-4, near_the_walls(4))
+    assert_encodes(op, toeplitz_exp(stencil, t, 4), 2e-4, near_the_boundaries(4))
 
 
 @pytest.mark.parametrize(
@@ -70,13 +72,14 @@ def test_modes(stencil, t):
 
 
 @pytest.mark.parametrize("stencil", [CENTRAL, BEAM, COMPLEX])
-def test_the_response_of_both_walls(stencil):
+def test_the_response_of_both_boundaries(stencil):
     band = Band.of(enumerate(stencil, start=-(len(stencil) // 2)))
-    response = BoundaryResponse(Symbol(band, 3.0), 0.0, 16, 1e-11)
-    matrix = decomposed(response.both_walls(32), 4, 1e-11)
+    symbol = Symbol(band, 3.0)
+    response = BoundaryResponse(symbol, 0.0, Axis(16, boundary="open"), box_rule(symbol, 0, 1e-11))
+    matrix = decomposed(response.both_boundaries(32), 4, 1e-11)
     wanted = toeplitz_exp(stencil, 3.0, 4) - toeplitz_exp(stencil, 3.0, 5, "periodic")[:16, :16]
     error = np.linalg.norm(matrix.left.rows().T * matrix.values @ matrix.right.rows() - wanted, 2)
-    assert error <= matrix.error + 2 * response.error + response.rounding() <= 1e-10
+    assert error <= matrix.error + response.rounding() <= 1e-10
 
 
 def test_a_stiff_drift_on_a_fine_grid_has_the_norm_of_its_continuum_limit():
@@ -103,7 +106,7 @@ def three_stages(stencil, t, n, share):
 
 
 @pytest.mark.parametrize("stencil", [[1.0, -1.2, 0.2], [0.3, -1.0, -0.9]])
-def test_the_walls_matter_only_at_the_ends_of_a_drift(stencil, monkeypatch):
+def test_the_boundaries_matter_only_at_the_ends_of_a_drift(stencil, monkeypatch):
     monkeypatch.setattr(_long_drift, "_LONGEST_END", 0.25)
     monkeypatch.setattr(_long_drift, "_SETTLING", 1)
     symbol = Symbol(Band.of(enumerate(stencil, start=-1)), 90.0)
@@ -164,7 +167,7 @@ def test_cost_of_one_success(stencil, t, most):
     assert pt.cost(op).cnots * op.subnormalization**2 <= most
 
 
-def test_one_more_mode_at_the_wall_does_not_double_the_cost():
+def test_one_more_mode_at_the_boundary_does_not_double_the_cost():
     before, after = (exponential(CENTRAL, t, 20, 32) for t in (18.5, 20.4))
     costs = [pt.cost(op).cnots * op.subnormalization**2 for op in (before, after)]
     assert costs[1] <= 1.6 * costs[0]
