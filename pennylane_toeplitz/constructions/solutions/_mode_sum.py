@@ -25,7 +25,7 @@ from ...circuits._circuit import Circuit
 from ...circuits._encoding import Encoding
 from ...linalg._binary import wires_for
 from ...linalg._grounds import EIGENMODE_ROUNDING, assume
-from ...linalg._limits import Infeasible
+from ...linalg._limits import PRECISION, Infeasible
 from ...linalg.solutions._boundary_problem import BoundaryProblem
 from ...linalg.solutions._kept_modes import KeptModes, kept_modes
 from ...linalg.solutions._terms import Expansion, FilteredInput
@@ -67,15 +67,20 @@ def _held_eigenvalues(kept: KeptModes, options: Sequence[BasisOption]) -> list[n
     return held
 
 
-def _weights(
+def _magnitudes(
     terms: Sequence[FilteredInput], eigenvalues: Sequence[np.ndarray]
 ) -> tuple[np.ndarray, list[float]]:
-    """The largest of the filters over their peaks, on the held modes, and those peaks."""
+    """The magnitudes of each filter over its peak, on the held modes, and those peaks."""
     filters = [term.values(eigenvalues) for term in terms]
     magnitudes = [np.abs(each / t.boosts(each)) for each, t in zip(filters, terms, strict=True)]
     peaks = [float(each.max()) for each in magnitudes]
     scaled = [each / (peak or 1.0) for each, peak in zip(magnitudes, peaks, strict=True)]
-    return np.max(scaled, axis=0), peaks
+    return np.array(scaled), peaks
+
+
+def _fewest_flags(magnitudes: np.ndarray) -> int:
+    """The selector of the terms with these filters, and a flag if any filter damps a mode."""
+    return wires_for(len(magnitudes)) + bool(magnitudes.min() < 1 - PRECISION)
 
 
 def _filled(eigenvalues: np.ndarray | None) -> np.ndarray:
@@ -103,11 +108,16 @@ def _in_bases(
     require_table(wires_for(len(terms)) + sum(each.table_bits for each in options), REMEDY)
     least = kept.least_subnormalization or tolerance
     bound.expect_about(_estimated_cnots(options, len(terms)), least)
-    weights, peaks = _weights(terms, _held_eigenvalues(kept, options))
-    total = math.fsum(peak * term.loaded_norm for peak, term in zip(peaks, terms, strict=True))
+    magnitudes, peaks = _magnitudes(terms, _held_eigenvalues(kept, options))
+    sizes = np.multiply(peaks, [term.loaded_norm for term in terms])
+    total, negligible = math.fsum(sizes), _NEGLIGIBLE_SHARE * tolerance / len(terms)
     if total == 0:
         return zero_encoding(pool, tolerance, kept.error)
+    if kept.least_subnormalization and sizes.max() > negligible:
+        # An isometry can take many seconds to build, so refuse too small a pool before that.
+        pool.need(_fewest_flags(magnitudes[sizes > negligible]))
 
+    weights = magnitudes.max(axis=0)
     condition = math.prod(window.condition for window in kept.windows)
     basis_budget = _BASES_SHARE * tolerance / (condition * total * len(options))
     bases = []
@@ -119,7 +129,7 @@ def _in_bases(
     parts = []
     for term in terms:
         part = _filtered(term, bases)
-        if part.peak * part.norm > _NEGLIGIBLE_SHARE * tolerance / len(terms):
+        if part.peak * part.norm > negligible:
             parts.append(part)
         else:
             error += part.peak * safe_norm(part.amplitudes)
