@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
@@ -15,6 +14,7 @@ from ..linalg._limits import require_dense, require_dense_vector
 from ..linalg.inputs._tracing import is_trainable, require_untraced
 from ..planning._compiled import CompiledCircuit
 from .arguments._checks import choice, registers
+from .arguments._signature import signature_without
 from .protocol._data import as_data, circuit_at
 from .protocol._operation import PlannedOperation
 
@@ -22,6 +22,8 @@ _TARGET_IS_NUMPY = (
     "The target is a NumPy array: build the operation from plain numbers for it, or differentiate "
     "qml.matrix(op) times op.subnormalization."
 )
+# A subclass that copies the constructor of an earlier version lacks these.
+_NEWER_ARGUMENTS = {"velocity", "rescale", "breakpoints", "features"}
 
 
 class BlockEncoding(PlannedOperation):
@@ -57,7 +59,7 @@ class BlockEncoding(PlannedOperation):
     def _compile(
         cls, num_wires: int, pool_size: int, arguments: dict[str, Any]
     ) -> tuple[CompiledCircuit, Sequence[Any]]:
-        problem, parameters = cls._read(num_wires, **arguments)
+        problem, parameters = cls._read_by_name(num_wires, arguments)
         data = as_data(parameters)
         return circuit_at(CompiledCircuit(cls.__name__, problem, pool_size), data), data
 
@@ -73,13 +75,17 @@ class BlockEncoding(PlannedOperation):
 
         A larger pool often gives a much cheaper circuit.
         """
-        own = list(inspect.signature(cls.__init__).parameters.values())[1:]
-        signature = inspect.Signature([p for p in own if p.name != "ancilla_wires"])
         try:
-            given = signature.bind(*args, **kwargs)
+            given = signature_without(cls, "ancilla_wires").bind(*args, **kwargs)
         except TypeError as error:
             raise TypeError(f"{cls.__name__}.min_ancillas(): {error}") from None
         given.apply_defaults()
+        required = set(cls._public_signature().parameters) - _NEWER_ARGUMENTS
+        if unknown := required - set(given.arguments):
+            raise TypeError(
+                f"{cls.__name__}.min_ancillas() cannot tell what this subclass passes for "
+                f"{', '.join(sorted(unknown))}. Call min_ancillas of its base class."
+            )
         system, _ = registers(given.arguments.pop("wires"), ())
         circuit, _ = cls._compile(len(system), 0, given.arguments)
         with QueuingManager.stop_recording():

@@ -6,6 +6,7 @@ from typing import Any
 from ...constructions.algebra._operand import Operand
 from ...constructions.algebra._problem import CHAINS, ProductProblem
 from ...planning._problem import Problem
+from ..arguments._signature import Arguments
 from ._combination import CombinedEncoding, read_operands
 
 
@@ -38,10 +39,10 @@ class EncodingProduct(CombinedEncoding):
         return cls._fewest_ancillas(ops, method=method)
 
     @classmethod
-    def _read(cls, num_wires: int, ops: Any, method: Any) -> tuple[Problem, list[Any]]:
-        operands, data = read_operands(ops)
+    def _read(cls, num_wires: int, given: Arguments) -> tuple[Problem, list[Any]]:
+        operands, data = read_operands(given.ops)
         _require_states_first(operands)
-        return ProductProblem(num_wires, cls._method(method), operands), data
+        return ProductProblem(num_wires, cls._method(given.method), operands), data
 
     def _public_arguments(self) -> dict[str, Any]:
         return {"ops": self._operations(), "method": self._settings.problem.method}

@@ -6,6 +6,7 @@ from ...constructions.algebra._problem import SELECTS, SumProblem
 from ...linalg.inputs._arrays import finite_array
 from ...linalg.inputs._containers import shown
 from ...planning._problem import Problem
+from ..arguments._signature import Arguments
 from ._combination import CombinedEncoding, read_operands
 
 
@@ -36,18 +37,16 @@ class EncodingSum(CombinedEncoding):
         return cls._fewest_ancillas(ops, weights=weights, method=method)
 
     @classmethod
-    def _read(
-        cls, num_wires: int, weights: Any, ops: Any, method: Any
-    ) -> tuple[Problem, list[Any]]:
-        operands, data = read_operands(ops)
+    def _read(cls, num_wires: int, given: Arguments) -> tuple[Problem, list[Any]]:
+        operands, data = read_operands(given.ops)
         if len({operand.problem.is_state for operand in operands}) > 1:
             names = ", ".join(operand.circuit.name for operand in operands)
             raise ValueError(
                 f"ops must be all matrices or all states; got {names}. Apply each matrix to its "
                 "state with product() first."
             )
-        weights = _read_weights(weights, len(operands))
-        return SumProblem(num_wires, cls._method(method), operands, weights), data
+        weights = _read_weights(given.weights, len(operands))
+        return SumProblem(num_wires, cls._method(given.method), operands, weights), data
 
     def _public_arguments(self) -> dict[str, Any]:
         problem: Any = self._settings.problem

@@ -8,6 +8,7 @@ import numpy as np
 import pennylane as qml
 from pennylane.wires import Wires
 
+from ...linalg._frozen import UserFunction
 from ...linalg._limits import MAX_WIRES, PRECISION
 from ...linalg.inputs._containers import plain, shown
 from ...linalg.inputs._numbers import integer, not_single_error, real
@@ -63,6 +64,15 @@ def choice(value: Any, name: str, valid: Sequence[str]) -> str:
             f"{name} must be one of {', '.join(map(repr, valid))}; got {shown(value)}."
         )
     return value.lower()
+
+
+def function_of_eigenvalues(f: Any, example: str) -> UserFunction:
+    """The callable ``f``. The ``example`` ends the message with which anything else is refused."""
+    if not callable(f):
+        raise TypeError(
+            f"f must be a function of an array of eigenvalues; got {shown(f)}. Pass, say, {example}"
+        )
+    return UserFunction(f)
 
 
 def product_order(value: Any) -> int:

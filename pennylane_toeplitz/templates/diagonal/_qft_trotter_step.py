@@ -9,6 +9,7 @@ from ...linalg.splitting._trotter import Splitting
 from ...planning._problem import Problem
 from .._base import BlockEncoding
 from ..arguments._checks import optional_integer, product_order, require_inside, tolerance
+from ..arguments._signature import Arguments, own_arguments
 from ..arguments._trainable_band import band_arguments, read_band
 
 
@@ -55,23 +56,19 @@ class QFTTrotterStep(BlockEncoding):
         depth: int | None = None,
         epsilon: float = 1e-6,
     ) -> None:
-        super().__init__(
-            wires, ancilla_wires, coeffs=coeffs, t=t, order=order, depth=depth, epsilon=epsilon
-        )
+        super().__init__(**own_arguments(locals()))
 
     @classmethod
-    def _read(
-        cls, num_wires: int, coeffs: Any, t: Any, order: Any, depth: Any, epsilon: Any
-    ) -> tuple[Problem, list[Any]]:
-        band, parameters = read_band(coeffs, t)
+    def _read(cls, num_wires: int, given: Arguments) -> tuple[Problem, list[Any]]:
+        band, parameters = read_band(given.coeffs, given.t)
         require_inside(band.offsets if isinstance(band, Band) else band, num_wires)
         problem = TrotterStepProblem(
             num_wires,
             method="auto",
             coeffs=band,
-            depth=optional_integer(depth, "depth", 0),
-            epsilon=tolerance(epsilon),
-            order=product_order(order),
+            depth=optional_integer(given.depth, "depth", 0),
+            epsilon=tolerance(given.epsilon),
+            order=product_order(given.order),
         )
         return problem, parameters
 

@@ -9,6 +9,7 @@ from ...constructions.encodings.diagonal._problem import DiagonalProblem
 from ...planning._problem import Problem
 from .._base import BlockEncoding
 from ..arguments._checks import optional_integer, switch, tolerance
+from ..arguments._signature import Arguments, own_arguments
 from ..arguments._trainable_band import band_arguments, read_band
 
 
@@ -68,30 +69,19 @@ class TruncatedDiagExp(BlockEncoding):
         epsilon: float = 1e-6,
         method: str = "auto",
     ) -> None:
-        settings = {"skew": skew, "depth": depth, "max_terms": max_terms, "epsilon": epsilon}
-        super().__init__(wires, ancilla_wires, coeffs=coeffs, t=t, method=method, **settings)
+        super().__init__(**own_arguments(locals()))
 
     @classmethod
-    def _read(
-        cls,
-        num_wires: int,
-        coeffs: Any,
-        t: Any,
-        skew: Any,
-        depth: Any,
-        max_terms: Any,
-        epsilon: Any,
-        method: Any,
-    ) -> tuple[Problem, list[Any]]:
-        band, parameters = read_band(coeffs, t)
+    def _read(cls, num_wires: int, given: Arguments) -> tuple[Problem, list[Any]]:
+        band, parameters = read_band(given.coeffs, given.t)
         problem = DiagonalProblem(
             num_wires,
-            method=cls._method(method),
+            method=cls._method(given.method),
             coeffs=band,
-            depth=optional_integer(depth, "depth", 0),
-            epsilon=tolerance(epsilon),
-            skew=switch(skew, "skew"),
-            max_terms=optional_integer(max_terms, "max_terms", 0),
+            depth=optional_integer(given.depth, "depth", 0),
+            epsilon=tolerance(given.epsilon),
+            skew=switch(given.skew, "skew"),
+            max_terms=optional_integer(given.max_terms, "max_terms", 0),
         )
         return problem, parameters
 

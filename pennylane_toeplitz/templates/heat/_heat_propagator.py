@@ -16,6 +16,7 @@ from ...planning._problem import Problem
 from .._function_operation import FunctionOperation
 from ..arguments._checks import optional_integer, parameter, switch, tolerance
 from ..arguments._grid import grid_arguments, one_or_each, per_axis, read_grid, read_shape
+from ..arguments._signature import Arguments, own_arguments
 from ..arguments._transport import (
     diffusivity_entries,
     read_generators,
@@ -148,49 +149,25 @@ class HeatPropagator(FunctionOperation):
         rescale: bool = False,
         method: str = "auto",
     ) -> None:
-        super().__init__(
-            wires,
-            ancilla_wires,
-            t=t,
-            boundary=boundary,
-            length=length,
-            diffusivity=diffusivity,
-            velocity=velocity,
-            shape=shape,
-            epsilon=epsilon,
-            cutoff=cutoff,
-            rescale=rescale,
-            method=method,
-        )
+        super().__init__(**own_arguments(locals()))
         warn_if_shared(diffusivity, self._problem.generators)
         warn_if_coarse(self._problem.generators)
 
     @classmethod
-    def _read(
-        cls,
-        num_wires: int,
-        t: Any,
-        boundary: Any,
-        length: Any,
-        diffusivity: Any,
-        shape: Any,
-        epsilon: Any,
-        cutoff: Any,
-        method: Any,
-        velocity: Any = 0.0,
-        rescale: Any = False,
-    ) -> tuple[Problem, list[Any]]:
-        t = parameter(t, "t", 0)
-        sizes = read_shape(num_wires, shape)
-        lengths = per_axis(length, "length", len(sizes), partial(parameter, least=0, strict=True))
+    def _read(cls, num_wires: int, given: Arguments) -> tuple[Problem, list[Any]]:
+        t = parameter(given.t, "t", 0)
+        sizes = read_shape(num_wires, given.shape)
+        positive = partial(parameter, least=0, strict=True)
+        lengths = per_axis(given.length, "length", len(sizes), positive)
         diffusivities = [
             entry if callable(entry) else parameter(entry, "diffusivity", 0)
-            for entry in diffusivity_entries(diffusivity, len(sizes))
+            for entry in diffusivity_entries(given.diffusivity, len(sizes))
         ]
-        grid = read_grid(num_wires, boundary, [_present(each) for each in lengths], sizes)
-        generators = read_generators(grid, [_present(each) for each in diffusivities], velocity)
-        settings = (read_cutoffs(cutoff, grid), tolerance(epsilon), switch(rescale, "rescale"))
-        problem = HeatProblem(num_wires, cls._method(method), generators, *settings)
+        grid = read_grid(num_wires, given.boundary, list(map(_present, lengths)), sizes)
+        generators = read_generators(grid, list(map(_present, diffusivities)), given.velocity)
+        cutoffs, epsilon = read_cutoffs(given.cutoff, grid), tolerance(given.epsilon)
+        rescale, method = switch(given.rescale, "rescale"), cls._method(given.method)
+        problem = HeatProblem(num_wires, method, generators, cutoffs, epsilon, rescale)
 
         if problem.is_differentiable and not any(map(callable, diffusivities)):
             problem, material = _as_data(problem, lengths, diffusivities)

@@ -6,13 +6,12 @@ from typing import Any
 
 from ...constructions.functions._names import LAPLACIAN_NAMES
 from ...constructions.functions._problem import OperatorProblem
-from ...linalg._frozen import UserFunction
 from ...linalg.functions._sampled import FailedCall, SampledFunction
-from ...linalg.inputs._containers import shown
 from ...linalg.operators._operator import GridOperator
 from ...planning._problem import Problem
 from ...planning._search import Candidate
-from ..arguments._checks import tolerance
+from ..arguments._checks import function_of_eigenvalues, tolerance
+from ..arguments._signature import Arguments, own_arguments
 from ._grid_operation import GridOperation, read_max_modes, read_scaled_grid
 
 
@@ -90,33 +89,17 @@ class LaplacianFunction(GridOperation):
         epsilon: float = 1e-6,
         method: str = "auto",
     ) -> None:
-        grid = {"boundary": boundary, "length": length, "shape": shape}
-        settings = {"max_mode": max_mode, "epsilon": epsilon, "method": method}
-        super().__init__(wires, ancilla_wires, f=f, **grid, **settings)
+        super().__init__(**own_arguments(locals()))
 
     @classmethod
-    def _read(
-        cls,
-        num_wires: int,
-        f: Any,
-        boundary: Any,
-        length: Any,
-        shape: Any,
-        max_mode: Any,
-        epsilon: Any,
-        method: Any,
-    ) -> tuple[Problem, list[Any]]:
-        if not callable(f):
-            raise TypeError(
-                f"f must be a function of an array of eigenvalues; got {shown(f)}. Pass, say, "
-                "lambda x: np.exp(0.01 * x)."
-            )
-        grid = read_scaled_grid(num_wires, boundary, length, shape)
-        max_modes = read_max_modes(max_mode, grid)
+    def _read(cls, num_wires: int, given: Arguments) -> tuple[Problem, list[Any]]:
+        f = function_of_eigenvalues(given.f, "lambda x: np.exp(0.01 * x).")
+        grid = read_scaled_grid(num_wires, given.boundary, given.length, given.shape)
+        max_modes = read_max_modes(given.max_mode, grid)
         operator = GridOperator.of_laplacian(grid)
-        function = SampledFunction(UserFunction(f), operator.toeplitz)
-        settings = (operator, function, max_modes, tolerance(epsilon), LAPLACIAN_NAMES)
-        return _LaplacianProblem(num_wires, cls._method(method), *settings), []
+        function = SampledFunction(f, operator.toeplitz)
+        settings = (operator, function, max_modes, tolerance(given.epsilon), LAPLACIAN_NAMES)
+        return _LaplacianProblem(num_wires, cls._method(given.method), *settings), []
 
     def _public_arguments(self) -> dict[str, Any]:
         return {"f": self.f, "max_mode": self.max_mode, **self._shared_arguments()}

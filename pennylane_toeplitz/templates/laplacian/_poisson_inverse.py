@@ -6,6 +6,7 @@ from ...constructions.functions._problem import poisson_problem
 from ...linalg.inputs._numbers import real
 from ...planning._problem import Problem
 from ..arguments._checks import tolerance
+from ..arguments._signature import Arguments, own_arguments
 from ._grid_operation import GridOperation, read_scaled_grid
 
 
@@ -59,23 +60,13 @@ class PoissonInverse(GridOperation):
         epsilon: float = 1e-6,
         method: str = "auto",
     ) -> None:
-        grid = {"boundary": boundary, "length": length, "shape": shape}
-        super().__init__(wires, ancilla_wires, shift=shift, epsilon=epsilon, method=method, **grid)
+        super().__init__(**own_arguments(locals()))
 
     @classmethod
-    def _read(
-        cls,
-        num_wires: int,
-        boundary: Any,
-        length: Any,
-        shape: Any,
-        shift: Any,
-        epsilon: Any,
-        method: Any,
-    ) -> tuple[Problem, list[Any]]:
-        grid = read_scaled_grid(num_wires, boundary, length, shape)
-        shift, epsilon = real(shift, "shift"), tolerance(epsilon)
-        return poisson_problem(grid, shift, cls._method(method), epsilon), []
+    def _read(cls, num_wires: int, given: Arguments) -> tuple[Problem, list[Any]]:
+        grid = read_scaled_grid(num_wires, given.boundary, given.length, given.shape)
+        shift, epsilon = real(given.shift, "shift"), tolerance(given.epsilon)
+        return poisson_problem(grid, shift, cls._method(given.method), epsilon), []
 
     def _public_arguments(self) -> dict[str, Any]:
         return {"shift": self.shift, **self._shared_arguments()}

@@ -16,6 +16,7 @@ from ...linalg.operators._operator import GridOperator
 from ...planning._problem import Problem
 from ..arguments._checks import choice, tolerance
 from ..arguments._grid import read_shape
+from ..arguments._signature import Arguments, own_arguments
 from ._grid_operation import GridOperation, read_max_modes, read_scaled_grid
 
 
@@ -111,33 +112,20 @@ class WavePropagator(GridOperation):
         epsilon: float = 1e-6,
         method: str = "auto",
     ) -> None:
-        grid = {"boundary": boundary, "length": length, "shape": shape}
-        settings = {"speed": speed, "max_mode": max_mode, "epsilon": epsilon, "method": method}
-        super().__init__(wires, ancilla_wires, t=t, **grid, **settings)
+        super().__init__(**own_arguments(locals()))
 
     @classmethod
-    def _read(
-        cls,
-        num_wires: int,
-        t: Any,
-        boundary: Any,
-        length: Any,
-        shape: Any,
-        speed: Any,
-        max_mode: Any,
-        epsilon: Any,
-        method: Any,
-    ) -> tuple[Problem, list[Any]]:
-        t, speed = real(t, "t"), real(speed, "speed", 0)
-        _require_block_wire(num_wires, shape)
-        grid = read_scaled_grid(num_wires - 1, boundary, length, shape)
+    def _read(cls, num_wires: int, given: Arguments) -> tuple[Problem, list[Any]]:
+        t, speed = real(given.t, "t"), real(given.speed, "speed", 0)
+        _require_block_wire(num_wires, given.shape)
+        grid = read_scaled_grid(num_wires - 1, given.boundary, given.length, given.shape)
         target = (
             GridOperator.of_laplacian(grid),
             WavePhase(speed * t),
-            read_max_modes(max_mode, grid),
+            read_max_modes(given.max_mode, grid),
         )
-        settings = (*target, tolerance(epsilon), LAPLACIAN_NAMES)
-        method = choice(method, "method", ("auto", *cls.methods))
+        settings = (*target, tolerance(given.epsilon), LAPLACIAN_NAMES)
+        method = choice(given.method, "method", ("auto", *cls.methods))
         return _WaveProblem(num_wires, method, *settings, t=t, speed=speed), []
 
     def _public_arguments(self) -> dict[str, Any]:

@@ -7,8 +7,8 @@ from __future__ import annotations
 
 import copy
 import dataclasses
-import inspect
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from inspect import Signature
 from typing import Any, Self
 
 import pennylane as qml
@@ -23,6 +23,7 @@ from ...linalg.inputs._containers import plain
 from ...planning._compiled import CompiledCircuit
 from ...planning._problem import Problem
 from ..arguments._checks import parameter
+from ..arguments._signature import Arguments, signature_without
 from ._data import as_data, as_parameters, circuit_at, is_batched, variables_of
 from ._estimator import Counted
 from ._gates import native_gates
@@ -33,6 +34,11 @@ from ._wire_order import are_sorted_by_devices, single_phase
 
 KINDS: dict[str, type[PlannedOperation]] = {}
 """Each class of operation, by name."""
+
+
+def is_ours(cls: type) -> bool:
+    """Whether a class is this package's, and not a user's subclass."""
+    return cls.__module__.partition(".")[0] == __name__.partition(".")[0]
 
 
 class PlannedOperation(Operation):
@@ -53,12 +59,27 @@ class PlannedOperation(Operation):
             cls._primitive.def_impl(cls._from_captured)
 
     @classmethod
-    def _read(cls, num_wires: int, *args: Any, **kwargs: Any) -> tuple[Problem, Sequence[Any]]:
+    def _read(cls, num_wires: int, given: Arguments) -> tuple[Problem, Sequence[Any]]:
         """Check the arguments. Returns the problem, and the parameters that may be trained.
 
         Those are none, or a time, or a time and one flat real array.
         """
         raise NotImplementedError
+
+    @classmethod
+    def _public_signature(cls) -> Signature:
+        """The arguments of ``_read``: those of our own constructor, whatever a subclass takes."""
+        public = next(base for base in cls.__mro__ if is_ours(base))
+        return signature_without(public, "wires", "ancilla_wires")
+
+    @classmethod
+    def _read_by_name(
+        cls, num_wires: int, arguments: Mapping[str, Any]
+    ) -> tuple[Problem, Sequence[Any]]:
+        """Call ``_read`` with these keyword arguments, and the defaults of the others."""
+        given = cls._public_signature().bind(**arguments)
+        given.apply_defaults()
+        return cls._read(num_wires, Arguments(**given.arguments))
 
     def _public_arguments(self) -> dict[str, Any]:
         """The keyword arguments, of public types only, from which ``_read`` gives this problem."""
@@ -67,11 +88,8 @@ class PlannedOperation(Operation):
     @classmethod
     def _defaults(cls) -> dict[str, Any]:
         """The default of each argument of ``_read`` that has one in the constructor."""
-        return {
-            name: argument.default
-            for name, argument in inspect.signature(cls.__init__).parameters.items()
-            if argument.default is not argument.empty and name not in ("wires", "ancilla_wires")
-        }
+        arguments = signature_without(cls, "wires", "ancilla_wires").parameters.values()
+        return {each.name: each.default for each in arguments if each.default is not each.empty}
 
     def _set_up(self, data: Sequence[Any], wires: Wires, circuit: CompiledCircuit) -> None:
         self._compiled = circuit
@@ -142,7 +160,7 @@ class PlannedOperation(Operation):
         if wanted != self._compiled:
             if wanted.problem.parameters and None not in wanted.problem.parameters:
                 stand_in = self._stand_in(wanted)
-                stand_in._read(wanted.problem.num_wires, **stand_in._public_arguments())
+                stand_in._read_by_name(wanted.problem.num_wires, stand_in._public_arguments())
             self._compiled = wanted
         return self._compiled
 

@@ -15,7 +15,7 @@ from ...planning._compiled import CompiledCircuit
 from ._data import as_data, circuit_at
 from ._foreign_code import require_own_bytecode
 from ._identity import user_functions
-from ._operation import KINDS, ModifiedEncoding, PlannedOperation
+from ._operation import KINDS, ModifiedEncoding, PlannedOperation, is_ours
 from ._recording import unrecorded
 from ._stored_code import CODE, load_code, storable_function
 
@@ -66,7 +66,7 @@ restore.__module__ = _PACKAGE
 def _restore_operation(cls: Any, arguments: dict[str, Any], layout: Mapping[str, Any]) -> Any:
     system = list(arguments.pop("wires"))
     ancillas = list(arguments.pop("ancilla_wires"))
-    problem, parameters = _reader(cls)._read(len(system), **_reader(cls)._defaults() | arguments)
+    problem, parameters = cls._read_by_name(len(system), arguments)
     # A callable is known by a token. The same one makes this operation equal to the stored one.
     for function, token in zip(user_functions(problem), layout.get("tokens", ()), strict=False):
         object.__setattr__(function, "token", token)
@@ -79,15 +79,6 @@ def _restore_operation(cls: Any, arguments: dict[str, Any], layout: Mapping[str,
     return (ModifiedEncoding if modifiers else cls)._restored(
         data, wires, circuit_at(circuit, data)
     )
-
-
-def _is_ours(cls: type) -> bool:
-    return cls.__module__.partition(".")[0] == _PACKAGE
-
-
-def _reader(cls: type) -> Any:
-    """The nearest class of this package. A user's subclass may have another constructor."""
-    return next(base for base in cls.__mro__ if _is_ours(base))
 
 
 def reduce_operation(op: PlannedOperation) -> tuple[Any, ...]:
@@ -108,8 +99,8 @@ def reduce_operation(op: PlannedOperation) -> tuple[Any, ...]:
         "controls": op.wires[: circuit.modifiers.count("c")].tolist(),
         "tokens": [function.token for function in user_functions(circuit.problem)],
     }
-    kind = circuit.name if _is_ours(type(bare)) else type(bare)
-    if _is_ours(type(op)):
+    kind = circuit.name if is_ours(type(bare)) else type(bare)
+    if is_ours(type(op)):
         return restore, (kind, _Arguments(arguments), layout)
     added = {name: value for name, value in vars(op).items() if name not in vars(bare)}
     return restore, (kind, _Arguments(arguments), layout), added

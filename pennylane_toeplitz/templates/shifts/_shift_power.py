@@ -7,6 +7,7 @@ from ...linalg.inputs._numbers import integer
 from ...planning._problem import Problem
 from .._base import BlockEncoding
 from ..arguments._checks import optional_integer
+from ..arguments._signature import Arguments, own_arguments
 
 _LARGEST_LABELLED_POWER = 10**6 - 1
 
@@ -26,15 +27,13 @@ class ShiftPower(BlockEncoding):
         depth: int | None = None,
         method: str = "auto",
     ) -> None:
-        super().__init__(wires, ancilla_wires, power=power, depth=depth, method=method)
+        super().__init__(**own_arguments(locals()))
 
     @classmethod
-    def _read(
-        cls, num_wires: int, power: Any, depth: Any, method: Any
-    ) -> tuple[Problem, tuple[()]]:
-        power = integer(power, "power")
-        depth = optional_integer(depth, "depth", 0)
-        return ShiftProblem(num_wires, cls._method(method), power, cls._skew, depth), ()
+    def _read(cls, num_wires: int, given: Arguments) -> tuple[Problem, tuple[()]]:
+        power = integer(given.power, "power")
+        depth = optional_integer(given.depth, "depth", 0)
+        return ShiftProblem(num_wires, cls._method(given.method), power, cls._skew, depth), ()
 
     def _public_arguments(self) -> dict[str, Any]:
         problem = self._problem

@@ -9,6 +9,7 @@ from ...linalg.solutions._filters import Heat
 from ...linalg.solutions._terms import lifted
 from ..arguments._checks import switch
 from ..arguments._grid import one_or_each
+from ..arguments._signature import Arguments, own_arguments
 from ..arguments._transport import (
     read_generators,
     transport_arguments,
@@ -76,41 +77,25 @@ class HeatState(SolutionState):
         breakpoints: Any = None,
         features: Any = None,
     ) -> None:
-        inputs = {"u0": u0, "source": source, "breakpoints": breakpoints, "features": features}
-        grid = {"boundary": boundary, "length": length, "shape": shape}
-        material = {"diffusivity": diffusivity, "velocity": velocity}
-        settings = {"rescale": rescale, "epsilon": epsilon, "cutoff": cutoff, "method": method}
-        super().__init__(wires, ancilla_wires, t=t, **inputs, **grid, **material, **settings)
+        super().__init__(**own_arguments(locals()))
         warn_if_shared(diffusivity, self._problem.posed.generators)
         warn_if_coarse(self._problem.posed.generators)
 
     @classmethod
-    def _read(
-        cls,
-        num_wires: int,
-        u0: Any,
-        t: Any,
-        source: Any,
-        diffusivity: Any,
-        velocity: Any,
-        rescale: Any,
-        cutoff: Any,
-        method: Any,
-        **shared: Any,
-    ) -> tuple[SolutionProblem, list[Any]]:
-        equation, method = Heat(real(t, "t", 0)), cls._method(method)
-        reader = InputReader(num_wires, **shared)
-        cutoffs = read_cutoffs(cutoff, reader.grid)
+    def _read(cls, num_wires: int, given: Arguments) -> tuple[SolutionProblem, list[Any]]:
+        equation, method = Heat(real(given.t, "t", 0)), cls._method(given.method)
+        reader = InputReader(num_wires, given)
+        cutoffs = read_cutoffs(given.cutoff, reader.grid)
         posed = BoundaryProblem(
             equation,
-            read_generators(reader.grid, diffusivity, velocity),
+            read_generators(reader.grid, given.diffusivity, given.velocity),
             reader.boundary_values(),
-            initial=reader.profile(u0, "u0"),
-            source=reader.profile(source, "source", is_optional=True),
+            initial=reader.profile(given.u0, "u0"),
+            source=reader.profile(given.source, "source", is_optional=True),
         )
-        problem = reader.problem(posed, method, cutoffs, switch(rescale, "rescale"))
+        problem = reader.problem(posed, method, cutoffs, switch(given.rescale, "rescale"))
         if problem.has_cutoff:
-            _require_propagator_alone(posed, cutoff)
+            _require_propagator_alone(posed, given.cutoff)
         return problem, []
 
     def _public_arguments(self) -> dict[str, Any]:

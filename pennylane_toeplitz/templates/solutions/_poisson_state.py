@@ -7,6 +7,7 @@ from ...linalg.inputs._numbers import real
 from ...linalg.solutions._boundary_problem import BoundaryProblem
 from ...linalg.solutions._filters import Poisson
 from ...planning._problem import Problem
+from ..arguments._signature import Arguments, own_arguments
 from ..laplacian._poisson_inverse import PoissonInverse
 from ._solution_state import InputReader, SolutionState
 
@@ -90,20 +91,15 @@ class PoissonState(SolutionState):
         breakpoints: Any = None,
         features: Any = None,
     ) -> None:
-        inputs = {"source": source, "breakpoints": breakpoints, "features": features}
-        grid = {"boundary": boundary, "length": length, "shape": shape}
-        settings = {"shift": shift, "epsilon": epsilon, "method": method}
-        super().__init__(wires, ancilla_wires, **inputs, **grid, **settings)
+        super().__init__(**own_arguments(locals()))
 
     @classmethod
-    def _read(
-        cls, num_wires: int, source: Any, shift: Any, method: Any, **shared: Any
-    ) -> tuple[Problem, list[Any]]:
-        equation, method = Poisson(real(shift, "shift")), cls._method(method)
-        reader = InputReader(num_wires, **shared)
+    def _read(cls, num_wires: int, given: Arguments) -> tuple[Problem, list[Any]]:
+        equation, method = Poisson(real(given.shift, "shift")), cls._method(given.method)
+        reader = InputReader(num_wires, given)
         values = reader.boundary_values()
         posed = BoundaryProblem(
-            equation, reader.laplacians, values, source=reader.profile(source, "source")
+            equation, reader.laplacians, values, source=reader.profile(given.source, "source")
         )
         if posed.is_singular:
             _require_balance(posed)

@@ -20,6 +20,7 @@ from ..arguments._checks import tolerance
 from ..arguments._grid import grid_arguments, one_or_each, read_grid, with_value
 from ..arguments._profile import profile_argument, read_profile, stored_profile
 from ..arguments._profile_function import read_sampling_hints
+from ..arguments._signature import Arguments
 
 _FINEST = 2e-154  # the smallest spacing whose inverse square double precision holds
 _FIT_SHARE = 1 / 32  # the share of epsilon by which a fitted callable may miss its samples
@@ -35,18 +36,11 @@ class InputReader:
     Each profile that it has read is kept by name in ``inputs``.
     """
 
-    def __init__(
-        self,
-        num_wires: int,
-        boundary: Any,
-        length: Any,
-        shape: Any,
-        epsilon: Any,
-        breakpoints: Any = None,
-        features: Any = None,
-    ) -> None:
-        self.epsilon = tolerance(epsilon)
-        self.grid = read_grid(num_wires, boundary, length, shape, allow_values=True)
+    def __init__(self, num_wires: int, given: Arguments) -> None:
+        self.epsilon = tolerance(given.epsilon)
+        self.grid = read_grid(
+            num_wires, given.boundary, given.length, given.shape, allow_values=True
+        )
         for axis in self.grid.axes:
             if axis.spacing < _FINEST:
                 raise ValueError(
@@ -55,7 +49,7 @@ class InputReader:
                 )
         self.inputs: dict[str, Profile] = {}
         self._tolerance = _FIT_SHARE * self.epsilon
-        self._hints = read_sampling_hints(breakpoints, features, self.grid)
+        self._hints = read_sampling_hints(given.breakpoints, given.features, self.grid)
 
     @property
     def laplacians(self) -> tuple[Generator, ...]:

@@ -7,6 +7,7 @@ from ...linalg.solutions._boundary_problem import BoundaryProblem
 from ...linalg.solutions._filters import Wave
 from ...planning._problem import Problem
 from ..arguments._grid import one_or_each
+from ..arguments._signature import Arguments, own_arguments
 from ..laplacian._grid_operation import read_max_modes
 from ._solution_state import InputReader, SolutionState
 
@@ -58,38 +59,25 @@ class WaveState(SolutionState):
         breakpoints: Any = None,
         features: Any = None,
     ) -> None:
-        inputs = {"u0": u0, "v0": v0, "breakpoints": breakpoints, "features": features}
-        grid = {"boundary": boundary, "length": length, "shape": shape}
-        settings = {"speed": speed, "max_mode": max_mode, "epsilon": epsilon, "method": method}
-        super().__init__(wires, ancilla_wires, t=t, **inputs, **grid, **settings)
+        super().__init__(**own_arguments(locals()))
 
     @classmethod
-    def _read(
-        cls,
-        num_wires: int,
-        u0: Any,
-        t: Any,
-        v0: Any,
-        speed: Any,
-        max_mode: Any,
-        method: Any,
-        **shared: Any,
-    ) -> tuple[Problem, list[Any]]:
-        equation = Wave(real(t, "t"), real(speed, "speed", 0))
+    def _read(cls, num_wires: int, given: Arguments) -> tuple[Problem, list[Any]]:
+        equation = Wave(real(given.t, "t"), real(given.speed, "speed", 0))
         if abs(equation.speed * equation.t) > _FARTHEST:
             raise ValueError(
                 f"speed * t must be at most {_FARTHEST:g}, so that its square can be held; got "
                 f"speed={equation.speed:g} and t={equation.t:g}. Use other units."
             )
-        method = cls._method(method)
-        reader = InputReader(num_wires, **shared)
-        max_modes = read_max_modes(max_mode, reader.grid)
+        method = cls._method(given.method)
+        reader = InputReader(num_wires, given)
+        max_modes = read_max_modes(given.max_mode, reader.grid)
         posed = BoundaryProblem(
             equation,
             reader.laplacians,
             reader.boundary_values(),
-            initial=reader.profile(u0, "u0"),
-            rate=reader.profile(v0, "v0", is_optional=True),
+            initial=reader.profile(given.u0, "u0"),
+            rate=reader.profile(given.v0, "v0", is_optional=True),
             max_modes=None if set(max_modes) == {None} else max_modes,
         )
         return reader.problem(posed, method), []

@@ -10,6 +10,7 @@ from .._base import BlockEncoding
 from ..arguments._checks import tolerance
 from ..arguments._grid import grid_arguments, read_grid
 from ..arguments._profile import implied_shape, profile_argument, read_profile
+from ..arguments._signature import Arguments, own_arguments
 
 # The share of epsilon that fitting a callable may take: fit + circuit <= epsilon.
 # An easy fit continues down to rounding, which leaves nearly all of epsilon to the circuit.
@@ -115,42 +116,19 @@ class ProfilePrep(BlockEncoding):
         breakpoints: Any = None,
         features: Any = None,
     ) -> None:
-        super().__init__(
-            wires,
-            ancilla_wires,
-            profile=profile,
-            boundary=boundary,
-            length=length,
-            shape=shape,
-            epsilon=epsilon,
-            method=method,
-            breakpoints=breakpoints,
-            features=features,
-        )
+        super().__init__(**own_arguments(locals()))
 
     @classmethod
-    def _read(
-        cls,
-        num_wires: int,
-        profile: Any,
-        boundary: Any,
-        length: Any,
-        shape: Any,
-        epsilon: Any,
-        method: Any,
-        breakpoints: Any = None,
-        features: Any = None,
-    ) -> tuple[Problem, tuple[()]]:
-        epsilon, method = tolerance(epsilon), cls._method(method)
-        if shape is None:
-            shape = _own_shape(profile, num_wires)
+    def _read(cls, num_wires: int, given: Arguments) -> tuple[Problem, tuple[()]]:
+        epsilon, method = tolerance(given.epsilon), cls._method(given.method)
+        shape = _own_shape(given.profile, num_wires) if given.shape is None else given.shape
         samples = read_profile(
-            profile,
-            read_grid(num_wires, boundary, length, shape),
+            given.profile,
+            read_grid(num_wires, given.boundary, given.length, shape),
             "profile",
             tolerance=_FIT_SHARE * min(epsilon, 1.0),
-            breakpoints=breakpoints,
-            features=features,
+            breakpoints=given.breakpoints,
+            features=given.features,
         )
         _require_nonzero(samples)
         return ProfileProblem(num_wires, method, samples, epsilon), ()

@@ -9,6 +9,7 @@ from ...linalg.spectra._symbol_samples import is_hermitian
 from ...planning._problem import Problem
 from .._base import BlockEncoding
 from ..arguments._checks import switch
+from ..arguments._signature import Arguments, own_arguments
 from ._arguments import read_stencil, stencil_arguments
 
 
@@ -88,26 +89,15 @@ class ToeplitzBlockEncoding(BlockEncoding):
         hermitian: bool = False,
         method: str = "auto",
     ) -> None:
-        grid = {"boundary": boundary, "shape": shape}
-        form = {"hankel": hankel, "hermitian": hermitian}
-        super().__init__(wires, ancilla_wires, coeffs=coeffs, method=method, **grid, **form)
+        super().__init__(**own_arguments(locals()))
 
     @classmethod
-    def _read(
-        cls,
-        num_wires: int,
-        coeffs: Any,
-        boundary: Any,
-        hankel: Any,
-        shape: Any,
-        hermitian: Any,
-        method: Any,
-    ) -> tuple[Problem, tuple[()]]:
-        matrix = read_stencil(num_wires, coeffs, boundary, shape)
-        hankel, hermitian = switch(hankel, "hankel"), switch(hermitian, "hermitian")
+    def _read(cls, num_wires: int, given: Arguments) -> tuple[Problem, tuple[()]]:
+        matrix = read_stencil(num_wires, given.coeffs, given.boundary, given.shape)
+        hankel, hermitian = switch(given.hankel, "hankel"), switch(given.hermitian, "hermitian")
         if hermitian:
             _require_hermitian_target(matrix, hankel)
-        return ToeplitzProblem(num_wires, cls._method(method), matrix, hankel, hermitian), ()
+        return ToeplitzProblem(num_wires, cls._method(given.method), matrix, hankel, hermitian), ()
 
     def _public_arguments(self) -> dict[str, Any]:
         problem = self._problem

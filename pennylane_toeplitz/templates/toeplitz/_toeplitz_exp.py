@@ -13,6 +13,7 @@ from ...planning._problem import Problem
 from .._function_operation import FunctionOperation
 from ..arguments._checks import optional_integer, product_order, tolerance
 from ..arguments._grid import one_or_each
+from ..arguments._signature import Arguments, own_arguments
 from ._arguments import read_max_modes, read_stencil, stencil_arguments
 
 _FOR_A_GRADIENT = "Pass plain numbers, or use QFTTrotterStep, which has one."
@@ -95,40 +96,26 @@ class ToeplitzExp(FunctionOperation):
         steps: int | None = None,
         order: int | None = None,
     ) -> None:
-        grid = {"boundary": boundary, "shape": shape, "max_mode": max_mode}
-        settings = {"epsilon": epsilon, "method": method, "steps": steps, "order": order}
-        super().__init__(wires, ancilla_wires, coeffs=coeffs, t=t, **grid, **settings)
+        super().__init__(**own_arguments(locals()))
 
     @classmethod
-    def _read(
-        cls,
-        num_wires: int,
-        coeffs: Any,
-        t: Any,
-        boundary: Any,
-        shape: Any,
-        max_mode: Any,
-        epsilon: Any,
-        method: Any,
-        steps: Any,
-        order: Any,
-    ) -> tuple[Problem, tuple[()]]:
-        if is_traced(t):
+    def _read(cls, num_wires: int, given: Arguments) -> tuple[Problem, tuple[()]]:
+        if is_traced(given.t):
             raise TypeError(
                 f"t is being differentiated or compiled, but has no gradient. {_FOR_A_GRADIENT}"
             )
-        matrix = read_stencil(num_wires, coeffs, boundary, shape, _FOR_A_GRADIENT)
-        method = cls._method(method)
-        steps = optional_integer(steps, "steps", 1)
-        order = None if order is None else product_order(order)
+        matrix = read_stencil(num_wires, given.coeffs, given.boundary, given.shape, _FOR_A_GRADIENT)
+        method = cls._method(given.method)
+        steps = optional_integer(given.steps, "steps", 1)
+        order = None if given.order is None else product_order(given.order)
         if steps or order:
             _require_product_formula(matrix, method, steps, order)
             method = "trotter"
-        function = Exponential(real(t, "t"))
-        max_modes = read_max_modes(max_mode, matrix)
+        function = Exponential(real(given.t, "t"))
+        max_modes = read_max_modes(given.max_mode, matrix)
         is_one_band = matrix.is_plain_band and max_modes == (None,)
         names = BAND_EXPONENTIAL_NAMES if is_one_band else EXPONENTIAL_NAMES
-        settings = (max_modes, tolerance(epsilon), names, steps, order)
+        settings = (max_modes, tolerance(given.epsilon), names, steps, order)
         operator = GridOperator.of_stencil(matrix)
         return OperatorProblem(num_wires, method, operator, function, *settings), ()
 

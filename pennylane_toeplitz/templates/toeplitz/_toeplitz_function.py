@@ -4,15 +4,15 @@ from typing import Any
 
 from ...constructions.functions._names import FUNCTION_NAMES
 from ...constructions.functions._problem import OperatorProblem
-from ...linalg._frozen import UserFunction
 from ...linalg.functions._sampled import SampledFunction
 from ...linalg.inputs._containers import shown
 from ...linalg.operators._operator import GridOperator
 from ...linalg.spectra._symbol_samples import is_hermitian
 from ...planning._problem import Problem
 from .._function_operation import FunctionOperation
-from ..arguments._checks import tolerance
+from ..arguments._checks import function_of_eigenvalues, tolerance
 from ..arguments._grid import one_or_each
+from ..arguments._signature import Arguments, own_arguments
 from ._arguments import read_max_modes, read_stencil, stencil_arguments
 
 
@@ -73,39 +73,22 @@ class ToeplitzFunction(FunctionOperation):
         epsilon: float = 1e-6,
         method: str = "auto",
     ) -> None:
-        grid = {"boundary": boundary, "shape": shape, "max_mode": max_mode}
-        super().__init__(
-            wires, ancilla_wires, f=f, coeffs=coeffs, epsilon=epsilon, method=method, **grid
-        )
+        super().__init__(**own_arguments(locals()))
 
     @classmethod
-    def _read(
-        cls,
-        num_wires: int,
-        f: Any,
-        coeffs: Any,
-        boundary: Any,
-        shape: Any,
-        max_mode: Any,
-        epsilon: Any,
-        method: Any,
-    ) -> tuple[Problem, tuple[()]]:
-        if not callable(f):
-            raise TypeError(
-                f"f must be a function of an array of eigenvalues; got {shown(f)}. Pass, say, "
-                "numpy.sqrt, ahead of coeffs."
-            )
-        matrix = read_stencil(num_wires, coeffs, boundary, shape)
+    def _read(cls, num_wires: int, given: Arguments) -> tuple[Problem, tuple[()]]:
+        f = function_of_eigenvalues(given.f, "numpy.sqrt, ahead of coeffs.")
+        matrix = read_stencil(num_wires, given.coeffs, given.boundary, given.shape)
         if not matrix.is_circulant and not is_hermitian(matrix.folded()):
             raise ValueError(
                 "With an open boundary, coeffs must be Hermitian, with a(-k) = conj(a(k)); got "
-                f"{shown(coeffs)}. ToeplitzExp and ToeplitzInverse take any coeffs, and so does "
-                "boundary='periodic'."
+                f"{shown(given.coeffs)}. ToeplitzExp and ToeplitzInverse take any coeffs, and so "
+                "does boundary='periodic'."
             )
-        settings = (read_max_modes(max_mode, matrix), tolerance(epsilon), FUNCTION_NAMES)
-        function = SampledFunction(UserFunction(f), matrix.folded())
-        operator = GridOperator.of_stencil(matrix)
-        return OperatorProblem(num_wires, cls._method(method), operator, function, *settings), ()
+        max_modes, epsilon = read_max_modes(given.max_mode, matrix), tolerance(given.epsilon)
+        target = (GridOperator.of_stencil(matrix), SampledFunction(f, matrix.folded()), max_modes)
+        method = cls._method(given.method)
+        return OperatorProblem(num_wires, method, *target, epsilon, FUNCTION_NAMES), ()
 
     def _public_arguments(self) -> dict[str, Any]:
         problem = self._problem

@@ -13,6 +13,7 @@ from ...planning._problem import Problem
 from ...planning._search import Candidate
 from .._function_operation import FunctionOperation
 from ..arguments._checks import tolerance
+from ..arguments._signature import Arguments, own_arguments
 from ._arguments import read_stencil, stencil_arguments
 from ._toeplitz_function import ToeplitzFunction
 
@@ -93,19 +94,14 @@ class ToeplitzInverse(FunctionOperation):
         epsilon: float = 1e-6,
         method: str = "auto",
     ) -> None:
-        grid = {"boundary": boundary, "shape": shape}
-        super().__init__(
-            wires, ancilla_wires, coeffs=coeffs, epsilon=epsilon, method=method, **grid
-        )
+        super().__init__(**own_arguments(locals()))
 
     @classmethod
-    def _read(
-        cls, num_wires: int, coeffs: Any, boundary: Any, shape: Any, epsilon: Any, method: Any
-    ) -> tuple[Problem, tuple[()]]:
-        matrix = read_stencil(num_wires, coeffs, boundary, shape)
-        settings = (Reciprocal(), (None,) * len(matrix.axes), tolerance(epsilon), FUNCTION_NAMES)
-        operator = GridOperator.of_stencil(matrix)
-        return _InverseProblem(num_wires, cls._method(method), operator, *settings), ()
+    def _read(cls, num_wires: int, given: Arguments) -> tuple[Problem, tuple[()]]:
+        matrix = read_stencil(num_wires, given.coeffs, given.boundary, given.shape)
+        target = (GridOperator.of_stencil(matrix), Reciprocal(), (None,) * len(matrix.axes))
+        epsilon, method = tolerance(given.epsilon), cls._method(given.method)
+        return _InverseProblem(num_wires, method, *target, epsilon, FUNCTION_NAMES), ()
 
     def _public_arguments(self) -> dict[str, Any]:
         problem = self._problem

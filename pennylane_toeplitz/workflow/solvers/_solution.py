@@ -168,9 +168,7 @@ class HeatSolution(Solution):
     def _posed(self) -> BoundaryProblem:
         if self.op is None:
             return self.state._problem.posed
-        problem, _ = HeatState._read(
-            len(self.op.system_wires), source=None, **self._state_arguments()
-        )
+        problem, _ = HeatState._read_by_name(len(self.op.system_wires), self._state_arguments())
         return problem.posed
 
 
