@@ -7,31 +7,27 @@ exponentiation of Toeplitz matrices and applications in partial differential equ
 from . import _migration
 from .linalg import bounds
 from .linalg.operators._boundaries import Dirichlet, Neumann, Robin, Walls
-from .templates import (
-    BlockEncoding,
-    CirculantPower,
-    EncodingProduct,
-    EncodingSum,
-    HeatPropagator,
-    HeatState,
-    LaplacianFunction,
-    PoissonInverse,
-    PoissonState,
-    ProfilePrep,
-    QFTTrotterStep,
-    SkewCirculantPower,
-    ToeplitzBlockEncoding,
-    ToeplitzExp,
-    ToeplitzFunction,
-    ToeplitzInverse,
-    TruncatedDiagExp,
-    WavePropagator,
-    WaveState,
-    linear_combination,
-    product,
-    restore,
-)
+from .templates._base import BlockEncoding
+from .templates.algebra._product import EncodingProduct, product
+from .templates.algebra._sum import EncodingSum, linear_combination
+from .templates.diagonal._qft_trotter_step import QFTTrotterStep
+from .templates.diagonal._truncated_diag_exp import TruncatedDiagExp
+from .templates.heat._heat_propagator import HeatPropagator
+from .templates.laplacian._laplacian_function import LaplacianFunction
+from .templates.laplacian._poisson_inverse import PoissonInverse
+from .templates.laplacian._wave_propagator import WavePropagator
+from .templates.protocol._storing import restore
 from .templates.protocol._storing import store_by_public_name as _store_by_public_name
+from .templates.shifts._circulant_power import CirculantPower
+from .templates.shifts._skew_circulant_power import SkewCirculantPower
+from .templates.solutions._heat_state import HeatState
+from .templates.solutions._poisson_state import PoissonState
+from .templates.solutions._wave_state import WaveState
+from .templates.states._profile_prep import ProfilePrep
+from .templates.toeplitz._toeplitz_block_encoding import ToeplitzBlockEncoding
+from .templates.toeplitz._toeplitz_exp import ToeplitzExp
+from .templates.toeplitz._toeplitz_function import ToeplitzFunction
+from .templates.toeplitz._toeplitz_inverse import ToeplitzInverse
 from .workflow._band import band_of
 from .workflow.execution._native import to_native
 from .workflow.execution._simulate import Simulation, block_matrix, simulate
