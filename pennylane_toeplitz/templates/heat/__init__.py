@@ -1,5 +1,1 @@
-"""The heat propagator and its walls."""
-
-from ._heat_propagator import HeatPropagator
-
-__all__ = ["HeatPropagator"]
+"""The heat propagator."""

@@ -1,5 +1,1 @@
 """States."""
-
-from ._profile_prep import ProfilePrep
-
-__all__ = ["ProfilePrep"]
