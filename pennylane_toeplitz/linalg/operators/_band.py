@@ -7,10 +7,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from ._exact import exact_half, exact_sum
+
+_Offset = TypeVar("_Offset")
 
 
 def angle(turns: Fraction) -> float:
@@ -21,8 +24,36 @@ def angle(turns: Fraction) -> float:
     return 2 * math.pi * float(turns)
 
 
+class Diagonals(Generic[_Offset]):
+    """A value for each offset, in one axis or in several."""
+
+    offsets: tuple[_Offset, ...]
+    values: tuple[complex, ...]
+
+    def __iter__(self) -> Iterator[tuple[_Offset, complex]]:
+        return zip(self.offsets, self.values, strict=True)
+
+    def __len__(self) -> int:
+        return len(self.offsets)
+
+    @cached_property
+    def array(self) -> np.ndarray:
+        """The values, rounded to complex floats."""
+        return np.array([complex(value) for value in self.values], dtype=complex)
+
+    @cached_property
+    def norm(self) -> float:
+        """The sum of the magnitudes, which bounds the norm of a Toeplitz matrix."""
+        return float(np.abs(self.array).sum())
+
+    @property
+    def is_real(self) -> bool:
+        """Whether every value is real."""
+        return not self.array.imag.any()
+
+
 @dataclass(frozen=True)
-class Band:
+class Band(Diagonals[int]):
     """Values by ascending offset. A positive offset is above the diagonal.
 
     The terms of a stiff stencil cancel far below their last float digit. So integers stay integers,
@@ -42,22 +73,6 @@ class Band:
         kept = {offset: value for offset, value in sums.items() if value}
         return cls(tuple(kept), tuple(kept.values()))
 
-    def __iter__(self) -> Iterator[tuple[int, complex]]:
-        return zip(self.offsets, self.values, strict=True)
-
-    def __len__(self) -> int:
-        return len(self.offsets)
-
-    @cached_property
-    def array(self) -> np.ndarray:
-        """The values, rounded to complex floats."""
-        return np.array([complex(value) for value in self.values], dtype=complex)
-
-    @cached_property
-    def norm(self) -> float:
-        """The sum of the magnitudes."""
-        return float(np.abs(self.array).sum())
-
     @property
     def half_bandwidth(self) -> int:
         """The largest distance from the main diagonal."""
@@ -67,11 +82,6 @@ class Band:
     def diagonal(self) -> complex:
         """The value at offset 0, rounded to a complex float."""
         return complex(dict(self).get(0, 0))
-
-    @property
-    def is_real(self) -> bool:
-        """Whether every value is real."""
-        return not self.array.imag.any()
 
     def moment(self, order: int) -> float:
         """``sum |a(k)| |k|**order``, which bounds that derivative of the symbol."""
@@ -85,10 +95,6 @@ class Band:
         """The band of ``(T + T^dagger) / 2``, whose symbol is the real part of this one's."""
         return self._hermitian_part
 
-    def skew_hermitian_part(self) -> Band:
-        """The band of ``(T - T^dagger) / 2``, whose symbol is ``i`` times the imaginary part."""
-        return self._skew_hermitian_part
-
     # Exact sums over a wide band are slow, and planning asks for these many times.
     @cached_property
     def _off_diagonal(self) -> Band:
@@ -96,11 +102,8 @@ class Band:
 
     @cached_property
     def _hermitian_part(self) -> Band:
-        return self._mean_with((-offset, value.conjugate()) for offset, value in self)
-
-    @cached_property
-    def _skew_hermitian_part(self) -> Band:
-        return self._mean_with((-offset, -value.conjugate()) for offset, value in self)
+        doubled = Band.of([*self, *((-offset, value.conjugate()) for offset, value in self)])
+        return Band.of((offset, exact_half(value)) for offset, value in doubled)
 
     @cached_property
     def _folds(self) -> dict[tuple[int, bool], Band]:
@@ -109,10 +112,6 @@ class Band:
     @cached_property
     def _modulations(self) -> dict[Fraction, Band]:
         return {}
-
-    def _mean_with(self, terms: Iterable[tuple[int, complex]]) -> Band:
-        doubled = Band.of([*self, *terms])
-        return Band.of((offset, exact_half(value)) for offset, value in doubled)
 
     def folded(self, size: int, skew: bool) -> Band:
         """The same (skew-)circulant of this size, with offsets in ``(-size/2, size/2]``."""

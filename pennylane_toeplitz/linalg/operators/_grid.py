@@ -125,6 +125,8 @@ class Axis:
 
         Beyond an end, that is the mirror image of ``u`` times the factor of the ghost value.
         """
+        if self.is_open:  # nothing is read from further away, and the offset may overflow NumPy
+            offset = max(-2 * self.points, min(offset, 2 * self.points))
         periods, indices = np.divmod(np.arange(self.points) + offset, self.points)
         if not self.is_open:
             return indices, np.where(self.skew & (periods % 2 == 1), -1.0, 1.0)
@@ -160,11 +162,6 @@ class Axis:
             return Robin(wall.gamma * self.length) if wall.gamma else Neumann()
 
         return Axis(self.points, 1.0, Walls(scaled(self.boundary.low), scaled(self.boundary.high)))
-
-    @property
-    def is_homogeneous(self) -> bool:
-        """Whether every wall value is 0."""
-        return self == self.homogeneous()
 
     def homogeneous(self) -> Axis:
         """The same axis with every wall value 0."""
@@ -216,7 +213,7 @@ class Grid:
     @property
     def is_homogeneous(self) -> bool:
         """Whether every wall value is 0."""
-        return all(axis.is_homogeneous for axis in self.axes)
+        return self.axes == self.homogeneous().axes
 
     def homogeneous(self) -> Grid:
         """The same grid with every wall value 0."""

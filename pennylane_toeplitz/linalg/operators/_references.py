@@ -7,6 +7,8 @@ import scipy.linalg
 
 from ._band import Band
 from ._exact import exact_exponent, exact_exponents, exact_parts, from_parts
+from ._grid import Axis
+from ._stencil import Stencil
 from ._stiff_exponential import stiff_exponential
 
 # Floating point loses about 1e-16 of an exponent's norm. Past these, slower exact sums take over.
@@ -16,17 +18,7 @@ _MILD_MATRIX = 3e3
 
 def toeplitz(band: Band, size: int, boundary: str = "open") -> np.ndarray:
     """The open, periodic or antiperiodic matrix of a band. It is real if the band is."""
-    if boundary != "open":
-        band = band.folded(size, boundary == "antiperiodic")
-    matrix = np.zeros((size, size), dtype=float if band.is_real else complex)
-    entries = band.array.real if band.is_real else band.array
-    rows = np.arange(size)
-    corner = {"open": 0, "periodic": 1, "antiperiodic": -1}[boundary]
-    for offset, entry in zip(band.offsets, entries, strict=True):
-        if abs(offset) < size:
-            wraps, columns = np.divmod(rows + offset, size)
-            matrix[rows, columns] += np.where(wraps == 0, entry, corner * entry)
-    return matrix
+    return Stencil.of_band(band, Axis(size, boundary=boundary)).sparse().toarray(order="C")
 
 
 def _half_steps(size: int, skew: bool) -> np.ndarray:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
 
 import numpy as np
 from scipy import sparse
 
-from ._band import Band
+from ._band import Band, Diagonals
 from ._exact import exact_half, exact_product
 from ._grid import Axis, Grid
 
@@ -18,7 +18,7 @@ Offset = tuple[int, ...]
 
 
 @dataclass(frozen=True)
-class Stencil(Grid):
+class Stencil(Grid, Diagonals[Offset]):
     """``sum_k a(k) S_0**k[0] x S_1**k[1] x ...``, with ``S_i`` the shift along axis ``i``.
 
     The offsets ascend, and no value is zero. The first axis is the most significant. Each shift
@@ -43,12 +43,6 @@ class Stencil(Grid):
         """A band on one axis."""
         return cls((axis,), tuple((offset,) for offset in band.offsets), band.values)
 
-    def __iter__(self) -> Iterator[tuple[Offset, complex]]:
-        return zip(self.offsets, self.values, strict=True)
-
-    def __len__(self) -> int:
-        return len(self.offsets)
-
     @property
     def size(self) -> int:
         """The rows of the matrix, without padding."""
@@ -61,7 +55,7 @@ class Stencil(Grid):
 
     @property
     def wraps_at_padding(self) -> bool:
-        """Whether such an axis wraps round."""
+        """Whether a padded axis wraps round."""
         return any(axis.padding and not axis.is_open for axis in self.axes)
 
     @property
@@ -73,21 +67,6 @@ class Stencil(Grid):
     def band(self) -> Band:
         """The band of a matrix that has one axis."""
         return Band(tuple(offset for (offset,) in self.offsets), self.values)
-
-    @cached_property
-    def array(self) -> np.ndarray:
-        """The values as complex floats."""
-        return np.array([complex(value) for value in self.values], dtype=complex)
-
-    @property
-    def norm(self) -> float:
-        """The sum of the magnitudes, which bounds the matrix's norm."""
-        return float(np.abs(self.array).sum())
-
-    @property
-    def is_real(self) -> bool:
-        """Whether every value is real."""
-        return not self.array.imag.any()
 
     @property
     def centre(self) -> Offset:

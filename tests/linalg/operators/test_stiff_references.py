@@ -34,7 +34,6 @@ def test_parts_and_folds_keep_the_sum_of_a_stiff_stencil():
         band.hermitian_part().folded(4, 0),
     ):
         assert total(derived) == total(copy.deepcopy(derived)) == exact
-    assert Band.of([*band.hermitian_part(), *band.skew_hermitian_part()]) == band
     assert total(band_of([2**70 + 1, -(2**70), 0]).hermitian_part()) == 1
 
 
