@@ -161,26 +161,22 @@ def _expansions(problem: SolutionTarget) -> list[tuple[Expansion, bool]]:
     return [(smoother, False), *((form, is_slow) for form in forms)]
 
 
-def _all_candidates(problem: SolutionTarget) -> list[Candidate]:
-    """Those for any inputs of these norms, and then those for the modes that these inputs have."""
-    general: list[Candidate] = []
-    own: list[Candidate] = []
-    for expansion, is_last_resort in _expansions(problem):
-        candidates = _for_expansion(problem, problem.budget, expansion)
-        general += map(as_last_resort, candidates) if is_last_resort else candidates
-        if not is_last_resort and (found := problem.balanced(expansion)) is not None:
-            own += _for_expansion(problem, problem.aim, found.expansion, _by_selector)
-    if problem.aim == problem.budget:
-        return general + own
-    last_resorts = list(map(as_last_resort, general))
-    if problem.has_offset_inflow:  # the same circuits serve, built for a smaller error
-        return _for_expansion(problem, problem.aim, lifted(problem.posed)) + own + last_resorts
-    useful = [if_useful(each, problem.aim, problem.useful_error) for each in general]
-    return useful + own + last_resorts
-
-
 class SolutionProblem(SolutionTarget):
     """A solution, as a state for the planner."""
 
     def candidates(self) -> list[Candidate]:
-        return _all_candidates(self)
+        """Those for any inputs of these norms, and then those for the modes that these have."""
+        general: list[Candidate] = []
+        own: list[Candidate] = []
+        for expansion, is_last_resort in _expansions(self):
+            candidates = _for_expansion(self, self.budget, expansion)
+            general += map(as_last_resort, candidates) if is_last_resort else candidates
+            if not is_last_resort and (found := self.balanced(expansion)) is not None:
+                own += _for_expansion(self, self.aim, found.expansion, _by_selector)
+        if self.aim == self.budget:
+            return general + own
+        last_resorts = list(map(as_last_resort, general))
+        if self.has_offset_inflow:  # the same circuits serve, built for a smaller error
+            return _for_expansion(self, self.aim, lifted(self.posed)) + own + last_resorts
+        useful = [if_useful(each, self.aim, self.useful_error) for each in general]
+        return useful + own + last_resorts

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from contextlib import suppress
 
-from .._limits import LOG_RANGE, Infeasible
-from ..low_rank._propagator import propagator
+from ..low_rank._propagator import log_norm_range
 from ..operators._generator import Generator
 from ..spectra._axis_modes import axis_eigenvalues
 from ._boundary_problem import BoundaryProblem
@@ -32,16 +30,10 @@ def _slowest_decay(generator: Generator) -> float:
 
 
 def _propagator_norm(generator: Generator, t: float) -> float:
-    """That of ``exp(t A)`` along one axis, if it is below 1."""
-    if generator.axis.keeps_constants or t == 0:
+    """A bound on the norm of ``exp(t A)`` along one axis, or 1 if that is less."""
+    if generator.axis.keeps_constants:
         return 1.0
-    if not generator.is_plain:
-        with suppress(Infeasible):  # too many modes are left, so little has decayed
-            found = propagator(generator, t, relative=True)
-            return min(
-                math.exp(min(found.log_factor, LOG_RANGE)) * float(found.singular_values[0]), 1.0
-            )
-    return math.exp(-t * _slowest_decay(generator))
+    return math.exp(min(log_norm_range(generator, t, relative=True)[1], 0.0))
 
 
 def _potential_size(problem: BoundaryProblem, equation: Poisson) -> float:
