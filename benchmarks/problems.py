@@ -153,7 +153,7 @@ class Poisson(Heat):
 
     @property
     def case(self) -> str:
-        return "Poisson, cold walls"
+        return "Poisson, Dirichlet"
 
     def decay(self, frequency: np.ndarray | float) -> np.ndarray:
         rates = (2 ** (self.n + 1) / np.pi * np.sin(np.pi * frequency)) ** 2

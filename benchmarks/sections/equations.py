@@ -61,7 +61,7 @@ EQUATIONS = [
         95,
     ),
     Equation(
-        "heat, 50 points, walls at 1 and 0, t=45",
+        "heat, 50 points, boundary values 1 and 0, t=45",
         partial(
             pt.solve_heat,
             0,
@@ -72,7 +72,7 @@ EQUATIONS = [
         ),
     ),
     Equation(
-        "Poisson, 8 x 8, cold by insulated, a random source, 1e-3",
+        "Poisson, 8 x 8, Dirichlet by Neumann, a random source, 1e-3",
         partial(pt.solve_poisson, _NOISE, boundary=(pt.Dirichlet(), pt.Neumann()), epsilon=1e-3),
         400,
         200,
@@ -90,12 +90,12 @@ EQUATIONS = [
         ),
     ),
     Equation(
-        "heat between cold walls, 4 points, 1e-2",
+        "heat, Dirichlet, 4 points, 1e-2",
         partial(pt.solve_heat, _bump, 0.01, shape=4, **_DIRICHLET),
         request=_dirichlet_request(4, 0.01),
     ),
     Equation(
-        "Poisson between cold walls, 8 points, 1e-2",
+        "Poisson, Dirichlet, 8 points, 1e-2",
         partial(pt.solve_poisson, _bump, shape=8, **_DIRICHLET),
         request=_dirichlet_request(8, None),
     ),

@@ -19,7 +19,7 @@ from ..tables import small, write_table
 #: The least speed-up over the textbook circuit, and the one hoped for.
 MUST, AIM = 30, 100
 
-_ROD = Heat(14, 4, 1e-6)
+_HEAT = Heat(14, 4, 1e-6)
 _TEXTBOOK = "QFT, full SelectPauliRot, inverse QFT"
 
 
@@ -88,15 +88,15 @@ def _measure(solve: Callable, problem: Heat, repeats: int) -> dict:
 
 
 def jobs() -> list:
-    narrow = replace(_ROD, pool=ours.smallest_pool(_ROD))
+    narrow = replace(_HEAT, pool=ours.smallest_pool(_HEAT))
     routes = [
-        (_TEXTBOOK, partial(_in_qnode, _textbook), _ROD, 2),
-        (fourier.CUTOFF.name, partial(_in_qnode, _cutoff), _ROD, 5),
-        ("ours", partial(_in_qnode, _ours), _ROD, 5),
+        (_TEXTBOOK, partial(_in_qnode, _textbook), _HEAT, 2),
+        (fourier.CUTOFF.name, partial(_in_qnode, _cutoff), _HEAT, 5),
+        ("ours", partial(_in_qnode, _ours), _HEAT, 5),
         (ours.NARROW.name, partial(_in_qnode, _ours), narrow, 5),
-        ("ours, ``solve_heat``", _solve_heat, _ROD, 5),
-        ("SciPy's FFT, no circuit", _classical, _ROD, 5),
-        ("ours, ``solve_heat``", _solve_heat, replace(_ROD, n=20), 1),
+        ("ours, ``solve_heat``", _solve_heat, _HEAT, 5),
+        ("SciPy's FFT, no circuit", _classical, _HEAT, 5),
+        ("ours, ``solve_heat``", _solve_heat, replace(_HEAT, n=20), 1),
     ]
     return [
         ({"route": name, "n": problem.n}, partial(_measure, solve, problem, repeats))
@@ -110,7 +110,7 @@ def write(rows: list[dict]) -> None:
     for row in rows:
         line = {"Route": row["route"], "n": row["n"], "Time (s)": row.get("seconds")}
         line |= {"Memory (MB)": row.get("megabytes"), "Error": small(row.get("error"))}
-        if row["n"] == _ROD.n and "seconds" in row and "seconds" in rows[0]:
+        if row["n"] == _HEAT.n and "seconds" in row and "seconds" in rows[0]:
             line["Speed-up"] = ratio = round(rows[0]["seconds"] / row["seconds"])
             if row["route"] == "ours":
                 line["Speed-up"] = f"{ratio} (at least {MUST}, aim {AIM})"

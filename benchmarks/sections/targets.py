@@ -69,7 +69,7 @@ def _robin(points: int, velocity: float, aim: int) -> Target:
     boundary = pt.Walls(pt.Dirichlet(), pt.Robin(5))
     options = {"boundary": boundary, "shape": points, "velocity": velocity}
     make = maker(pt.HeatPropagator, 0.01, n=(points - 1).bit_length(), pool=12, **options)
-    case = f"heat, cold and Robin walls, {points:,} points, drift {velocity}"
+    case = f"heat, Dirichlet and Robin, {points:,} points, drift {velocity}"
     return Target(case, make, 2_300, seconds=2, aim=aim)
 
 
@@ -77,11 +77,13 @@ def _poisson(axes: int, bits: int, epsilon: float, cnots: int, aim: int) -> Targ
     """On sides of this length the inverse has a norm of 1."""
     grid = {"boundary": pt.Dirichlet(), "shape": (2**bits,) * axes, "length": pi * axes**0.5}
     make = maker(pt.PoissonInverse, n=axes * bits, pool=16, epsilon=epsilon, **grid)
-    return Target(f"Poisson, cold walls, {axes}D", make, cnots, 1.1, 3, epsilon, aim=aim)
+    return Target(f"Poisson, Dirichlet, {axes}D", make, cnots, 1.1, 3, epsilon, aim=aim)
 
 
 _wave = maker(pt.WavePropagator, 0.1, n=21, pool=12, max_mode=31)
-_ring = maker(pt.ToeplitzInverse, [-1, 5, -1], n=4, pool=8, boundary="periodic", epsilon=1e-2)
+_periodic_inverse = maker(
+    pt.ToeplitzInverse, [-1, 5, -1], n=4, pool=8, boundary="periodic", epsilon=1e-2
+)
 _wide = maker(pt.ToeplitzExp, np.array(random_stencil(2047)) / 1000, 1, n=10, pool=22)
 _fourth_order = [value / 12 for value in (-1, 16, -30, 16, -1)]
 _shift = partial(maker, pt.CirculantPower, 1, n=16)
@@ -134,7 +136,7 @@ TARGETS = [
     _poisson(2, 10, 1e-3, 2_900, 1_500),
     _poisson(3, 8, 1e-3, 4_400, 2_200),
     Target("wave, periodic, max_mode=31, t=0.1", _wave, 440, 1.01, 3, aim=300),
-    Target("inverse of the periodic [-1, 5, -1]", _ring, 100, inf, 3, 1e-2, aim=50),
+    Target("inverse of the periodic [-1, 5, -1]", _periodic_inverse, 100, inf, 3, 1e-2, aim=50),
 ]
 
 
