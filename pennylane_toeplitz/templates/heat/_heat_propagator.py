@@ -32,8 +32,8 @@ def read_cutoffs(cutoff: Any, grid: Grid) -> tuple[int | None, ...]:
     for highest, axis in zip(cutoffs, grid.axes, strict=True):
         if highest == 0 and not axis.keeps_constants:
             raise ValueError(
-                "cutoff must be at least 1 beside a wall that cools, where the first mode is 1; "
-                "got 0."
+                "cutoff must be at least 1 with a Dirichlet or Robin condition, where the first "
+                "mode is 1; got 0."
             )
     return cutoffs
 
@@ -52,7 +52,9 @@ def _as_data(
     """Move the material out of the problem and into a parameter, if any of it is trainable."""
     for number, length in enumerate(lengths):
         if number not in problem.free_lengths:
-            require_untraced(length, "length", "A Robin wall's modes depend on it; pass a number.")
+            require_untraced(
+                length, "length", "A Robin condition's modes depend on it; pass a number."
+            )
     material = [*(lengths[number] for number in problem.free_lengths), *diffusivities]
     trained = [value for value in material if is_trainable(value)]
     if not trained:
@@ -65,7 +67,7 @@ def _as_data(
 
 
 class HeatPropagator(FunctionOperation):
-    r"""The propagator :math:`e^{tA}` of diffusion and drift on a rod, plate or block.
+    r"""The propagator :math:`e^{tA}` of diffusion and drift on a 1-D, 2-D or 3-D grid.
 
     Along each axis, at the spacing :math:`h` = ``length / points``,
 
@@ -77,21 +79,26 @@ class HeatPropagator(FunctionOperation):
     Diffusion leaves few modes, so the circuit compresses those into a small register, damps them
     there and flags the rest. Each axis takes ``ceil(log2(points))`` wires, most significant bit
     first, and the target is zero on the padding. Two operations in a row need different flag wires.
-    See :class:`BlockEncoding` for the attributes, and :doc:`/heat` for the constructions.
+    See :class:`BlockEncoding` for the attributes, and :doc:`/algorithms/index` for the
+    constructions.
+
+    The subnormalization follows the target's norm, so that a body that has cooled far still passes
+    its flags. With ``cutoff`` or a trainable value it stays 1.
 
     It is differentiable in ``t``, ``length`` and ``diffusivity``. It refuses a gradient with a
-    velocity, a callable diffusivity or ``rescale``, and one in the length beside a Robin wall.
+    velocity, a callable diffusivity or ``rescale``, and one in the length with a Robin condition.
 
     Args:
         t: the time, one number that is not negative.
         wires: the system wires.
         ancilla_wires: a pool of wires in ``|0>``, from which it takes what it needs. Four serve a
-            rod at all but short times.
-        boundary: ``"periodic"``, ``"neumann"`` (insulated), ``"dirichlet"`` (cold, one spacing
-            outside the end points) or ``"dirichlet-cell"`` (cold, half a spacing outside, and far
-            cheaper); a :class:`Dirichlet`, :class:`Neumann` or :class:`Robin` wall for both ends;
-            or :class:`Walls`. Wall values must be 0, since this is a linear map.
-        length: the length of the rod.
+            1-D grid at all but short times.
+        boundary: ``"periodic"``, ``"neumann"`` (no flux), ``"dirichlet"`` (0 at one spacing outside
+            the end points) or ``"dirichlet-cell"`` (0 at half a spacing outside, and far cheaper);
+            a :class:`Dirichlet`, :class:`Neumann` or :class:`Robin` condition for both ends; or
+            :class:`Walls`. Boundary values must be 0, since this is a linear map. See
+            :doc:`/grids`.
+        length: the length of the domain.
         diffusivity: :math:`D`, in the units of ``length`` and ``t``. A vectorised function of the
             position along its axis is read at the cell faces, on up to ``2**21`` points. One
             function ``f`` for several axes means ``f(x)`` along x and ``f(y)`` along y, and warns.
@@ -100,14 +107,17 @@ class HeatPropagator(FunctionOperation):
             ``diffusivity``, ``velocity`` and ``cutoff`` may then be given for each axis.
         epsilon: the error allowed for the whole, in the 2-norm.
         cutoff: the highest mode kept: :math:`|k|` waves on a periodic axis, :math:`k` half waves
-            between walls, or as many singular vectors. It overrides ``epsilon``, and is needed when
-            a value is traced by ``jax.jit`` or ``qjit``.
-        rescale: bring the subnormalization to within 1% of the target's norm, so that a rod that
-            has cooled far still passes its flags. The error is then also at most 0.1% of that norm.
-        method: ``"band"`` filters the Fourier modes by a multiplexer, and ``"series"`` by a
-            Fourier series, for short times. ``"modes"`` compresses the axis's own modes directly.
-            ``"lchs"`` is the paper's route, for comparison. ``"auto"`` takes the fewest CNOTs per
-            successful run on each axis.
+            between boundaries, or as many singular vectors. It overrides ``epsilon``, and is needed
+            when a value is traced by ``jax.jit`` or ``qjit``.
+        rescale: guarantee that the subnormalization is within 1% of the target's norm. The error is
+            then also at most 0.1% of that norm.
+        method: ``"auto"`` takes the fewest CNOTs per successful run from one list of constructions,
+            which every function of a grid operator shares. So two classes cost the same for the
+            same matrix and function. A construction's own name, as :func:`explain` prints it, is
+            accepted, and :attr:`method` may report one: see :doc:`/algorithms/index`. These names
+            stand for groups of them. ``"band"`` is a spectral filter on the Fourier modes, and
+            ``"modes"`` one on the axis's own modes. ``"series"`` sums a series, for short times.
+            ``"lchs"`` is the paper's route, for comparison, and is taken only if it is named.
 
     Example:
         >>> import pennylane as qml
@@ -120,11 +130,11 @@ class HeatPropagator(FunctionOperation):
         >>> (circuit()[:4] ** 0.5).round(4)
         array([0.5832, 0.1805, 0.0559, 0.1805])
 
-        Fifty points, with one cold wall, one that cools by Newton's law, and a drift:
+        Fifty points, with a Dirichlet and a Robin condition, and a drift:
 
-        >>> walls = pt.Walls(pt.Dirichlet(), pt.Robin(2.0))
+        >>> ends = pt.Walls(pt.Dirichlet(), pt.Robin(2.0))
         >>> op = pt.HeatPropagator(
-        ...     1.5, range(6), range(6, 10), boundary=walls, shape=50, velocity=2.0, rescale=True
+        ...     1.5, range(6), range(6, 10), boundary=ends, shape=50, velocity=2.0, rescale=True
         ... )
         >>> print(f"{op.subnormalization:.1e}")
         2.9e-05
@@ -212,18 +222,18 @@ class HeatPropagator(FunctionOperation):
 
     @property
     def boundary(self) -> Any:
-        """The boundary of a rod, by name if it has one, or a tuple with that of each axis."""
+        """The boundary of a single axis, by name if it has one, or a tuple with that of each."""
         return grid_arguments(self._heat.grid)["boundary"]
 
     @property
     def length(self) -> Any:
-        """The length of a rod, or a tuple with that of each axis."""
+        """The length of a single axis, or a tuple with that of each axis."""
         lengths, _ = self._heat.material(*self._parameters[1:])
         return one_or_each(lengths)
 
     @property
     def diffusivity(self) -> Any:
-        """The diffusivity of a rod, or a tuple with that of each axis.
+        """The diffusivity of a single axis, or a tuple with that of each axis.
 
         One that varies is a function that joins its values at the cell faces by straight lines.
         """
@@ -234,10 +244,10 @@ class HeatPropagator(FunctionOperation):
 
     @property
     def velocity(self) -> Any:
-        """The velocity along a rod, or a tuple with that along each axis."""
+        """The velocity along a single axis, or a tuple with that along each axis."""
         return transport_arguments(self._heat.generators)["velocity"]
 
     @property
     def rescale(self) -> bool:
-        """Whether the subnormalization follows the target's norm."""
+        """Whether the subnormalization is guaranteed to be within 1% of the target's norm."""
         return self._heat.rescale

@@ -29,8 +29,8 @@ def read_max_modes(max_mode: Any, grid: Grid) -> tuple[int | None, ...]:
     for mode, axis in zip(highest, grid.axes, strict=True):
         if mode == 0 and not axis.keeps_constants:
             raise ValueError(
-                "max_mode must be at least 1 between walls that are not both insulated, whose "
-                "first mode is 1; got 0."
+                "max_mode must be at least 1 with a Dirichlet or Robin condition, where the first "
+                "mode is 1; got 0."
             )
     return highest
 

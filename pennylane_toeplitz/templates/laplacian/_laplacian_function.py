@@ -28,13 +28,15 @@ class _LaplacianProblem(OperatorProblem):
 
 
 class LaplacianFunction(GridOperation):
-    r"""The function :math:`f(\Delta)` of the Laplacian on a rod, plate or block.
+    r"""The function :math:`f(\Delta)` of the Laplacian on a 1-D, 2-D or 3-D grid.
 
     :math:`\Delta` is the second difference at the spacing ``length / points``, summed over the
-    axes. The circuit keeps the modes on which :math:`f` matters and multiplies each by its value.
-    The subnormalization is the largest of those values. The first wire is the most significant
-    bit, the axes are in C order, and the target is zero on the padding. See :class:`BlockEncoding`
-    for the attributes. It offers no gradient.
+    axes. The usual circuit is a spectral filter: it keeps the modes on which :math:`f` matters and
+    multiplies each by its value, and its subnormalization is the largest of those. An ``f`` that is
+    an exponential or an inverse is recognised, and also gets the constructions for that function.
+
+    The first wire is the most significant bit, the axes are in C order, and the target is zero on
+    the padding. See :class:`BlockEncoding` for the attributes. It offers no gradient.
 
     **What the bound assumes.** The same eigenvalue must always give the same value. If the target
     has at most ``2**16`` modes along each axis and ``2**20`` in all, ``f`` is evaluated at every
@@ -47,17 +49,22 @@ class LaplacianFunction(GridOperation):
             values. It must be finite on every mode up to ``max_mode``.
         wires: the system wires, ``ceil(log2(points))`` for each axis.
         ancilla_wires: a pool of wires in ``|0>``, from which it takes what it needs.
-        boundary: ``"periodic"``, ``"neumann"``, ``"dirichlet"``, ``"dirichlet-cell"``, a wall or
-            :class:`Walls`, for all axes or for each. Wall values must be 0.
+        boundary: ``"periodic"``, ``"neumann"``, ``"dirichlet"``, ``"dirichlet-cell"``, a boundary
+            condition or :class:`Walls`, for all axes or for each. Boundary values must be 0. See
+            :doc:`/grids`.
         length: the length of all axes or of each.
         shape: the points along each axis, from 2 up.
         max_mode: the highest mode of all axes or of each: :math:`|k|` waves on a periodic axis,
-            :math:`k` half waves between walls. The target is zero on all higher modes. On a fine
-            grid, an ``f`` that does not decay needs it.
+            :math:`k` half waves between boundaries. The target is zero on all higher modes. On a
+            fine grid, an ``f`` that does not decay needs it.
         epsilon: the absolute error allowed against that target, in the 2-norm.
-        method: ``"table"`` multiplies each kept mode by its value. ``"exponentials"`` sums heat
-            filters, for a positive ``f`` that falls as :math:`1 / |x|` or :math:`e^{-\sqrt{-x}}`
-            do, on two or three large axes. ``"auto"`` takes the fewest CNOTs per successful run.
+        method: ``"auto"`` takes the fewest CNOTs per successful run from one list of constructions,
+            which every function of a grid operator shares. So two classes cost the same for the
+            same matrix and function. A construction's own name, as :func:`explain` prints it, is
+            accepted, and :attr:`method` may report one: see :doc:`/algorithms/index`. These names
+            stand for groups of them. ``"table"`` is the spectral filter. ``"exponentials"`` sums
+            heat filters, for a positive ``f`` that falls as :math:`1 / |x|` or
+            :math:`e^{-\sqrt{-x}}` do, on two or three large axes.
 
     Example:
         A free Schrödinger packet, and fractional diffusion:

@@ -14,29 +14,35 @@ class PoissonInverse(GridOperation):
     r"""The pseudo-inverse :math:`(\sigma - \Delta)^+`, which solves Poisson's equation.
 
     :math:`\Delta` is the second difference at the spacing ``length / points``, summed over the
-    axes. With no shift on a periodic or insulated domain, the constant goes to 0. The
-    subnormalization is about the target's norm, and the cost does not grow with the condition
-    number. The first wire is the most significant bit, the axes are in C order, and the target is
-    zero on the padding. See :class:`BlockEncoding` for the attributes. It offers no gradient.
+    axes. With no shift and only periodic or Neumann conditions, the constant goes to 0. The cost
+    does not grow with the condition number. The subnormalization is usually near the target's norm,
+    but ``"auto"`` accepts a larger one where that gives fewer CNOTs per successful run.
+
+    The first wire is the most significant bit, the axes are in C order, and the target is zero on
+    the padding. See :class:`BlockEncoding` for the attributes. It offers no gradient.
 
     Args:
         wires: the system wires, ``ceil(log2(points))`` for each axis.
         ancilla_wires: a pool of wires in ``|0>``, from which it takes what it needs.
-        boundary: ``"periodic"``, ``"neumann"``, ``"dirichlet"``, ``"dirichlet-cell"``, a wall or
-            :class:`Walls`, for all axes or for each. Wall values must be 0.
+        boundary: ``"periodic"``, ``"neumann"``, ``"dirichlet"``, ``"dirichlet-cell"``, a boundary
+            condition or :class:`Walls`, for all axes or for each. Boundary values must be 0. See
+            :doc:`/grids`.
         length: the length of all axes or of each.
         shape: the points along each axis, from 2 up.
         shift: :math:`\sigma`. A positive one screens the source. A negative one gives Helmholtz's
             equation, and is refused at a resonance.
-        epsilon: the absolute error allowed, in the 2-norm. Between cold walls the target's norm
-            is about ``length**2 / pi**2``.
-        method: ``"table"`` multiplies each kept mode by its value. ``"exponentials"`` sums heat
-            filters, for two or three large axes. ``"hierarchical"`` sums hat functions on one
-            axis, and needs no modes. ``"split"`` adds heat propagators of short times to a few
-            slow modes, for several large axes of any walls and points. ``"auto"`` takes the fewest
-            CNOTs per successful run among those, within 1.1 times the norm. If a large shift leaves
-            none, it takes ``"capacitance"`` on one axis, a periodic inverse corrected at the ends,
-            and ``"split"`` on several. Their subnormalization may then be larger.
+        epsilon: the absolute error allowed, in the 2-norm. With Dirichlet conditions the target's
+            norm is about ``length**2 / pi**2``.
+        method: ``"auto"`` takes the fewest CNOTs per successful run from one list of constructions,
+            which every function of a grid operator shares. So two classes cost the same for the
+            same matrix and function. A construction's own name, as :func:`explain` prints it, is
+            accepted, and :attr:`method` may report one: see :doc:`/algorithms/index`. These names
+            stand for groups of them. ``"table"`` is a spectral filter, which multiplies each kept
+            mode by its value. ``"exponentials"`` sums heat filters, for two or three large axes.
+            ``"hierarchical"`` sums hat functions on one axis, and needs no modes. ``"split"`` adds
+            heat propagators of short times to a few slow modes, for several large axes with any
+            boundary conditions and points. ``"capacitance"`` corrects a periodic inverse at the
+            ends of one axis, for a large shift.
 
     Example:
         >>> import pennylane_toeplitz as pt

@@ -78,14 +78,16 @@ class WavePropagator(GridOperation):
         wires: the wire that picks the block, then ``ceil(log2(points))`` for each axis.
         ancilla_wires: a pool of wires in ``|0>``, from which it takes what it needs.
         boundary: ``"periodic"``, ``"neumann"`` (free), ``"dirichlet"``, ``"dirichlet-cell"``
-            (fixed), a wall or :class:`Walls`, for all axes or for each. Wall values must be 0.
+            (fixed), a boundary condition or :class:`Walls`, for all axes or for each. Boundary
+            values must be 0. See :doc:`/grids`.
         length: the length of all axes or of each.
         shape: the points along each axis, from 2 up.
         speed: :math:`c`, in the units of ``length`` and ``t``.
         max_mode: the highest mode of all axes or of each: :math:`|k|` waves on a periodic axis,
-            :math:`k` half waves between walls. The target is zero on all higher modes.
+            :math:`k` half waves between boundaries. The target is zero on all higher modes.
         epsilon: the error allowed against that target, in the 2-norm.
-        method: ``"table"``, the only one, rotates the first wire by an angle for each mode.
+        method: ``"table"``, the only one, is a spectral filter that rotates the first wire by an
+            angle for each mode.
 
     Example:
         >>> import numpy as np

@@ -69,8 +69,8 @@ class ToeplitzBlockEncoding(BlockEncoding):
         >>> pt.simulate(op, [1, 2, 4, 8]).values.round(6) + 0
         array([  0.,   1.,   2., -12.])
         >>> laplacian = [[0, 1, 0], [1, -4, 1], [0, 1, 0]]
-        >>> plate = pt.ToeplitzBlockEncoding(laplacian, range(5), range(5, 17), shape=(4, 6))
-        >>> plate.subnormalization
+        >>> op = pt.ToeplitzBlockEncoding(laplacian, range(5), range(5, 17), shape=(4, 6))
+        >>> op.subnormalization
         8.0
     """
 

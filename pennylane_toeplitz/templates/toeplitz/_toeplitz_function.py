@@ -23,6 +23,9 @@ class ToeplitzFunction(FunctionOperation):
     the most significant bit. Two operations in a row need different flag wires. It has no gradient.
     See :class:`BlockEncoding` for the attributes.
 
+    An ``f`` that is an exponential or an inverse is recognised, and also gets the constructions of
+    :class:`ToeplitzExp` or :class:`ToeplitzInverse`.
+
     **What the bound assumes.** The error is measured at every eigenvalue if there are at most
     :math:`2^{18}` kept Fourier modes, or if an open matrix has at most :math:`2^{10}` rows. Then
     ``f`` may jump between eigenvalues, and need only be right to rounding. On larger grids it is
@@ -42,12 +45,15 @@ class ToeplitzFunction(FunctionOperation):
         max_mode: the target is zero on Fourier modes with more waves than this along a periodic or
             antiperiodic axis. The latter's modes have 1/2, 3/2, ... waves.
         epsilon: the error allowed, absolute and in the 2-norm.
-        method: ``"fourier"`` is a table of the values on the modes that matter, and ``"series"``
-            encodes the stencil of :math:`f(T)`; both need axes that wrap round. For an open stencil
-            of three points, ``"sine"`` works in its eigenbasis and ``"modes"`` on its slowest modes
-            alone. ``"qubitization"`` applies a Chebyshev series to any Hermitian matrix, and
-            ``"dense"`` synthesises a small one. ``"auto"`` takes the fewest CNOTs per successful
-            run.
+        method: ``"auto"`` takes the fewest CNOTs per successful run from one list of constructions,
+            which every function of a grid operator shares. So two classes cost the same for the
+            same matrix and function. A construction's own name, as :func:`explain` prints it, is
+            accepted, and :attr:`method` may report one: see :doc:`/algorithms/index`. These names
+            stand for groups of them. ``"fourier"`` is a spectral filter on the modes that matter,
+            and ``"series"`` encodes the stencil of :math:`f(T)`; both need axes that wrap round.
+            For an open stencil of three points, ``"sine"`` works in its eigenbasis and ``"modes"``
+            on its slowest modes alone. ``"qubitization"`` applies a Chebyshev series to any
+            Hermitian matrix, and ``"dense"`` synthesises a small one.
 
     Example:
         >>> import numpy as np

@@ -67,11 +67,15 @@ class ToeplitzInverse(FunctionOperation):
         boundary: ``"open"``, ``"periodic"`` or ``"antiperiodic"``, or one of them for each axis.
         shape: the points along each axis, in C order. The target is padded with zeros.
         epsilon: the error allowed, absolute and in the 2-norm.
-        method: those of :class:`ToeplitzFunction`, of which ``"qubitization"`` needs a definite
-            matrix. Besides, ``"factors"`` takes one adder for each root of the symbol of a
-            circulant or triangular band, ``"hierarchical"`` serves three open points close to a
-            second difference, ``"neumann"`` needs a dominant diagonal, and ``"qsvt"`` serves any
-            matrix. ``"auto"`` takes the fewest CNOTs per successful run.
+        method: ``"auto"`` takes the fewest CNOTs per successful run from one list of constructions,
+            which every function of a grid operator shares. So two classes cost the same for the
+            same matrix and function. A construction's own name, as :func:`explain` prints it, is
+            accepted, and :attr:`method` may report one: see :doc:`/algorithms/index`. These names
+            stand for groups of them. Those of :class:`ToeplitzFunction` serve, of which
+            ``"qubitization"`` needs a definite matrix. Besides, ``"factors"`` takes one adder for
+            each root of the symbol of a circulant or triangular band, ``"hierarchical"`` serves
+            three open points close to a second difference, ``"neumann"`` needs a dominant diagonal,
+            and ``"qsvt"`` serves any matrix.
 
     Example:
         >>> import pennylane_toeplitz as pt

@@ -106,7 +106,8 @@ def solve_heat(
 
     The equation is that of central differences on the grid, and is solved exactly in time. The
     system is on wires ``0`` to ``n - 1``, axis after axis with the most significant bit first, and
-    the ancillas follow. :doc:`/solvers` gives the method, and what is computed classically.
+    the ancillas follow. :doc:`/algorithms/solutions` gives the method, and what is computed
+    classically.
 
     Args:
         u0: the profile at time 0 on a 1-D, 2-D or 3-D grid: an array, a vectorised function with
@@ -116,13 +117,14 @@ def solve_heat(
         source: :math:`s`, constant in time, in any of the same forms.
         boundary: ``"periodic"``, ``"neumann"``, ``"dirichlet"``, ``"dirichlet-cell"``, a boundary
             condition or :class:`Walls`, for all axes or for each. The boundary values may be
-            nonzero.
+            nonzero. See :doc:`/grids`.
         length: the length of all axes or of each.
         shape: the points along each axis, from 2 up. It is needed if no input is an array.
         diffusivity: :math:`D`, for all axes or for each: a number, or a function of that axis.
         velocity: :math:`v`, for all axes or for each.
-        rescale: makes the success probability and ``epsilon`` relative to the most that can be left
-            of ``u0``, for a body that has cooled far.
+        rescale: makes ``epsilon`` relative to the most that can be left of ``u0``, for a body that
+            has cooled far. It also guarantees that the propagator's subnormalization, which follows
+            its norm by default, is within 1% of it.
         epsilon: the error allowed in the 2-norm, relative to the largest input: ``u0``, the
             boundary values, or the most that a source of that norm adds by ``t``.
         cells: gives the means over this many equal cells, along all axes or each, instead
@@ -133,8 +135,9 @@ def solve_heat(
             beyond that a simulator of matrix product states.
         ancillas: the size of the pool. The default gives few gates.
         cutoff: as for :class:`HeatPropagator`. It overrides ``epsilon``, and takes no source.
-        method: one of :class:`HeatPropagator`'s for ``u0`` alone, ``"selector"`` for several terms
-            in one basis of modes, or ``"singular"`` for a small grid with drift.
+        method: one of ``HeatPropagator.methods`` for ``u0`` alone, ``"selector"`` for several terms
+            in one basis of modes, or ``"singular"`` for a small grid with drift. ``"auto"`` chooses
+            among those two and all the constructions of :class:`HeatPropagator`.
         breakpoints: where a function in ``u0`` or ``source`` jumps, as for :class:`ProfilePrep`.
         features: its narrow features, as for :class:`ProfilePrep`.
 

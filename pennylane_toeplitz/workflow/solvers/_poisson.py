@@ -36,14 +36,14 @@ def solve_poisson(
     :math:`\Delta` is the second difference on the grid. With no shift and only periodic or Neumann
     boundary conditions, the solution is the one of mean 0. The system is on wires ``0`` to
     ``n - 1``, axis after axis with the most significant bit first, and the ancillas follow.
-    :doc:`/solvers` gives the method, and what is computed classically.
+    :doc:`/algorithms/solutions` gives the method, and what is computed classically.
 
     Args:
         source: :math:`s` on one to three axes: an array, a vectorised function with one argument an
             axis, a tuple of one-axis profiles whose product is meant, or one number.
         boundary: ``"periodic"``, ``"neumann"``, ``"dirichlet"``, ``"dirichlet-cell"``, a boundary
             condition or :class:`Walls`, for all axes or for each. The boundary values may be
-            nonzero.
+            nonzero. See :doc:`/grids`.
         length: the length of all axes or of each.
         shape: the points along each axis, from 2 up. It is needed if ``source`` is no array.
         shift: :math:`\sigma`. A positive one screens the source, and a negative one gives
@@ -57,7 +57,8 @@ def solve_poisson(
             beyond that a simulator of matrix product states.
         ancillas: the size of the pool. The default gives few gates.
         method: ``"selector"``, which keeps the modes that the source needs, or one of
-            :class:`PoissonInverse`'s. ``"auto"`` chooses.
+            ``PoissonInverse.methods``. ``"auto"`` chooses among the selector and all the
+            constructions of :class:`PoissonInverse`.
         breakpoints: where a function in ``source`` jumps, as for :class:`ProfilePrep`.
         features: its narrow features, as for :class:`ProfilePrep`.
 

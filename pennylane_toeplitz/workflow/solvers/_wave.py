@@ -38,8 +38,8 @@ def solve_wave(
     With :math:`W = c \sqrt{-\Delta}` and boundary values of 0, the solution is
     :math:`\cos(W t) u_0 + W^{-1} \sin(W t) v_0`. :math:`\Delta` is the second difference on the
     grid. The system is on wires ``0`` to ``n - 1``, axis after axis with the most significant bit
-    first, and the ancillas follow. :doc:`/solvers` gives the method, and what is computed
-    classically.
+    first, and the ancillas follow. :doc:`/algorithms/solutions` gives the method, and what is
+    computed classically.
 
     Args:
         u0: the displacement at time 0 on one to three axes: an array, a vectorised function with
@@ -49,7 +49,7 @@ def solve_wave(
         v0: the rate :math:`\dot u` at time 0, in any of the same forms. The default is rest.
         boundary: ``"periodic"``, ``"neumann"`` (free), ``"dirichlet"``, ``"dirichlet-cell"``
             (fixed), a boundary condition or :class:`Walls`, for all axes or for each. The boundary
-            values may be nonzero.
+            values may be nonzero. See :doc:`/grids`.
         length: the length of all axes or of each.
         shape: the points along each axis, from 2 up. It is needed if no input is an array.
         speed: :math:`c`.
