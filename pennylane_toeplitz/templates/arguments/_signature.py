@@ -2,7 +2,6 @@
 
 import inspect
 from collections.abc import Mapping
-from functools import cache
 from types import SimpleNamespace
 from typing import Any
 
@@ -16,7 +15,6 @@ def own_arguments(variables: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in variables.items() if name not in ("self", "__class__")}
 
 
-@cache
 def signature_without(cls: Any, *names: str) -> inspect.Signature:
     """The signature of a class's constructor, less ``self`` and some arguments."""
     _, *parameters = inspect.signature(cls.__init__).parameters.values()

@@ -11,6 +11,7 @@ import numpy as np
 import pennylane as qml
 from numpy.typing import NDArray
 
+from ...constructions.solutions._problem import SolutionProblem
 from ...linalg.solutions._boundary_problem import BoundaryProblem
 from ...linalg.solutions._reference import reference
 from ...linalg.tensor_trains._cell_means import cell_means
@@ -169,6 +170,7 @@ class HeatSolution(Solution):
         if self.op is None:
             return self.state._problem.posed
         problem, _ = HeatState._read_by_name(len(self.op.system_wires), self._state_arguments())
+        assert isinstance(problem, SolutionProblem)
         return problem.posed
 
 
