@@ -14,13 +14,17 @@ def _each(value, count):
     return list(value) if isinstance(value, tuple | list) else [value] * count
 
 
-def _ghost(wall, h):
+def _ghost(condition, h):
     """Return the ghost value's factor on the end point, its factor on the value, and the value."""
-    if isinstance(wall, pt.Dirichlet):
-        return -1, 2, wall.value
-    if isinstance(wall, pt.Neumann):
-        return 1, h, wall.derivative
-    return (2 - wall.gamma * h) / (2 + wall.gamma * h), 2 * h / (2 + wall.gamma * h), wall.value
+    if isinstance(condition, pt.Dirichlet):
+        return -1, 2, condition.value
+    if isinstance(condition, pt.Neumann):
+        return 1, h, condition.derivative
+    return (
+        (2 - condition.gamma * h) / (2 + condition.gamma * h),
+        2 * h / (2 + condition.gamma * h),
+        condition.value,
+    )
 
 
 class Domain:
@@ -59,12 +63,12 @@ class Domain:
             matrix[:, 0] += wide[:, -1]
         elif boundary != "dirichlet":
             boundary = NAMED.get(boundary, boundary)
-            walls = (
+            conditions = (
                 [boundary.low, boundary.high] if isinstance(boundary, pt.Walls) else [boundary] * 2
             )
             others = np.meshgrid(*self.points[:axis], *self.points[axis + 1 :], indexing="ij")
-            for end, wall in zip((0, -1), walls, strict=True):
-                factor, weight, value = _ghost(wall, h)
+            for end, condition in zip((0, -1), conditions, strict=True):
+                factor, weight, value = _ghost(condition, h)
                 matrix[end, end] += factor * wide[end, end]
                 value = value(*others) if callable(value) else value
                 np.moveaxis(self.spikes, axis, 0)[end] += wide[end, end] * weight * value

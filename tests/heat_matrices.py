@@ -7,10 +7,10 @@ import pennylane_toeplitz as pt
 NAMED = {"neumann": pt.Neumann(), "dirichlet-cell": pt.Dirichlet()}
 
 
-def ghost_factor(wall, spacing):
-    if isinstance(wall, pt.Robin):
-        return (2 - wall.gamma * spacing) / (2 + wall.gamma * spacing)
-    return {pt.Dirichlet: -1, pt.Neumann: 1, str: 0}[type(wall)]
+def ghost_factor(condition, spacing):
+    if isinstance(condition, pt.Robin):
+        return (2 - condition.gamma * spacing) / (2 + condition.gamma * spacing)
+    return {pt.Dirichlet: -1, pt.Neumann: 1, str: 0}[type(condition)]
 
 
 def generator(points, boundary="periodic", length=1.0, diffusivity=1.0, velocity=0.0):
@@ -21,17 +21,19 @@ def generator(points, boundary="periodic", length=1.0, diffusivity=1.0, velocity
     ends = (boundary.low, boundary.high) if isinstance(boundary, pt.Walls) else (boundary,) * 2
     matrix = np.zeros((points, points), dtype=np.longdouble)
     for row in range(points):
-        for step, wall in zip((-1, 1), ends, strict=True):
+        for step, condition in zip((-1, 1), ends, strict=True):
             face = (
-                (row + first + step / 2) % points if wall == "periodic" else row + first + step / 2
+                (row + first + step / 2) % points
+                if condition == "periodic"
+                else row + first + step / 2
             )
             value = diffusivity(face * (length / points)) if callable(diffusivity) else diffusivity
             weight = value / spacing**2 - step * velocity / (2 * spacing)
             matrix[row, row] -= value / spacing**2
-            if 0 <= row + step < points or wall == "periodic":
+            if 0 <= row + step < points or condition == "periodic":
                 matrix[row, (row + step) % points] += weight
             else:
-                matrix[row, row] += weight * ghost_factor(wall, spacing)
+                matrix[row, row] += weight * ghost_factor(condition, spacing)
     return matrix
 
 

@@ -6,16 +6,16 @@ import numpy as np
 
 import pennylane_toeplitz as pt
 
-COLD, INSULATED = pt.Dirichlet(), pt.Neumann()
+COLD, NEUMANN = pt.Dirichlet(), pt.Neumann()
 BOUNDARIES = [
     "periodic",
     "neumann",
     "dirichlet",
     "dirichlet-cell",
-    pt.Walls(COLD, INSULATED),
-    pt.Walls(INSULATED, COLD),
+    pt.Walls(COLD, NEUMANN),
+    pt.Walls(NEUMANN, COLD),
     pt.Walls(COLD, pt.Robin(3.0)),
-    pt.Walls(pt.Robin(0.2), INSULATED),
+    pt.Walls(pt.Robin(0.2), NEUMANN),
     pt.Walls(pt.Robin(500.0), pt.Robin(1.5)),
 ]
 
@@ -33,11 +33,11 @@ def _ghost_factors(boundary, spacing):
     if isinstance(boundary, str):
         return [{"neumann": 1, "dirichlet": 0, "dirichlet-cell": -1}[boundary]] * 2
     factors = []
-    for wall in (boundary.low, boundary.high):
-        if isinstance(wall, pt.Robin):
-            factors.append((2 - wall.gamma * spacing) / (2 + wall.gamma * spacing))
+    for condition in (boundary.low, boundary.high):
+        if isinstance(condition, pt.Robin):
+            factors.append((2 - condition.gamma * spacing) / (2 + condition.gamma * spacing))
         else:
-            factors.append(1 if isinstance(wall, pt.Neumann) else -1)
+            factors.append(1 if isinstance(condition, pt.Neumann) else -1)
     return factors
 
 

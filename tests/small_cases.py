@@ -117,8 +117,8 @@ class Combined:
         return len(self(wires, [("pool", place) for place in range(12)]).ancilla_wires)
 
 
-def cold_and_robin(n, gamma=3.0, velocity=0.0):
-    """Return the generator between a cold wall and a cooling one, from the ghost values."""
+def dirichlet_and_robin(n, gamma=3.0, velocity=0.0):
+    """Return the generator between a Dirichlet and a Robin condition, from the ghost values."""
     h = 2.0**-n
     lower, upper = 1 / h**2 + velocity / (2 * h), 1 / h**2 - velocity / (2 * h)
     matrix = toeplitz([lower, -2 / h**2, upper], n)
@@ -127,7 +127,7 @@ def cold_and_robin(n, gamma=3.0, velocity=0.0):
     return matrix
 
 
-WALLS = pt.Walls(pt.Dirichlet(), pt.Robin(3.0))
+CONDITIONS = pt.Walls(pt.Dirichlet(), pt.Robin(3.0))
 
 
 def schroedinger(eigenvalues):
@@ -136,11 +136,11 @@ def schroedinger(eigenvalues):
 
 def every_operation(n):
     """Return one case for each operation that encodes a matrix, on n system wires."""
-    laplacian, walls = cold_and_robin(n), {"boundary": WALLS}
-    frequencies = scipy.linalg.sqrtm(-cold_and_robin(n - 1))
+    laplacian, conditions = dirichlet_and_robin(n), {"boundary": CONDITIONS}
+    frequencies = scipy.linalg.sqrtm(-dirichlet_and_robin(n - 1))
     wave = scipy.linalg.expm(0.2 * np.kron([[0, 1], [-1, 0]], frequencies))
-    drift = scipy.linalg.expm(0.05 * cold_and_robin(n, velocity=2.0))
-    hermitian, ring = (0.4 - 0.3j, 0.2, 0.4 + 0.3j), (-1, 4, 0.5j)
+    drift = scipy.linalg.expm(0.05 * dirichlet_and_robin(n, velocity=2.0))
+    hermitian, band = (0.4 - 0.3j, 0.2, 0.4 + 0.3j), (-1, 4, 0.5j)
 
     def operands(wires, pool):
         return [pt.SkewCirculantPower(1, wires), pt.HeatPropagator(0.02, wires, pool)]
@@ -149,15 +149,21 @@ def every_operation(n):
     total = Combined(lambda ops, pool: pt.linear_combination([0.3j, -0.7], ops, pool), operands)
     return [
         *seven(n),
-        Case("HeatPropagator-drift", pt.HeatPropagator, (0.05,), drift, {"velocity": 2.0, **walls}),
-        Case("PoissonInverse", pt.PoissonInverse, (), np.linalg.inv(-laplacian), walls),
-        Case("WavePropagator", pt.WavePropagator, (0.2,), wave, walls),
+        Case(
+            "HeatPropagator-drift",
+            pt.HeatPropagator,
+            (0.05,),
+            drift,
+            {"velocity": 2.0, **conditions},
+        ),
+        Case("PoissonInverse", pt.PoissonInverse, (), np.linalg.inv(-laplacian), conditions),
+        Case("WavePropagator", pt.WavePropagator, (0.2,), wave, conditions),
         Case(
             "LaplacianFunction",
             pt.LaplacianFunction,
             (schroedinger,),
             scipy.linalg.expm(0.05j * laplacian),
-            walls,
+            conditions,
         ),
         Case(
             "ToeplitzFunction",
@@ -165,7 +171,7 @@ def every_operation(n):
             (np.cos, hermitian),
             scipy.linalg.cosm(toeplitz(hermitian, n)),
         ),
-        Case("ToeplitzInverse", pt.ToeplitzInverse, (ring,), np.linalg.inv(toeplitz(ring, n))),
+        Case("ToeplitzInverse", pt.ToeplitzInverse, (band,), np.linalg.inv(toeplitz(band, n))),
         Case("EncodingProduct", product, (), shift(n, -1) @ heat(0.02, n)),
         Case("EncodingSum", total, (), 0.3j * shift(n, -1) - 0.7 * heat(0.02, n)),
     ]
@@ -175,7 +181,7 @@ def every_state(n):
     """Return one case for each operation that makes a state. Its matrix is one column."""
     u = random_state(n)[:, None]
     v = np.linspace(1, 2, 2**n)[:, None]
-    laplacian, walls = cold_and_robin(n), {"boundary": WALLS}
+    laplacian, conditions = dirichlet_and_robin(n), {"boundary": CONDITIONS}
     evolved = scipy.linalg.expm(0.05 * laplacian)
     heated = evolved @ u + np.linalg.solve(laplacian, evolved @ v - v)
     plucked = scipy.linalg.cosm(0.2 * scipy.linalg.sqrtm(-laplacian)) @ u
@@ -190,9 +196,11 @@ def every_state(n):
     total = Combined(lambda ops, pool: pt.linear_combination([0.3j, -0.7], ops, pool), profiles)
     return [
         Case("ProfilePrep", pt.ProfilePrep, (u[:, 0],), u),
-        Case("HeatState", pt.HeatState, (u[:, 0], 0.05), heated, {"source": v[:, 0], **walls}),
-        Case("PoissonState", pt.PoissonState, (u[:, 0],), np.linalg.solve(-laplacian, u), walls),
-        Case("WaveState", pt.WaveState, (u[:, 0], 0.2), plucked, walls),
+        Case("HeatState", pt.HeatState, (u[:, 0], 0.05), heated, {"source": v[:, 0], **conditions}),
+        Case(
+            "PoissonState", pt.PoissonState, (u[:, 0],), np.linalg.solve(-laplacian, u), conditions
+        ),
+        Case("WaveState", pt.WaveState, (u[:, 0], 0.2), plucked, conditions),
         Case("EncodingProduct-state", product, (), heat(0.02, n) @ u),
         Case("EncodingSum-state", total, (), 0.3j * u - 0.7 * v / np.linalg.norm(v)),
     ]
@@ -219,10 +227,10 @@ def every_method(n):
         Case("QFTTrotterStep-damped", pt.QFTTrotterStep, (DAMPED, 0.5), step, {"order": 2})
     )
     wave, damped = toeplitz_exp(UNITARY, 0.5, n), toeplitz_exp(DAMPED, 0.2, n)
-    ring = toeplitz_exp(DAMPED, 0.5, n, "periodic")
+    periodic = toeplitz_exp(DAMPED, 0.5, n, "periodic")
     add(pt.ToeplitzExp, (UNITARY, 0.5), wave, ["trotter", "qubitization"], epsilon=1e-3)
     add(pt.ToeplitzExp, (DAMPED, 0.2), damped, ["taylor", "dense"], epsilon=1e-3)
-    add(pt.ToeplitzExp, (DAMPED, 0.5), ring, ["fourier", "band"], boundary="periodic")
+    add(pt.ToeplitzExp, (DAMPED, 0.5), periodic, ["fourier", "band"], boundary="periodic")
     add(pt.HeatPropagator, (0.02,), heat(0.02, n, "neumann"), ["band"], boundary="neumann")
     add(pt.HeatPropagator, (0.02,), heat(0.02, n, "dirichlet"), ["modes"], boundary="dirichlet")
     add(pt.HeatPropagator, (0.002,), heat(0.002, n), ["series", "lchs"], epsilon=1e-2)

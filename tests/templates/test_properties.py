@@ -143,12 +143,15 @@ def test_heat(data, exponent, epsilon):
     axes = data.draw(st.integers(1, 3))
     bits = [data.draw(st.integers(1, {1: 8, 2: 4, 3: 2}[axes])) for _ in range(axes)]
     names = st.sampled_from(["periodic", "neumann", "dirichlet", "dirichlet-cell"])
-    walls, lengths = [data.draw(names) for _ in bits], [data.draw(st.floats(0.5, 2)) for _ in bits]
+    conditions, lengths = (
+        [data.draw(names) for _ in bits],
+        [data.draw(st.floats(0.5, 2)) for _ in bits],
+    )
     matrix = np.ones((1, 1))
-    for n, boundary, length in zip(bits, walls, lengths, strict=True):
+    for n, boundary, length in zip(bits, conditions, lengths, strict=True):
         matrix = np.kron(matrix, heat_by_modes(t / length**2, n, boundary))
     cutoff = data.draw(st.none() | st.none() | st.integers(1, 20))
-    options = {"boundary": walls, "length": lengths, "shape": [2**n for n in bits]}
+    options = {"boundary": conditions, "length": lengths, "shape": [2**n for n in bits]}
     options |= {
         "epsilon": epsilon,
         "cutoff": cutoff,

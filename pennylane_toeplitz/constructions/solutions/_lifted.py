@@ -1,10 +1,10 @@
-"""A state plus a lift that meets the walls.
+"""A state plus a lifting function that meets the boundary conditions.
 
-Identity: one more wire picks the lift or the rest of the solution, and is unprepared.
+Identity: one more wire picks the lifting function or the rest of the solution, and is unprepared.
 
 Bound: the two errors add up.
 
-Cost: the lift's loading under a control, and a CNOT for each rotation of the rest.
+Cost: loading the lifting function under a control, and a CNOT for each rotation of the rest.
 
 Source: a linear combination of unitaries (Childs and Wiebe, *Hamiltonian simulation using linear
 combinations of unitary operations*).
@@ -26,38 +26,38 @@ from ..algebra._sum import WeightedSum
 from ..states._candidates import load_profile
 from ._operator import times_norm
 
-LIFT_SHARE = 0.1
+LIFTING_SHARE = 0.1
 """Of the tolerance. The rest of the solution has what this leaves."""
 
 
 @lru_cache(maxsize=1)
-def _loaded(lift: Profile, tolerance: float) -> Encoding:
-    """The lift, in its own units."""
-    budget = relative_budget(LIFT_SHARE * tolerance, lift.norm)
-    return times_norm(load_profile(lift, budget), lift.norm)
+def _loaded(lifting: Profile, tolerance: float) -> Encoding:
+    """The lifting function, in its own units."""
+    budget = relative_budget(LIFTING_SHARE * tolerance, lifting.norm)
+    return times_norm(load_profile(lifting, budget), lifting.norm)
 
 
-def by_lift_alone(
-    lift: Profile, tolerance: float, _pool: AncillaPool, _bound: CostBound
+def by_lifting_alone(
+    lifting: Profile, tolerance: float, _pool: AncillaPool, _bound: CostBound
 ) -> Encoding:
-    """The lift, where it is the solution."""
+    """The lifting function, where it is the solution."""
     precompute("solution")
-    return _loaded(lift, tolerance)
+    return _loaded(lifting, tolerance)
 
 
-def with_lift(
+def with_lifting(
     build: Callable[[AncillaPool, CostBound], Encoding],
-    lift: Profile,
+    lifting: Profile,
     rest_bound: float,
     tolerance: float,
     pool: AncillaPool,
     bound: CostBound,
 ) -> Encoding:
-    """The state that ``build`` makes, of a norm within about ``rest_bound``, plus the lift."""
+    """The lifting function plus the state of ``build``, of norm about ``rest_bound`` at most."""
     remaining = pool.fork()
     remaining.take(1)
-    parts = [build(remaining, bound), _loaded(lift, tolerance)]
-    if min(rest_bound, parts[0].subnormalization) <= tolerance:  # the lift alone is that close
-        precompute("solution")
-    terms = [Term(part, range(lift.grid.num_wires)) for part in parts]
+    parts = [build(remaining, bound), _loaded(lifting, tolerance)]
+    if min(rest_bound, parts[0].subnormalization) <= tolerance:
+        precompute("solution")  # the lifting function alone is within the tolerance
+    terms = [Term(part, range(lifting.grid.num_wires)) for part in parts]
     return WeightedSum([1.0, 1.0], terms, is_state=True).with_unary_iteration(pool)

@@ -165,8 +165,8 @@ def mode_sum(
             f"diagonalises, which is past the limit; {REMEDY}"
         )
     choices.sort(key=lambda options: _estimated_cnots(options, len(terms)))
-    if expansion.lift is not None:  # it will add to the subnormalization
-        least = kept.least_subnormalization + expansion.lift.norm
+    if expansion.lifting is not None:  # it will add to the subnormalization
+        least = kept.least_subnormalization + expansion.lifting.norm
         bound.expect_about(_estimated_cnots(choices[0], len(terms)), least, share=1.0)
     builders = [partial(_in_bases, terms, kept, options, tolerance) for options in choices]
     return cheapest([Candidate("selector", build) for build in builders], pool, bound).encoding

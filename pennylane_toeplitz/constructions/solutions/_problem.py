@@ -23,7 +23,7 @@ from ...primitives.arithmetic._zero_test import zero_encoding
 from ..bases._options import has_fourier_modes
 from ..functions._heat import HeatProblem
 from ..functions._problem import poisson_problem
-from ._lifted import LIFT_SHARE, by_lift_alone, with_lift
+from ._lifted import LIFTING_SHARE, by_lifting_alone, with_lifting
 from ._mode_sum import mode_sum
 from ._operator import OPERATION_SHARE, loaded_on_modes, loaded_then_applied
 from ._reserve import as_last_resort, if_useful, in_reserve
@@ -35,9 +35,9 @@ SUMS = {"selector": mode_sum, "singular": singular_sum}
 
 _LOOSEST = 0.5
 _EXPENSIVE_POINTS = 64  # a dense basis on more takes thousands of CNOTs
-# Rods of more points are lifted by a quintic too, and their modes take seconds to find.
+# On more points, a 1-D grid also tries a quintic lifting function.
 _SMOOTHED_POINTS = 256
-_SLOW_POINTS = 1024
+_SLOW_POINTS = 1024  # on more, modes that have no closed form take seconds to find
 _SLOW_INVERSE_WIRES = 20  # on more, the whole inverse takes seconds to plan
 
 
@@ -88,18 +88,18 @@ def _for_terms(problem: SolutionTarget, expansion: Expansion, tolerance: float) 
     ]
     if not in_full or problem.method != "auto":
         return [*sums, *on_modes, *in_full]
-    lift_norm = 0.0 if expansion.lift is None else expansion.lift.norm
+    lifting_norm = 0.0 if expansion.lifting is None else expansion.lifting.norm
     if isinstance(posed.equation, Heat):
         # The propagator's gates are the same for every input, which is worth a few CNOTs.
-        size = terms[0].profile.norm + lift_norm
+        size = terms[0].profile.norm + lifting_norm
         return [*on_modes, *(in_reserve(each, size) for each in (*sums, *in_full))]
     if _lacks_fourier_basis(posed) and posed.grid.points > _EXPENSIVE_POINTS:
-        # A rod's inverse needs no modes, and so bounds what they may cost.
+        # The 1-D inverse needs no modes, so it comes first and bounds what they may cost.
         return [*in_full, *sums, *map(as_last_resort, on_modes)]
     # An inverse that serves every source keeps far more modes than one source needs.
     if problem.num_wires > _SLOW_INVERSE_WIRES:
         return [*sums, *map(as_last_resort, (*on_modes, *in_full))]
-    size = max(sizes_of(posed, terms).largest + lift_norm, problem.size)
+    size = max(sizes_of(posed, terms).largest + lifting_norm, problem.size)
     return [*sums, *(in_reserve(each, size) for each in (*on_modes, *in_full))]
 
 
@@ -115,21 +115,21 @@ def _for_expansion(
     expansion: Expansion,
     for_terms: Callable[[SolutionTarget, Expansion, float], list[Candidate]] = _for_terms,
 ) -> list[Candidate]:
-    form, lift, terms = expansion
-    if lift is not None and not lift.norm:
-        return []  # the lifts of two axes cancel, and the other form serves
+    form, lifting, terms = expansion
+    if lifting is not None and not lifting.norm:
+        return []  # the lifting functions of two axes cancel, and the other form serves
     if not terms:
         method = "lift" if problem.method == "auto" else problem.method
-        if lift is None:
+        if lifting is None:
             return [Candidate(method, lambda pool, _bound: zero_encoding(pool))]
-        return [Candidate(method, partial(by_lift_alone, lift, tolerance))]
-    if lift is None:
+        return [Candidate(method, partial(by_lifting_alone, lifting, tolerance))]
+    if lifting is None:
         candidates = for_terms(problem, expansion, tolerance)
     else:
         rest = transient_bound(problem.posed, terms)
         candidates = [
-            each._replace(build=partial(with_lift, each.build, lift, rest, tolerance))
-            for each in for_terms(problem, expansion, (1 - LIFT_SHARE) * tolerance)
+            each._replace(build=partial(with_lifting, each.build, lifting, rest, tolerance))
+            for each in for_terms(problem, expansion, (1 - LIFTING_SHARE) * tolerance)
         ]
     return [
         each._replace(variant=", ".join(filter(None, (each.variant, form)))) for each in candidates
@@ -139,11 +139,11 @@ def _for_expansion(
 def _expansions(problem: SolutionTarget) -> list[tuple[Expansion, bool]]:
     """The forms of the solution in the order to try them, and whether each is a last resort.
 
-    They are each lift that applies, and the walls in the modes, which a cut-off would blur.
+    A cutoff would blur boundary values that pass through the modes, so it needs a lifted form.
     """
     posed = problem.posed
     forms = [lifted(posed)]
-    if any(posed.lifts) and posed.max_modes is None and not problem.has_cutoff:
+    if any(posed.liftings) and posed.max_modes is None and not problem.has_cutoff:
         forms.append(in_modes(posed))
         if (spiked := in_source(posed)) is not None:
             # The inverse needs no modes, so it comes first and bounds what the others may cost.

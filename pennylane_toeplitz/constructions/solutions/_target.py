@@ -15,7 +15,7 @@ from ...linalg.solutions._balance import Balanced, balanced
 from ...linalg.solutions._boundary_problem import BoundaryProblem
 from ...linalg.solutions._filters import Heat, Wave
 from ...linalg.solutions._reference import reference
-from ...linalg.solutions._size import lifts_size, size_of
+from ...linalg.solutions._size import liftings_size, size_of
 from ...linalg.solutions._terms import Expansion, lifted
 from ...linalg.tensor_trains._profile import Profile
 from ...planning._problem import Problem
@@ -30,8 +30,8 @@ _USEFUL = 1e-3  # of the solution's own size: an error within this, or within ep
 class SolutionTarget(Problem):
     """The solution of ``posed``, to ``epsilon`` times its size.
 
-    ``grid`` is the user's, with the wall values that ``posed`` holds as samples. ``cutoffs`` and
-    ``rescale`` are those of the heat propagator.
+    ``grid`` is the user's, with the boundary values that ``posed`` holds as samples. ``cutoffs``
+    and ``rescale`` are those of the heat propagator.
     """
 
     posed: BoundaryProblem
@@ -40,7 +40,7 @@ class SolutionTarget(Problem):
     cutoffs: tuple[int | None, ...] = ()
     rescale: bool = False
     inputs: Mapping[str, Profile] = field(default_factory=dict, compare=False, kw_only=True)
-    """The inputs and the functions on walls as they were read, by name, even those that are 0."""
+    """The inputs and the boundary functions as they were read, by name, even those that are 0."""
 
     @cached_property
     def grounds(self) -> Grounds:
@@ -78,8 +78,8 @@ class SolutionTarget(Problem):
 
     @cached_property
     def _net_size(self) -> float:
-        """The size, less what the walls of an insulated domain bring and a source drains."""
-        if self.posed.source is None or not any(self.posed.lifts) or self.method != "auto":
+        """The size, less the inflow through Neumann boundaries that a source drains again."""
+        if self.posed.source is None or not any(self.posed.liftings) or self.method != "auto":
             return self.size
         net = size_of(self.posed, self.rescale, is_net=True)
         return net if 0 < net < _CANCELLED * self.size else self.size
@@ -94,7 +94,7 @@ class SolutionTarget(Problem):
         size = self._net_size
         if (found := self.balanced(lifted(self.posed))) is None:
             return size, 0.0
-        least = max(found.output, lifts_size(self.posed))
+        least = max(found.output, liftings_size(self.posed))
         return min(size, max(found.shrinkage * size, least)), found.rounding
 
     @property

@@ -66,7 +66,7 @@ def face_blocks(generator: Generator) -> FaceBlocks:
     mean, skew = (top_left + bottom_right) / 2, (bottom_left - top_right) / 2
     difference, shear = (top_left - bottom_right) / 2, (bottom_left + top_right) / 2
     signs = np.where(mean < 0, -1, 1)
-    rotation, turn = signs * np.hypot(mean, skew), np.arctan2(signs * skew, np.abs(mean))
+    rotation, angle = signs * np.hypot(mean, skew), np.arctan2(signs * skew, np.abs(mean))
     reflection, mirror = np.hypot(difference, shear), np.arctan2(shear, difference)
 
     values = np.column_stack([rotation + reflection, rotation - reflection])
@@ -74,4 +74,4 @@ def face_blocks(generator: Generator) -> FaceBlocks:
     cosines = np.clip(values / norm, -1, 1)
     # The square root would turn the rounding of a 1 into noise in the tables.
     cosines[cosines > 1 - ROUNDING] = 1
-    return FaceBlocks(rate, norm, (turn - mirror) / 2, np.arccos(cosines), (turn + mirror) / 2)
+    return FaceBlocks(rate, norm, (angle - mirror) / 2, np.arccos(cosines), (angle + mirror) / 2)

@@ -40,8 +40,8 @@ def face_coordinates(axis: Axis) -> np.ndarray:
 class Generator:
     """The matrix ``A`` of ``du/dt = (D u')' - v u'``, by central differences.
 
-    ``diffusivity`` is one number, or its values at :func:`face_coordinates`. The axis's wall values
-    play no part.
+    ``diffusivity`` is one number, or its values at :func:`face_coordinates`. The axis's boundary
+    values play no part.
     """
 
     axis: Axis
@@ -103,7 +103,7 @@ class Generator:
     def couplings(self) -> tuple[np.ndarray, np.ndarray]:
         """``lower, upper`` in ``(A u)[j] = lower[j] (u[j-1] - u[j]) + upper[j] (u[j+1] - u[j])``.
 
-        A periodic axis wraps round. Beyond a wall, ``u`` counts as 0.
+        A periodic axis wraps round. Beyond an open end, ``u`` counts as 0.
         """
         spacing = self.axis.spacing
         faces = np.broadcast_to(self.face_diffusivities, self.axis.points + 1) / spacing
@@ -168,7 +168,7 @@ class Generator:
 
     @property
     def _inflow_gain(self) -> float:
-        """The speed ``b`` for which the walls add at most ``b |u|**2 / h`` to ``Re <u, A u>``."""
+        """The speed ``b`` for which the ends add at most ``b |u|**2 / h`` to ``Re <u, A u>``."""
         if self.axis.is_periodic:
             return 0.0
         low, high = self.axis.ghosts
@@ -180,22 +180,22 @@ class Generator:
     def log_norm_range(self, t: float) -> tuple[float, float]:
         """The logs of a lower and an upper bound on the norm of ``exp(t A)``, close at short times.
 
-        The norm passes 1 only where a drift carries a wall's value inwards.
+        The norm passes 1 only where a drift carries a boundary value inwards.
         """
         upper = t * self.parabola if self._inflow_gain else 0.0
         if self.axis.keeps_constants:
             return 0.0, upper
-        if self.is_symmetric:  # no walls cool faster than cold ones at the greatest diffusivity
+        if self.is_symmetric:  # Dirichlet ends at the greatest diffusivity decay fastest
             return -t * self.greatest_diffusivity * (math.pi / self.axis.length) ** 2, upper
         change = t * self._bump_rate() * math.exp(min(upper, _LOG_SETTLED))
         return (math.log1p(-change) if change < 1 else -math.inf), upper
 
     def _bump_rate(self) -> float:
-        """A bound on ``|A u| / |u|`` for the bump ``u = sin(pi x / length)**2`` between walls."""
+        """A bound on ``|A u| / |u|`` for the bump ``u = sin(pi x / length)**2`` on an open axis."""
         axis = self.axis
         if self.is_uniform:
             # The mean square of u is at least 1/4. Its derivatives are at most pi and 2 pi**2 on a
-            # unit length, and a wall adds at most a quarter of the second, and half of the first.
+            # unit length, and an end adds at most a quarter of the second, and half of the first.
             diffusion = 5 / 4 * 2 * (math.pi / axis.length) ** 2 * self.greatest_diffusivity
             return 2 * (diffusion + 3 / 2 * math.pi * abs(self.velocity) / axis.length)
         bump = np.sin(np.pi * (np.arange(axis.points) + 0.5) / axis.points) ** 2
@@ -222,7 +222,7 @@ class Generator:
     def condition(self) -> float:
         """The condition number of a basis of eigenvectors, or infinity if none is known.
 
-        Between walls, a diagonal scaling makes ``A`` symmetric if the grid resolves the drift.
+        On an open axis, a diagonal scaling makes ``A`` symmetric if the grid resolves the drift.
         """
         if self.is_symmetric or (self.axis.is_periodic and self.is_uniform):
             return 1.0

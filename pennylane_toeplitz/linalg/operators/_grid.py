@@ -95,8 +95,8 @@ class Axis:
         """Which of the four named boundaries this is, if any."""
         if isinstance(self.boundary, str):
             return self.boundary
-        for name, wall in NAMED_CONDITIONS.items():
-            if self.boundary == Walls(wall, wall):
+        for name, condition in NAMED_CONDITIONS.items():
+            if self.boundary == Walls(condition, condition):
                 return name
         return None
 
@@ -145,26 +145,26 @@ class Axis:
 
     @property
     def has_own_scale(self) -> bool:
-        """Whether a wall sets a length, ``1 / gamma``, so that the modes depend on the axis's."""
+        """Whether a Robin condition makes the modes depend on the axis's length."""
         if isinstance(self.boundary, str):
             return False
-        walls = (self.boundary.low, self.boundary.high)
-        return any(isinstance(wall, Robin) and wall.gamma > 0 for wall in walls)
+        conditions = (self.boundary.low, self.boundary.high)
+        return any(isinstance(condition, Robin) and condition.gamma > 0 for condition in conditions)
 
     def of_unit_length(self) -> Axis:
-        """The axis of length 1 that has the same modes, with every wall value 0."""
+        """The axis of length 1 that has the same modes, with every boundary value 0."""
         if isinstance(self.boundary, str):
             return Axis(self.points, 1.0, self.boundary)
 
-        def scaled(wall: BoundaryCondition) -> BoundaryCondition:
-            if not isinstance(wall, Robin):
-                return wall.homogeneous()
-            return Robin(wall.gamma * self.length) if wall.gamma else Neumann()
+        def scaled(condition: BoundaryCondition) -> BoundaryCondition:
+            if not isinstance(condition, Robin):
+                return condition.homogeneous()
+            return Robin(condition.gamma * self.length) if condition.gamma else Neumann()
 
         return Axis(self.points, 1.0, Walls(scaled(self.boundary.low), scaled(self.boundary.high)))
 
     def homogeneous(self) -> Axis:
-        """The same axis with every wall value 0."""
+        """The same axis with every boundary value 0."""
         if isinstance(self.boundary, Walls):
             return replace(self, boundary=self.boundary.homogeneous())
         return self
@@ -212,11 +212,11 @@ class Grid:
 
     @property
     def is_homogeneous(self) -> bool:
-        """Whether every wall value is 0."""
+        """Whether every boundary value is 0."""
         return self.axes == self.homogeneous().axes
 
     def homogeneous(self) -> Grid:
-        """The same grid with every wall value 0."""
+        """The same grid with every boundary value 0."""
         return Grid(tuple(axis.homogeneous() for axis in self.axes))
 
     def pad(self, values: ArrayLike) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""How far an exponential of a band carries amplitude, and what walls can change."""
+"""How far an exponential of a band carries amplitude, and what boundaries can change."""
 
 import math
 from fractions import Fraction
@@ -62,8 +62,8 @@ def path_length(band: Band, duration: float, log_weight: float) -> float:
 def returning_weight(band: Band, duration: float, size: int) -> float:
     """A bound on the norm of the paths that leave the grid and come back, the main diagonal aside.
 
-    Such a path has a step each way. Half of those with just two steps meet each wall, and the two
-    halves are orthogonal if the walls are far enough apart.
+    Such a path has a step each way. Half of those with just two steps meet each end, and the two
+    halves are orthogonal if the ends are far enough apart.
     """
     offsets = np.array(band.offsets, dtype=float)
     weights = duration * np.abs(band.array)
@@ -72,8 +72,8 @@ def returning_weight(band: Band, duration: float, size: int) -> float:
         return 0.0
     if forth + back > LOG_RANGE:
         return math.inf
-    at_the_other_wall = forth * back / 2 if 2 * band.half_bandwidth <= size else 0.0
-    return math.expm1(forth) * math.expm1(back) - at_the_other_wall
+    at_the_other_end = forth * back / 2 if 2 * band.half_bandwidth <= size else 0.0
+    return math.expm1(forth) * math.expm1(back) - at_the_other_end
 
 
 def walk_tail(steps: float, distance: float) -> float:
@@ -91,8 +91,8 @@ def dirichlet_gap(steps: float, size: int) -> float:
     """A bound on the distance between the two Dirichlet propagators.
 
     Their difference is symmetric and has no negative entry, so its norm is at most a row sum: the
-    chance that a walk survives one kind of wall and not the other. By reflection, that is at most
-    one value of the heat kernel for each wall, and one wall is half the rod away.
+    chance that a walk survives one kind of boundary and not the other. By reflection, that is at
+    most one value of the heat kernel for each end, and one end is half the axis away.
     """
     return float(special.i0e(2 * steps)) * (1 + walk_tail(steps, size / 2))
 

@@ -115,7 +115,7 @@ def balanced(problem: BoundaryProblem, expansion: Expansion) -> Balanced | None:
         terms = [replace(term, balance=_balance_of(spectrum, term)) for term in expansion.terms]
         if not any(term.balance for term in terms):
             return None
-        lift = 0.0 if expansion.lift is None else expansion.lift.norm
+        lifting = 0.0 if expansion.lifting is None else expansion.lifting.norm
         before = [spectrum.filter_norm(term) * term.profile.norm for term in terms]
         after = [
             size if term.balance is None else term.balance.level * term.balance.norm
@@ -123,8 +123,8 @@ def balanced(problem: BoundaryProblem, expansion: Expansion) -> Balanced | None:
         ]
         form = ", ".join(filter(None, (expansion.form, "balanced")))
         return Balanced(
-            Expansion(form, expansion.lift, terms),
-            (lift + sum(after)) / (lift + sum(before)),
+            Expansion(form, expansion.lifting, terms),
+            (lifting + sum(after)) / (lifting + sum(before)),
             safe_norm(np.sum([np.multiply(*pair) for pair in spectrum.factors(terms)], axis=0)),
             sum(map(spectrum.data_error, terms)),
         )

@@ -9,14 +9,14 @@ from ..operators._generator import Generator
 from ..operators._grid import Grid
 from ..tensor_trains._profile import Profile
 from ._filters import Equation, Poisson
-from ._lifting import BoundaryValues, Lift, axis_lift
+from ._lifting import BoundaryValues, LiftingFunction, axis_lifting
 
 
 @dataclass(frozen=True)
 class BoundaryProblem:
     """All that fixes a solution. A profile that is 0 everywhere is ``None``.
 
-    The generators' axes have the wall value 0, and ``boundary_values`` holds the values.
+    The generators' axes have the boundary value 0, and ``boundary_values`` holds the values.
     """
 
     equation: Equation
@@ -26,18 +26,20 @@ class BoundaryProblem:
     source: Profile | None = None
     rate: Profile | None = None
     max_modes: tuple[int | None, ...] | None = None
-    """The highest mode along each axis of the solution less its lift, if that is cut off."""
+    """Any cutoff along each axis. It applies to the solution less its lifting function."""
 
     @cached_property
     def grid(self) -> Grid:
-        """The grid, with every wall value 0."""
+        """The grid, with every boundary value 0."""
         return Grid(tuple(generator.axis for generator in self.generators))
 
     @property
     def is_real(self) -> bool:
         """Whether all data are real."""
-        walls = [value for values in self.boundary_values for value in values]
-        data = [each for each in (self.initial, self.source, self.rate, *walls) if each is not None]
+        at_ends = [value for values in self.boundary_values for value in values]
+        data = [
+            each for each in (self.initial, self.source, self.rate, *at_ends) if each is not None
+        ]
         return all(each.is_real if isinstance(each, Profile) else not each.imag for each in data)
 
     @property
@@ -47,16 +49,18 @@ class BoundaryProblem:
 
     @property
     def mean_inflow(self) -> complex:
-        """The mean of the lifts' residuals: on an insulated domain, all that the walls bring."""
-        residuals = [lift.residual for lift in self.lifts if lift and lift.residual]
+        """The mean of the liftings' residuals, the whole inflow under Neumann conditions."""
+        residuals = [lifting.residual for lifting in self.liftings if lifting and lifting.residual]
         return sum(residual.total() for residual in residuals) / self.grid.points
 
     @cached_property
-    def lifts(self) -> tuple[Lift | None, ...]:
-        """The lift of each axis's walls."""
-        return self.lifts_of(self.boundary_values)
+    def liftings(self) -> tuple[LiftingFunction | None, ...]:
+        """The lifting function for the boundary values of each axis."""
+        return self.liftings_of(self.boundary_values)
 
-    def lifts_of(self, boundary_values: tuple[BoundaryValues, ...]) -> tuple[Lift | None, ...]:
-        """The same for other wall values."""
+    def liftings_of(
+        self, boundary_values: tuple[BoundaryValues, ...]
+    ) -> tuple[LiftingFunction | None, ...]:
+        """The same for other boundary values."""
         axes = enumerate(zip(self.generators, boundary_values, strict=True))
-        return tuple(axis_lift(each, values, self.grid, place) for place, (each, values) in axes)
+        return tuple(axis_lifting(each, values, self.grid, place) for place, (each, values) in axes)

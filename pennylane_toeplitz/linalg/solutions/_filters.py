@@ -4,7 +4,7 @@ Every equation here is linear in its data. With ``A`` the matrix of diffusion an
 
     u = free(A) initial + forced(A) forcing + kicked(A) rate,    free(x) = 1 + x forced(x).
 
-The second identity is what lets a lift take the place of the walls' forcing.
+The second identity is what lets a lifting function replace the forcing by the boundary values.
 """
 
 from __future__ import annotations

@@ -45,8 +45,8 @@ class KeptModes(NamedTuple):
 def _too_many_modes(what: str) -> Infeasible:
     return Infeasible(
         f"it needs more modes than {what}, as happens with inputs that are too rough for this "
-        "epsilon, a strong drift, a source beside a wall, or two walls that disagree at a corner; "
-        "raise epsilon or use fewer points"
+        "epsilon, a strong drift, a source beside a boundary, or two boundary values that "
+        "disagree at a corner; raise epsilon or use fewer points"
     )
 
 

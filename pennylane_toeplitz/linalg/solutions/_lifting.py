@@ -1,9 +1,9 @@
-"""Simple functions that meet the walls.
+"""Lifting functions: simple functions that meet the boundary conditions.
 
-A wall value enters the equation as a spike of height ``1 / h**2`` at the end point, which is
-seldom small enough to load usefully. A *lift* is a line, a parabola or, with drift, one exponential
-along the wall's axis that has the same ghost values. Then ``spike = residual - A lift``, where the
-residual is what the interior stencil gives on the lift: 0 or smooth.
+A boundary value enters the equation as a spike of height ``1 / h**2`` at the end point, which is
+seldom small enough to load usefully. A *lifting function* has the same ghost values, and is a line,
+a parabola or, with drift, one exponential along that axis. Then ``spike = residual - A lifting``,
+where the residual is what the interior stencil gives on the lifting function: 0 or smooth.
 """
 
 from __future__ import annotations
@@ -25,19 +25,19 @@ from ..tensor_trains._profile import Profile
 from ..tensor_trains._train import TensorTrain
 from ._polynomials import interior_stencil, smallest_polynomial, unit_axis
 
-# A lift without residual is taken unless it is this many times the smallest parabola, as it is
-# between walls that are almost insulated. Its size would then cost shots and digits.
+# A lifting function without residual is taken unless it is this many times the smallest parabola,
+# as it is between conditions that are almost Neumann. Its size would then cost shots and digits.
 _MAX_OVERSIZE = 100.0
 _MAX_PECLET = 300.0  # up to here the square of the exponential can be held
-_LEAST_BIOT = 0.01  # a wall that cools less does not set the constant of a plate
-_ROUNDINGS_OF_A_LIFT = 16  # in solving for its coefficients, relative to its norm
+_LEAST_BIOT = 0.01  # a Robin condition below this has no vote on the common constant
+_LIFTING_ROUNDINGS = 16  # in solving for its coefficients, relative to its norm
 
 BoundaryValues = tuple[complex | Profile, complex | Profile]
-"""Of the low and the high wall of one axis: a number, or a profile on the other axes."""
+"""Of the low and the high boundary of one axis: a number, or a profile on the other axes."""
 
 
-class Lift(NamedTuple):
-    """A lift, the residual if there is one, and the norm of the smallest parabola that serves."""
+class LiftingFunction(NamedTuple):
+    """The function, any residual, and the norm of the smallest parabola that serves."""
 
     profile: Profile
     residual: Profile | None
@@ -45,28 +45,30 @@ class Lift(NamedTuple):
 
 
 def _weight(ghost: Ghost) -> float:
-    """What multiplies a wall's value in its ghost. The walls named "dirichlet" are their ghosts."""
+    """What multiplies a boundary value in its ghost. For "dirichlet" the two are the same."""
     return ghost.weight or 1.0
 
 
-def polynomial_lift(generator: Generator, polynomial: Polynomial) -> Lift:
+def polynomial_lifting(generator: Generator, polynomial: Polynomial) -> LiftingFunction:
     """A polynomial on the unit axis, with its residual."""
     profile = Profile.polynomial(unit_axis(generator.axis), list(polynomial.coef))
-    return Lift(profile, interior_stencil(generator, polynomial), profile.norm)
+    return LiftingFunction(profile, interior_stencil(generator, polynomial), profile.norm)
 
 
-def with_rounding(lift: Profile) -> Profile:
-    """A lift whose error includes that by which it misses the walls."""
-    return replace(lift, data_error=lift.data_error + _ROUNDINGS_OF_A_LIFT * ROUNDING * lift.norm)
+def with_rounding(lifting: Profile) -> Profile:
+    """A lifting function whose error includes that by which it misses the boundary values."""
+    return replace(
+        lifting, data_error=lifting.data_error + _LIFTING_ROUNDINGS * ROUNDING * lifting.norm
+    )
 
 
-def _has_exponential_lift(generator: Generator) -> bool:
+def _has_exponential_lifting(generator: Generator) -> bool:
     if generator.is_symmetric or not generator.is_uniform or generator.cell_peclet > 1:
         return False
     return generator.cell_peclet * generator.axis.points <= _MAX_PECLET
 
 
-def _exponential_lift(generator: Generator, constants: np.ndarray) -> Lift:
+def _exponential_lifting(generator: Generator, constants: np.ndarray) -> LiftingFunction:
     """``a + b (r**j - 1) / (r - 1)``, with the ratio ``r`` at which drift balances diffusion."""
     axis = generator.axis
     low, high = axis.ghosts
@@ -94,31 +96,33 @@ def _exponential_lift(generator: Generator, constants: np.ndarray) -> Lift:
     peclet = abs(log_ratio) * axis.points
     largest = abs(start) + abs(slope) * rise(axis.points - 1)
     rounding = (train.rounding + ROUNDING * peclet) * largest * math.sqrt(axis.points)
-    return Lift(Profile(Grid((unit_axis(axis),)), train, rounding), None, train.norm())
+    return LiftingFunction(Profile(Grid((unit_axis(axis),)), train, rounding), None, train.norm())
 
 
-def _unit_lift(generator: Generator, end: int) -> Lift:
-    """The lift along one axis for the value 1 at one wall and 0 at the other."""
+def _unit_lifting(generator: Generator, end: int) -> LiftingFunction:
+    """The lifting function along one axis for the value 1 at one end and 0 at the other."""
     axis, constants = generator.axis, np.zeros(2)
     constants[end] = _weight(axis.ghosts[end])
-    parabola = lift = polynomial_lift(generator, smallest_polynomial(axis, constants, degree=2))
+    parabola = lifting = polynomial_lifting(
+        generator, smallest_polynomial(axis, constants, degree=2)
+    )
     if not axis.keeps_constants:
-        if _has_exponential_lift(generator):
-            simpler = _exponential_lift(generator, constants)
+        if _has_exponential_lifting(generator):
+            simpler = _exponential_lifting(generator, constants)
         else:
-            simpler = polynomial_lift(generator, smallest_polynomial(axis, constants, degree=1))
+            simpler = polynomial_lifting(generator, smallest_polynomial(axis, constants, degree=1))
         if simpler.size <= _MAX_OVERSIZE * parabola.size:
-            lift = simpler
-    return Lift(with_rounding(lift.profile), lift.residual, parabola.size)
+            lifting = simpler
+    return LiftingFunction(with_rounding(lifting.profile), lifting.residual, parabola.size)
 
 
 def face_grid(grid: Grid, place: int) -> Grid:
-    """The grid of a wall: every axis but its own."""
+    """The grid of a boundary: every axis but its own."""
     return Grid((*grid.axes[:place], *grid.axes[place + 1 :]))
 
 
 def spread(along: Profile, value: complex | Profile, grid: Grid, place: int) -> Profile:
-    """A profile along one axis times a wall's value over the others."""
+    """A profile along one axis times a boundary value over the others."""
     if len(grid.axes) == 1:
         assert not isinstance(value, Profile)
         return replace(along * value, grid=grid)
@@ -133,25 +137,27 @@ def total(profiles: Sequence[Profile | None]) -> Profile | None:
     return sum(present[1:], present[0]) if present else None
 
 
-def axis_lift(generator: Generator, values: BoundaryValues, grid: Grid, place: int) -> Lift | None:
-    """The lift of one axis's two walls over the whole grid, or ``None`` if their values are 0."""
+def axis_lifting(
+    generator: Generator, values: BoundaryValues, grid: Grid, place: int
+) -> LiftingFunction | None:
+    """The lifting function of one axis on the whole grid, or ``None`` if both its values are 0."""
     profiles, residuals, size = [], [], 0.0
     for end, value in enumerate(values):
         if not isinstance(value, Profile) and value == 0:
             continue
-        unit = _unit_lift(generator, end)
+        unit = _unit_lifting(generator, end)
         profiles.append(spread(unit.profile, value, grid, place))
         size += profiles[-1].norm * unit.size / unit.profile.norm
         if unit.residual is not None:
             residuals.append(spread(unit.residual, value, grid, place))
     profile = total(profiles)
-    return None if profile is None else Lift(profile, total(residuals), size)
+    return None if profile is None else LiftingFunction(profile, total(residuals), size)
 
 
 def boundary_spikes(
     generator: Generator, values: BoundaryValues, grid: Grid, place: int
 ) -> Profile | None:
-    """What one axis's wall values add to the equation, at its two end points."""
+    """What one axis's boundary values add to the equation, at its two end points."""
     axis, spikes = generator.axis, []
     for end, value in enumerate(values):
         if not isinstance(value, Profile) and value == 0:
@@ -163,15 +169,15 @@ def boundary_spikes(
         height = weight * generator.boundary_couplings[end]
         # Drift can cancel diffusion in the coupling, and leaves the rounding of both.
         terms = generator.greatest_diffusivity / axis.spacing + abs(generator.velocity)
-        rounding = _ROUNDINGS_OF_A_LIFT * ROUNDING * weight * terms / axis.spacing
+        rounding = _LIFTING_ROUNDINGS * ROUNDING * weight * terms / axis.spacing
         spikes.append(spread(replace(point * height, data_error=rounding), value, grid, place))
     return total(spikes)
 
 
 def common_constant(grid: Grid, boundary_values: Sequence[BoundaryValues]) -> complex:
-    """The constant that meets most walls of a plate or block, and 0 if that meets as many.
+    """The constant that meets most boundary conditions of several axes, or 0 if that meets as many.
 
-    Lifts of two axes would each bring it, and so neither would meet its walls.
+    Otherwise two axes' lifting functions would each add it, and their sum would miss the values.
     """
     votes: Counter[complex] = Counter({0.0: 0})
     for axis, values in zip(grid.axes, boundary_values, strict=True):
@@ -187,16 +193,16 @@ def common_constant(grid: Grid, boundary_values: Sequence[BoundaryValues]) -> co
 
 
 def _is_same(first: complex, second: complex) -> bool:
-    return abs(first - second) <= _ROUNDINGS_OF_A_LIFT / 2 * ROUNDING * abs(first)
+    return abs(first - second) <= _LIFTING_ROUNDINGS / 2 * ROUNDING * abs(first)
 
 
-def constant_lift(grid: Grid, constant: complex) -> Profile:
-    """The constant, with the error of the wall values that :func:`less_constant` takes for 0."""
+def constant_lifting(grid: Grid, constant: complex) -> Profile:
+    """The constant, with the error of the values that :func:`less_constant` takes for 0."""
     return with_rounding(Profile.constant(grid, constant))
 
 
 def less_constant(axis: Axis, values: BoundaryValues, constant: complex) -> BoundaryValues:
-    """The wall values of the solution less a constant."""
+    """The boundary values of the solution less a constant."""
     if axis.is_periodic or constant == 0:
         return values
     remaining: list[complex | Profile] = []

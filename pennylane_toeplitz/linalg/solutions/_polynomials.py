@@ -1,6 +1,6 @@
-"""Polynomials along one axis, under its differences and at its walls.
+"""Polynomials along one axis, under its differences and at its boundaries.
 
-Their variable runs from 0 at the low wall to 1 at the high one.
+Their variable runs from 0 at the low boundary to 1 at the high one.
 """
 
 from __future__ import annotations
@@ -17,16 +17,16 @@ from ..operators._grid import Axis, Grid
 from ..tensor_trains._profile import Profile
 
 _SMOOTHING_DEGREE = 5
-# A source and a diffusivity are continued to a wall from a fit to samples on a stretch beside it.
+# A source and a diffusivity are continued to a boundary from a fit to the samples beside it.
 _FIT_DEGREE = 6
 _FIT_SAMPLES = 24
 _FIT_STRETCH = 1 / 16
-# A misfit of a second derivative at a wall matters less, by the square of the last kept wavenumber.
+# A second derivative's misfit at an end matters less, by the square of the last kept wavenumber.
 _SECOND_ORDER_WEIGHT = (32 * math.pi) ** -2
 
 
 def unit_axis(axis: Axis) -> Axis:
-    """The same points between walls at 0 and 1."""
+    """The same points between boundaries at 0 and 1."""
     return Axis(axis.points, 1.0, "neumann")
 
 
@@ -48,7 +48,7 @@ def _average(polynomial: Polynomial, axis: Axis) -> Polynomial:
 
 
 def ghost_constants(axis: Axis, polynomial: Polynomial) -> np.ndarray:
-    """What the polynomial has beyond each end point, less what walls at 0 would give it."""
+    """What the polynomial has beyond each end point, less its ghost for boundary values of 0."""
     low, high = axis.ghosts
     step, slope = 1 / axis.points, _difference(polynomial, axis)
     at_low = low.loss * polynomial(step / 2) - step * slope(0.0)
@@ -104,8 +104,10 @@ def interior_stencil(generator: Generator, polynomial: Polynomial) -> Profile | 
     return Profile.of_samples(Grid((unit_axis(axis),)), samples, rounding)
 
 
-def _beside_wall(generator: Generator, forcing: Profile, end: int) -> tuple[Polynomial, Polynomial]:
-    """The forcing and the diffusivity as polynomials that fit them beside one wall."""
+def _beside_boundary(
+    generator: Generator, forcing: Profile, end: int
+) -> tuple[Polynomial, Polynomial]:
+    """The forcing and the diffusivity as polynomials that fit them beside one boundary."""
     points = generator.axis.points
     offsets = np.linspace(0, _FIT_STRETCH * points, _FIT_SAMPLES).astype(np.int64)
     indices = offsets if end == 0 else points - 1 - offsets
@@ -120,20 +122,20 @@ def _beside_wall(generator: Generator, forcing: Profile, end: int) -> tuple[Poly
 
 
 def smoothing_polynomial(generator: Generator, forcing: Profile) -> Polynomial:
-    """A quintic ``q`` that meets walls at 0, as do ``g = forcing + A q`` and ``A g``.
+    """A quintic ``q`` that meets homogeneous conditions, as do ``g = forcing + A q`` and ``A g``.
 
     The amplitudes of a smooth ``g`` then fall as the fifth power of the mode number, not the first.
     The conditions on ``g`` are met in least squares, and only that rate rests on them.
     """
     axis, quintics = generator.axis, _orthonormal(_SMOOTHING_DEGREE)
     scales = _wall_scales(axis)
-    at_walls = np.column_stack([ghost_constants(axis, each) / scales for each in quintics])
-    basis = [_combined(weights, quintics) for weights in null_space(at_walls).T]
+    at_ends = np.column_stack([ghost_constants(axis, each) / scales for each in quintics])
+    basis = [_combined(weights, quintics) for weights in null_space(at_ends).T]
     time_unit = axis.length**2 / generator.greatest_diffusivity
 
     rows = []
     for end in (0, 1):
-        source, diffusivity = _beside_wall(generator, forcing, end)
+        source, diffusivity = _beside_boundary(generator, forcing, end)
         parts = [source, *(_stencil(generator, diffusivity, each) for each in basis)]
         evolved = [_stencil(generator, diffusivity, part) * time_unit for part in parts]
         for weight, polynomials in ((1.0, parts), (_SECOND_ORDER_WEIGHT, evolved)):

@@ -1,4 +1,7 @@
-"""Solutions from NumPy and SciPy alone. They use neither lifts nor the circuits' modes."""
+"""Solutions from NumPy and SciPy alone. They use none of the circuits' modes.
+
+A lifting function enters only with ``max_modes``, whose cutoff is defined by it.
+"""
 
 from __future__ import annotations
 
@@ -52,10 +55,10 @@ def _forcing(problem: BoundaryProblem) -> np.ndarray:
         if generator.axis.is_periodic:
             continue
         values = problem.boundary_values[place]
-        walls = zip(
+        ends = zip(
             (0, -1), generator.boundary_couplings, generator.axis.ghosts, values, strict=True
         )
-        for index, coupling, ghost, value in walls:
+        for index, coupling, ghost, value in ends:
             np.moveaxis(forcing, place, 0)[index] += coupling * _ghost_constant(ghost, value)
     return forcing
 
@@ -78,9 +81,9 @@ def _mode_by_mode(problem: BoundaryProblem, axes: Sequence[Diagonalised]) -> np.
 
 
 def _cut_off(problem: BoundaryProblem, axes: Sequence[Diagonalised], u: np.ndarray) -> np.ndarray:
-    """The solution without the modes past ``max_modes`` of its part that is not the lift."""
-    lift = lifted(problem).lift
-    fixed = 0.0 if lift is None else lift.dense()
+    """The solution with all but its lifting function cut off at ``max_modes``."""
+    lifting = lifted(problem).lifting
+    fixed = 0.0 if lifting is None else lifting.dense()
     rest = u - fixed
     for place, (axis, highest) in enumerate(zip(axes, problem.max_modes or (), strict=False)):
         is_kept = np.arange(len(axis.eigenvalues)) < modes_up_to(problem.grid.axes[place], highest)

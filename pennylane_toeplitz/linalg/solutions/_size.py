@@ -50,28 +50,28 @@ def _potential_size(problem: BoundaryProblem, equation: Poisson) -> float:
 
 
 def transient_bound(problem: BoundaryProblem, terms: Sequence[FilteredInput]) -> float:
-    """About the most that some terms can add to a lift. It needs no modes."""
+    """About the most that some terms can add to a lifting function. It needs no modes."""
     decay = sum(map(_slowest_decay, problem.generators))
     if any(term.axes is not None for term in terms):
         return math.inf
     return sum(term.filter.tail(-decay) * term.profile.norm for term in terms if term.profile.norm)
 
 
-def lifts_size(problem: BoundaryProblem) -> float:
-    """The norm of the smallest parabolas that meet the walls, on the axis where it is largest."""
-    return max((lift.size for lift in problem.lifts if lift is not None), default=0.0)
+def liftings_size(problem: BoundaryProblem) -> float:
+    """The norm of the smallest parabolas that meet an axis's boundary values, at its largest."""
+    return max((lifting.size for lifting in problem.liftings if lifting is not None), default=0.0)
 
 
 def size_of(problem: BoundaryProblem, rescale: bool = False, is_net: bool = False) -> float:
     """The largest norm among the inputs, each in the units of the solution.
 
-    The walls count by the smallest parabolas that meet them. A source or a rate counts by the most
-    that one of its norm can add by the time ``t``, and the source of Poisson's equation by its
+    Boundary values count by the smallest parabolas that meet them. A source or a rate counts by the
+    most that one of its norm can add by the time ``t``, and the source of Poisson's equation by its
     potential. With ``rescale``, the initial value counts by the most that can be left of it.
-    With ``is_net``, a source that drains what the walls of an insulated domain bring offsets that.
+    With ``is_net``, a source offsets the inflow through Neumann boundaries that it drains.
     """
     equation = problem.equation
-    sizes = [lifts_size(problem)]
+    sizes = [liftings_size(problem)]
     if isinstance(equation, Poisson):
         return max(*sizes, _potential_size(problem, equation))
 
@@ -80,7 +80,9 @@ def size_of(problem: BoundaryProblem, rescale: bool = False, is_net: bool = Fals
     if problem.source is not None:
         forcing += problem.source.norm
     if is_net and not decay:
-        net = total([problem.source, *(lift.residual for lift in problem.lifts if lift)])
+        net = total(
+            [problem.source, *(lifting.residual for lifting in problem.liftings if lifting)]
+        )
         forcing = 0.0 if net is None else min(forcing, net.norm)
     sizes.append(equation.forced.tail(-decay) * forcing)
     if problem.initial is not None:

@@ -1,14 +1,14 @@
 """A solution as a sum of filters applied to profiles.
 
-The walls of axis ``i`` force the equation by ``residual_i - A_i lift_i``, where ``A_i`` is that
-axis's part of ``A``. So, with ``free(A) = 1 + A forced(A)``,
+The boundary values of axis ``i`` force the equation by ``residual_i - A_i g_i``, where ``g_i`` is
+their lifting function and ``A_i`` is that axis's part of ``A``. So, with ``g = sum_i g_i`` and
+``free(A) = 1 + A forced(A)``,
 
-    u = free(A) initial + forced(A) (source + residuals) - sum_i A_i forced(A) lift_i
-      = lift + free(A) (initial - lift) + forced(A) (source + residuals)
-             + sum_i (A - A_i) forced(A) lift_i.
+    u = free(A) initial + forced(A) (source + residuals) - sum_i A_i forced(A) g_i
+      = g + free(A) (initial - g) + forced(A) (source + residuals) + sum_i (A - A_i) forced(A) g_i.
 
-The first form needs every mode, since modes meet no wall value. The second needs few, and a circuit
-of its own for the lift. No filter on a lift exceeds 2, however fine the grid.
+The first form needs every mode, since no mode meets a nonzero boundary value. The second needs few,
+and a circuit of its own for ``g``. No filter on a ``g_i`` exceeds 2, however fine the grid.
 """
 
 from __future__ import annotations
@@ -27,16 +27,16 @@ from ._filters import Poisson, Wave
 from ._lifting import (
     boundary_spikes,
     common_constant,
-    constant_lift,
+    constant_lifting,
     less_constant,
-    polynomial_lift,
+    polynomial_lifting,
     total,
     with_rounding,
 )
 from ._polynomials import smoothing_polynomial
 
 _EXTREME_RATE = 1e75  # of the generator: its fourth power is still in range
-_THIN_LAYER = 0.25  # of the lifts' norm. A smaller saving does not pay for keeping every mode.
+_THIN_LAYER = 0.25  # of the liftings' norm. A smaller saving does not pay for keeping every mode.
 
 
 class Balance(NamedTuple):
@@ -80,10 +80,10 @@ class FilteredInput:
 
 
 class Expansion(NamedTuple):
-    """A solution as ``lift + sum(terms)``. ``form`` names it for :func:`explain`."""
+    """A solution as ``lifting + sum(terms)``. ``form`` names it for :func:`explain`."""
 
     form: str
-    lift: Profile | None
+    lifting: Profile | None
     terms: list[FilteredInput]
 
 
@@ -101,61 +101,63 @@ def _data_terms(
 
 
 def in_modes(problem: BoundaryProblem) -> Expansion:
-    """The first form, in which the walls too reach the solution through the modes."""
-    lifts = {place: lift for place, lift in enumerate(problem.lifts) if lift is not None}
-    forcing = total([problem.source, *(lift.residual for lift in lifts.values())])
+    """The first form, in which the boundary values too reach the solution through the modes."""
+    liftings = {
+        place: lifting for place, lifting in enumerate(problem.liftings) if lifting is not None
+    }
+    forcing = total([problem.source, *(lifting.residual for lifting in liftings.values())])
     terms = _data_terms(problem, problem.initial, forcing)
-    for place, lift in lifts.items():
-        terms.append(FilteredInput(-lift.profile, problem.equation.forced, (place,)))
-    return Expansion("walls in the modes", None, terms)
+    for place, lifting in liftings.items():
+        terms.append(FilteredInput(-lifting.profile, problem.equation.forced, (place,)))
+    return Expansion("boundary values in the modes", None, terms)
 
 
 def in_source(problem: BoundaryProblem) -> Expansion | None:
-    """The walls as spikes in the source, if they then add far less than the lifts' norm.
+    """The boundary values as spikes in the source, if those add far less than a lifting function.
 
-    A short time or a large shift confines the walls' effect to a thin layer. The filters then
-    cancel nearly all of a lift, and few runs succeed. So they do at a large negative shift, where
-    the lift enters the source multiplied by it.
+    A short time or a large shift confines the boundary's effect to a thin layer. The filters then
+    cancel nearly all of a lifting function, and few runs succeed. The same happens at a large
+    negative shift, which multiplies the lifting function where it enters the source.
     """
     if max(generator.norm_bound for generator in problem.generators) > _EXTREME_RATE:
         return None  # the spikes would leave floating point
     axes = enumerate(zip(problem.generators, problem.boundary_values, strict=True))
     spikes = total([boundary_spikes(*axis, problem.grid, place) for place, axis in axes])
-    lift_norm = sum(lift.profile.norm for lift in problem.lifts if lift is not None)
+    lifting_norm = sum(lifting.profile.norm for lifting in problem.liftings if lifting is not None)
     equation, share = problem.equation, _THIN_LAYER
     if isinstance(equation, Poisson) and equation.shift < 0:
-        # The solution oscillates, so a lift saves no modes, and any saving in the norm pays.
+        # The solution oscillates, so lifting saves no modes, and any saving in the norm pays.
         equation, share = Poisson(abs(equation.shift)), 1.0
     gain = equation.forced.tail(0.0)
-    if spikes is None or not gain * spikes.norm < share * lift_norm:
+    if spikes is None or not gain * spikes.norm < share * lifting_norm:
         return None
     terms = _data_terms(problem, problem.initial, total([problem.source, spikes]))
-    return Expansion("walls in the source", None, terms)
+    return Expansion("boundary values in the source", None, terms)
 
 
 def lifted(problem: BoundaryProblem) -> Expansion:
-    """The second form. Without wall values it is the same as the first."""
+    """The second form. Without boundary values it is the same as the first."""
     grid, equation = problem.grid, problem.equation
     constant = common_constant(grid, problem.boundary_values)
     boundary_values = tuple(
         less_constant(axis, values, constant)
         for axis, values in zip(grid.axes, problem.boundary_values, strict=True)
     )
-    found = problem.lifts_of(boundary_values) if constant else problem.lifts
-    lifts = {place: lift for place, lift in enumerate(found) if lift is not None}
-    offset = constant_lift(grid, constant) if constant else None
-    whole_lift = total([offset, *(lift.profile for lift in lifts.values())])
+    found = problem.liftings_of(boundary_values) if constant else problem.liftings
+    liftings = {place: lifting for place, lifting in enumerate(found) if lifting is not None}
+    offset = constant_lifting(grid, constant) if constant else None
+    whole_lifting = total([offset, *(lifting.profile for lifting in liftings.values())])
 
     initial = problem.initial
-    sources = [problem.source, *(lift.residual for lift in lifts.values())]
-    if whole_lift is not None:
+    sources = [problem.source, *(lifting.residual for lifting in liftings.values())]
+    if whole_lifting is not None:
         if isinstance(equation, Poisson) and not problem.is_singular:
-            sources.append(whole_lift * -equation.shift)  # free = shift * forced
+            sources.append(whole_lifting * -equation.shift)  # free = shift * forced
         else:
-            initial = total([initial, -whole_lift])
+            initial = total([initial, -whole_lifting])
     terms = _data_terms(problem, initial, total(sources))
 
-    for place, lift in lifts.items():
+    for place, lifting in liftings.items():
         varies = any(isinstance(value, Profile) for value in boundary_values[place])
         others = tuple(
             other
@@ -163,25 +165,25 @@ def lifted(problem: BoundaryProblem) -> Expansion:
             if other != place and (varies or not axis.keeps_constants)
         )
         if others:
-            terms.append(FilteredInput(lift.profile, equation.forced, others))
-    return Expansion("" if whole_lift is None else "lifted", whole_lift, terms)
+            terms.append(FilteredInput(lifting.profile, equation.forced, others))
+    return Expansion("" if whole_lifting is None else "lifted", whole_lifting, terms)
 
 
 def smoothed(problem: BoundaryProblem) -> Expansion | None:
-    """The second form on a rod, with a quintic in the lift that fits the forcing to the walls.
+    """The second form in 1-D, lifted by a quintic that makes the forcing meet the conditions too.
 
     There is none without a forcing, or where the square of ``A`` would leave floating point.
     """
-    (generator,), (lift,) = problem.generators, problem.lifts
-    profile, residual = (None, None) if lift is None else (lift.profile, lift.residual)
+    (generator,), (lifting,) = problem.generators, problem.liftings
+    profile, residual = (None, None) if lifting is None else (lifting.profile, lifting.residual)
     forcing = total([problem.source, residual])
     rate = generator.greatest_diffusivity / generator.axis.length / generator.axis.length
     if forcing is None or not 1 / _EXTREME_RATE < rate <= generator.norm_bound < _EXTREME_RATE:
         return None
-    quintic = polynomial_lift(generator, smoothing_polynomial(generator, forcing))
-    whole_lift = total([profile, replace(with_rounding(quintic.profile), grid=problem.grid)])
-    if whole_lift is None:
+    quintic = polynomial_lifting(generator, smoothing_polynomial(generator, forcing))
+    whole_lifting = total([profile, replace(with_rounding(quintic.profile), grid=problem.grid)])
+    if whole_lifting is None:
         return None
-    initial = total([problem.initial, -whole_lift])
+    initial = total([problem.initial, -whole_lifting])
     terms = _data_terms(problem, initial, total([forcing, quintic.residual]))
-    return Expansion("lifted by a quintic", whole_lift, terms)
+    return Expansion("lifted by a quintic", whole_lifting, terms)

@@ -40,7 +40,7 @@ def modes_up_to(axis: Axis, highest: int | None) -> int:
 
 
 def _wall_phase(ghost: Ghost, wavenumbers: np.ndarray) -> np.ndarray:
-    """The phase at a wall with which a cosine takes the ghost value: 0 if it is insulated."""
+    """The phase at an end with which a cosine takes the ghost value: 0 for Neumann."""
     halves = wavenumbers / 2
     if ghost.loss == 2:
         return np.full(len(wavenumbers), np.pi / 2)
@@ -48,7 +48,7 @@ def _wall_phase(ghost: Ghost, wavenumbers: np.ndarray) -> np.ndarray:
 
 
 def _wavenumbers(axis: Axis, places: np.ndarray) -> np.ndarray:
-    """The roots of ``points * wavenumber = place * pi + the phases at both walls``."""
+    """The roots of ``points * wavenumber = place * pi + the phases at both ends``."""
     points = float(axis.points)
     if axis.is_periodic:
         return 2 * np.pi * np.ceil(places / 2) / points
@@ -59,7 +59,7 @@ def _wavenumbers(axis: Axis, places: np.ndarray) -> np.ndarray:
         return np.pi * (places + (low.loss + high.loss) / 4) / points
 
     # Positive floats are ordered as their bits are. Bisecting those finds every digit, even of the
-    # tiny first root between walls that are almost insulated.
+    # tiny first root between conditions that are almost Neumann.
     below = (np.pi * places / points).view(np.int64)
     above = (np.pi * (places + 1) / points).view(np.int64)
     while (above - below > 1).any():
@@ -95,8 +95,8 @@ def axis_modes(axis: Axis, count: int) -> AxisModes:
         return AxisModes(wavenumbers, phases, np.sqrt(np.where(is_alone, 1, 2) / points))
 
     phases = _wall_phase(axis.ghosts[0], wavenumbers)
-    # The squares of the cosine sum to half the points plus a term from each wall. That term is the
-    # derivative of the wall's phase, written so that it holds at the ends of the band too.
+    # The squares of the cosine sum to half the points plus a term from each end. That term is the
+    # derivative of that end's phase, written so that it holds at the ends of the band too.
     squares = np.full(count, points / 2)
     for ghost in axis.ghosts:
         cosines = ghost.loss * np.cos(wavenumbers / 2)

@@ -61,9 +61,9 @@ def _of_listed(magnitudes: np.ndarray, noise: np.ndarray | float) -> Conditionin
 
 def _distance_of_numerical_range(matrix: Stencil) -> float:
     """A lower bound on the distance of ``<u|T|u>`` from 0, which is one on the singular values."""
-    turns = [2 * math.pi * step / _DIRECTIONS for step in range(_DIRECTIONS)]
-    turns.append(math.pi - cmath.phase(matrix.diagonal))
-    return max(0.0, *(-numerical_support(matrix, cmath.rect(1, turn)) for turn in turns))
+    angles = [2 * math.pi * step / _DIRECTIONS for step in range(_DIRECTIONS)]
+    angles.append(math.pi - cmath.phase(matrix.diagonal))
+    return max(0.0, *(-numerical_support(matrix, cmath.rect(1, angle)) for angle in angles))
 
 
 def _estimate_smallest(section: sparse.csc_array) -> float:

@@ -17,7 +17,7 @@ MAX_REFERENCE_POINTS = 2**12
 
 Transform = Callable[[np.ndarray], np.ndarray]
 
-# By what the two walls take from an end point: 0 is insulated, 2 cold, and 1 cold a spacing out.
+# By the ghost's loss at each end: 0 is Neumann, 2 Dirichlet, and 1 Dirichlet a whole spacing out.
 _FAST_TRANSFORMS = {
     (0.0, 0.0): (scipy.fft.dct, scipy.fft.idct, 2),
     (2.0, 2.0): (scipy.fft.dst, scipy.fft.idst, 2),

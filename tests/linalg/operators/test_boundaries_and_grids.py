@@ -9,23 +9,23 @@ import pennylane_toeplitz as pt
 from pennylane_toeplitz.linalg.operators._grid import Axis, Grid
 
 
-@pytest.mark.parametrize("wall", [pt.Dirichlet(3.0), pt.Neumann(3.0), pt.Robin(0.7, 3.0)])
-def test_the_ghost_value_meets_the_condition(wall):
+@pytest.mark.parametrize("condition", [pt.Dirichlet(3.0), pt.Neumann(3.0), pt.Robin(0.7, 3.0)])
+def test_the_ghost_value_meets_the_condition(condition):
     spacing, end = 0.1, 1.7
-    ghost = wall.ghost(spacing)
+    ghost = condition.ghost(spacing)
     beyond = ghost.factor * end + ghost.weight * ghost.value
     value, derivative = (beyond + end) / 2, (beyond - end) / spacing
     conditions = {pt.Dirichlet: value, pt.Neumann: derivative, pt.Robin: derivative + 0.7 * value}
-    assert conditions[type(wall)] == pytest.approx(3.0)
+    assert conditions[type(condition)] == pytest.approx(3.0)
     assert ghost.loss == pytest.approx(1 - ghost.factor)
 
 
-def test_a_robin_wall_keeps_its_digits_on_a_fine_grid():
+def test_a_robin_condition_keeps_its_digits_on_a_fine_grid():
     low, _ = Axis(2**80, 1.0, pt.Walls(pt.Robin(3.0), pt.Neumann())).ghosts
     assert low.loss * 2**80 == pytest.approx(3.0)
 
 
-def test_walls_that_make_no_sense_are_refused():
+def test_boundaries_that_make_no_sense_are_refused():
     with pytest.raises(ValueError, match="periodic axis has no ends"):
         pt.Walls(pt.Dirichlet(), "periodic")
     with pytest.raises(TypeError, match=r"low of Walls.*got 0"):
@@ -34,10 +34,10 @@ def test_walls_that_make_no_sense_are_refused():
         pt.Robin(-1.0)
 
 
-def test_a_pickle_of_walls_holds_public_names():
-    walls = pt.Walls(pt.Dirichlet(1.0), pt.Robin(2.0, 3.0))
-    assert pickle.loads(pickle.dumps(walls)) == walls
-    assert b"_walls" not in pickle.dumps(walls)
+def test_a_pickle_of_boundary_conditions_holds_public_names():
+    conditions = pt.Walls(pt.Dirichlet(1.0), pt.Robin(2.0, 3.0))
+    assert pickle.loads(pickle.dumps(conditions)) == conditions
+    assert b"_walls" not in pickle.dumps(conditions)
 
 
 def test_coordinates_and_padding():

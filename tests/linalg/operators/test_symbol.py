@@ -54,7 +54,7 @@ def test_the_leak_bounds_what_travels_far(seed):
 
 
 @pytest.mark.parametrize("t", [1e-5, 1e-3, 0.03, 1])
-def test_the_bounds_on_walls(t):
+def test_the_bounds_on_boundaries(t):
     steps = t * 64**2
     gap = np.linalg.norm(heat(t, 6, "dirichlet") - heat(t, 6, "dirichlet-cell"), 2)
     assert gap <= dirichlet_gap(steps, 64)

@@ -18,7 +18,7 @@ def band(stencil=DAMPED, wires=SYSTEM, pool=SHARED):
     return pt.ToeplitzBlockEncoding(stencil, wires, pool)
 
 
-def rod(t=0.02, wires=SYSTEM, **options):
+def step(t=0.02, wires=SYSTEM, **options):
     return pt.HeatPropagator(t, wires, SHARED, **options)
 
 
@@ -28,7 +28,7 @@ def assert_control_is_exact(op):
 
 @pytest.mark.parametrize("method", ["separate", "tested", "counted"])
 def test_factors_that_share_their_flags_multiply_their_targets(method):
-    op = pt.product(band(), rod(), band([1, -2, 3]), ancilla_wires=EXTRA, method=method)
+    op = pt.product(band(), step(), band([1, -2, 3]), ancilla_wires=EXTRA, method=method)
     expected = toeplitz(DAMPED, 2) @ heat(0.02, 2) @ toeplitz([1, -2, 3], 2)
     assert_encodes(op, expected)
     assert np.allclose(op.target_matrix(), expected, atol=1e-13)
@@ -36,7 +36,7 @@ def test_factors_that_share_their_flags_multiply_their_targets(method):
 
 
 def test_many_factors_need_only_a_logarithm_of_wires():
-    factors = [rod(0.005), rod(0.01, boundary="neumann")] * 4
+    factors = [step(0.005), step(0.01, boundary="neumann")] * 4
     needed = pt.EncodingProduct.min_ancillas(factors)
     assert needed <= 4
     expected = np.linalg.matrix_power(heat(0.005, 2) @ heat(0.01, 2, "neumann"), 4)
@@ -46,12 +46,12 @@ def test_many_factors_need_only_a_logarithm_of_wires():
 
 
 def test_neighbours_of_one_semigroup_become_one_factor():
-    rods = [pt.HeatPropagator(t, range(7), range(7, 11)) for t in (0.01, 0.1, 0.02)]
-    op = pt.product(*rods)
+    steps = [pt.HeatPropagator(t, range(7), range(7, 11)) for t in (0.01, 0.1, 0.02)]
+    op = pt.product(*steps)
     assert op.method == "merged"
-    assert pt.cost(op).cnots <= pt.cost(rods[0]).cnots
+    assert pt.cost(op).cnots <= pt.cost(steps[0]).cnots
     assert_encodes(
-        op, heat(0.13, 7), sum(each.error_bound for each in rods) + 1e-14, random_columns(7)
+        op, heat(0.13, 7), sum(each.error_bound for each in steps) + 1e-14, random_columns(7)
     )
     shifts = [pt.SkewCirculantPower(power, range(4)) for power in (7, 12, -3)]
     assert pt.cost(pt.product(*shifts)).cnots == 0
@@ -73,7 +73,7 @@ def test_bounds_and_subnormalizations_compose():
 
 
 def test_disjoint_wires_give_the_tensor_product_in_order_of_appearance():
-    op = pt.product(band(wires=["b", "a"]), rod(), ancilla_wires=EXTRA)
+    op = pt.product(band(wires=["b", "a"]), step(), ancilla_wires=EXTRA)
     assert op.system_wires.tolist() == ["b", "a", 0, 1]
     assert op.vector_shape == (4, 4)
     assert_encodes(op, np.kron(toeplitz(DAMPED, 2), heat(0.02, 2)))
@@ -111,7 +111,7 @@ def test_neighbours_in_the_fourier_basis_stay_in_it():
 @pytest.mark.parametrize("method", ["unary", "one-hot", "controls"])
 @pytest.mark.parametrize("count", [1, 2, 3, 5])
 def test_a_weighted_sum(method, count):
-    ops = [band(), pt.CirculantPower(1, SYSTEM), rod(), pt.SkewCirculantPower(1, [1]), rod(0.1)]
+    ops = [band(), pt.CirculantPower(1, SYSTEM), step(), pt.SkewCirculantPower(1, [1]), step(0.1)]
     matrices = [
         toeplitz(DAMPED, 2),
         shift(2, 1),
@@ -128,15 +128,15 @@ def test_a_weighted_sum(method, count):
 
 
 def test_weights_of_zero_cost_nothing():
-    op = pt.linear_combination([0, 2], [band(), rod()])
-    assert pt.cost(op).cnots == pt.cost(rod()).cnots
+    op = pt.linear_combination([0, 2], [band(), step()])
+    assert pt.cost(op).cnots == pt.cost(step()).cnots
     assert_encodes(op, 2 * heat(0.02, 2))
-    assert_encodes(pt.linear_combination([0], [rod()]), np.zeros((4, 4)))
+    assert_encodes(pt.linear_combination([0], [step()]), np.zeros((4, 4)))
 
 
 def test_combinations_nest_and_survive_relabelling_and_storing():
-    inner = pt.linear_combination([1, -1], [band(), rod()], EXTRA)
-    op = pt.product(inner, rod(), ancilla_wires=EXTRA)
+    inner = pt.linear_combination([1, -1], [band(), step()], EXTRA)
+    op = pt.product(inner, step(), ancilla_wires=EXTRA)
     expected = (toeplitz(DAMPED, 2) - heat(0.02, 2)) @ heat(0.02, 2)
     assert op.is_real is False
     moved = op.map_wires({wire: f"w{wire}" for wire in op.wires})
@@ -144,14 +144,14 @@ def test_combinations_nest_and_survive_relabelling_and_storing():
     assert b"pennylane_toeplitz." not in stored
     assert pickle.loads(stored) == moved
     assert_encodes(pickle.loads(stored), expected)
-    assert op.hash != pt.product(rod(), inner, ancilla_wires=EXTRA).hash
+    assert op.hash != pt.product(step(), inner, ancilla_wires=EXTRA).hash
     numbered = op.map_wires({wire: place for place, wire in enumerate(op.wires)})
     qml.ops.functions.assert_valid(numbered, skip_differentiation=True)
 
 
 def test_operands_made_inside_a_qnode_run_only_as_part_of_the_combination():
     with qml.queuing.AnnotatedQueue() as queue:
-        op = pt.product(qml.adjoint(band()), rod(), ancilla_wires=EXTRA)
+        op = pt.product(qml.adjoint(band()), step(), ancilla_wires=EXTRA)
     assert queue.queue == [op]
 
 
@@ -161,7 +161,7 @@ def test_each_trainable_operand_keeps_its_gradient(diff_method):
         return [
             pt.QFTTrotterStep(UNITARY, a, SYSTEM),
             band(),
-            rod(0.02, diffusivity=diffusivity),
+            step(0.02, diffusivity=diffusivity),
             pt.QFTTrotterStep(UNITARY, b, SYSTEM),
         ]
 
@@ -176,13 +176,13 @@ def test_each_trainable_operand_keeps_its_gradient(diff_method):
 
     x = np.array([0.3, 1.5, 0.3])
     slopes = qml.grad(lambda *x: circuit(*x)[1])(*map(pnp.array, x))
-    expected = [(exact(*(x + step)) - exact(*(x - step))) / 2e-5 for step in 1e-5 * np.eye(3)]
+    expected = [(exact(*(x + nudge)) - exact(*(x - nudge))) / 2e-5 for nudge in 1e-5 * np.eye(3)]
     assert np.allclose(slopes, expected, atol=1e-8)
 
 
 def test_a_weight_has_no_gradient():
     def loss(weight):
-        return pt.linear_combination([weight, 1], [rod(), rod()], EXTRA).subnormalization
+        return pt.linear_combination([weight, 1], [step(), step()], EXTRA).subnormalization
 
     with pytest.raises(TypeError, match="weights"):
         qml.grad(loss)(pnp.array(0.5))
@@ -192,14 +192,14 @@ def test_a_weight_has_no_gradient():
     ("call", "kind", "words"),
     [
         (lambda: pt.product(), ValueError, "ops is empty"),
-        (lambda: pt.product([rod(), rod()]), TypeError, r"product\(\*ops\)"),
-        (lambda: pt.product(rod(), qml.X(0)), TypeError, "ops must be operations"),
-        (lambda: pt.product(rod(), qml.ctrl(rod(), "c")), TypeError, "control on the whole"),
-        (lambda: pt.product(rod(), rod(), ancilla_wires=[0]), ValueError, "overlap"),
-        (lambda: pt.product(rod(), rod(length=2)), ValueError, "at least 1 in ancilla_wires"),
-        (lambda: pt.linear_combination([1], [rod(), rod()]), ValueError, "weights must hold"),
-        (lambda: pt.linear_combination([1, np.nan], [rod(), rod()]), ValueError, "weights"),
-        (lambda: pt.linear_combination([1], rod()), TypeError, "ops must be a list"),
+        (lambda: pt.product([step(), step()]), TypeError, r"product\(\*ops\)"),
+        (lambda: pt.product(step(), qml.X(0)), TypeError, "ops must be operations"),
+        (lambda: pt.product(step(), qml.ctrl(step(), "c")), TypeError, "control on the whole"),
+        (lambda: pt.product(step(), step(), ancilla_wires=[0]), ValueError, "overlap"),
+        (lambda: pt.product(step(), step(length=2)), ValueError, "at least 1 in ancilla_wires"),
+        (lambda: pt.linear_combination([1], [step(), step()]), ValueError, "weights must hold"),
+        (lambda: pt.linear_combination([1, np.nan], [step(), step()]), ValueError, "weights"),
+        (lambda: pt.linear_combination([1], step()), TypeError, "ops must be a list"),
     ],
 )
 def test_bad_input(call, kind, words):

@@ -58,9 +58,9 @@ def test_fusing_never_loosens_the_bound_that_the_operands_compose_to(epsilon):
 
 
 def test_a_grid_that_is_no_power_of_two_stays_unpadded_until_an_operand_fills_it():
-    walls, samples = pt.Walls(pt.Dirichlet(), pt.Neumann()), np.arange(1.0, 6.0)
+    conditions, samples = pt.Walls(pt.Dirichlet(), pt.Neumann()), np.arange(1.0, 6.0)
     load = pt.ProfilePrep(samples, range(3), shape=5)
-    state = pt.product(pt.HeatPropagator(0.05, range(3), POOL, boundary=walls, shape=5), load)
+    state = pt.product(pt.HeatPropagator(0.05, range(3), POOL, boundary=conditions, shape=5), load)
     matrix = np.diag([-3.0, -2, -2, -2, -1]) + np.eye(5, k=1) + np.eye(5, k=-1)
     rates, modes = np.linalg.eigh(25 * 0.05 * matrix)
     expected = modes @ (np.exp(rates) * (modes.T @ samples)) / np.linalg.norm(samples)

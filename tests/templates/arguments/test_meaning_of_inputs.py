@@ -17,7 +17,7 @@ from tests.small_cases import heat, toeplitz
 WIRES, POOL = range(3), range(3, 10)
 
 
-def on_a_wall(f):
+def on_a_boundary(f):
     return pt.solve_poisson(0, boundary=(pt.Dirichlet(f), "periodic"), shape=(2, 8)).values
 
 
@@ -28,7 +28,7 @@ USES = {
     "u0": lambda f: pt.solve_heat(f, 0.01, shape=8).values,
     "source": lambda f: pt.solve_poisson(f, shift=1, shape=8).values,
     "v0": lambda f: pt.solve_wave(0, 0.1, f, shape=8).values,
-    "wall": on_a_wall,
+    "boundary": on_a_boundary,
     "toeplitz": lambda f: pt.block_matrix(pt.ToeplitzFunction(f, [0.2, 0.5, 0.2], WIRES, POOL)),
     "laplacian": lambda f: pt.block_matrix(pt.LaplacianFunction(f, WIRES, POOL, length=16)),
 }
@@ -121,8 +121,8 @@ def test_a_sparse_array_is_its_entries_in_every_argument(sparse):
     )
     assert pt.QFTTrotterStep(row(-1, 0, 1), 1, WIRES) == pt.QFTTrotterStep([-1, 0, 1], 1, WIRES)
     cross = np.array([[0, 1, 0], [2, -4, 3], [0, 0, 0.0]])
-    plate = partial(pt.ToeplitzBlockEncoding, wires=WIRES, ancilla_wires=POOL, shape=(2, 4))
-    assert plate(sparse(cross)) == plate(cross)
+    two_axes = partial(pt.ToeplitzBlockEncoding, wires=WIRES, ancilla_wires=POOL, shape=(2, 4))
+    assert two_axes(sparse(cross)) == two_axes(cross)
 
     values = [1, 0, 0, 2, 0, 0, 0, 3]
     assert pt.ProfilePrep(row(*values), WIRES) == pt.ProfilePrep(values, WIRES)

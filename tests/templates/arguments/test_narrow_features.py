@@ -101,9 +101,9 @@ def test_the_potential_of_a_narrow_charge():
 def test_a_pulse_on_a_boundary_is_kept_and_stored(is_opaque):
     value = opaque(pulse) if is_opaque else pulse
     hints = {"features": [[], [(CENTRE, 1e-7)]]} if is_opaque else {}
-    walls = pt.Walls(pt.Dirichlet(value), pt.Neumann())
+    conditions = pt.Walls(pt.Dirichlet(value), pt.Neumann())
     solution = pt.solve_poisson(
-        0, boundary=(walls, "periodic"), shape=(2, 2**36), cells=(2, 1), epsilon=1e-5, **hints
+        0, boundary=(conditions, "periodic"), shape=(2, 2**36), cells=(2, 1), epsilon=1e-5, **hints
     )
     # The mean along the periodic axis solves the problem of the boundary's mean value, which is 1.
     assert np.linalg.norm(solution.values - 1) <= solution.error_bound + 1e-3 < 0.1

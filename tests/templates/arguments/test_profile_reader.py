@@ -78,7 +78,7 @@ def test_a_narrow_feature_that_cannot_be_searched_is_found_if_it_is_named(landma
         assert read_profile(spike, grid_of(2**40), "u0").total() == pytest.approx(2**40, 1e-9)
 
 
-def test_a_narrow_feature_on_a_plate():
+def test_a_narrow_feature_on_a_2d_grid():
     def spot(x, y):
         return 1 + 1e5 * np.exp(-((x - 0.3) ** 2 + (y - 0.6) ** 2) / 1e-10)
 

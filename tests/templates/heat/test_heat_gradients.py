@@ -1,4 +1,4 @@
-"""Gradients of HeatPropagator on any walls and points: right, or refused."""
+"""Gradients of HeatPropagator on any boundaries and points: right, or refused."""
 
 import pennylane as qml
 import pytest
@@ -71,7 +71,7 @@ def test_other_gradients_are_refused(name, options):
         slope(survival(name, **(PLAIN | options)), 0.5)
 
 
-def test_a_gradient_in_a_wall_is_refused():
+def test_a_gradient_in_a_boundary_condition_is_refused():
     def function(gamma):
         return survival("t", boundary=pt.Robin(gamma))(0.1)
 

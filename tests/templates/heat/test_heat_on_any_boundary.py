@@ -1,4 +1,4 @@
-"""HeatPropagator with walls, padding, drift, materials and ``rescale``."""
+"""HeatPropagator with boundary conditions, padding, drift, materials and ``rescale``."""
 
 import pickle
 import warnings
@@ -14,8 +14,8 @@ from tests.contract import assert_encodes, build, error_on, random_columns
 from tests.heat_matrices import generator, padded, propagator, wires_of
 
 Heat = pt.HeatPropagator
-COLD, INSULATED, COOLING = pt.Dirichlet(), pt.Neumann(), pt.Robin(2.0)
-MIXED = pt.Walls(COLD, COOLING)
+DIRICHLET, NEUMANN, ROBIN = pt.Dirichlet(), pt.Neumann(), pt.Robin(2.0)
+MIXED = pt.Walls(DIRICHLET, ROBIN)
 
 
 def layered(x):
@@ -35,15 +35,19 @@ def check(t, shape, epsilon=1e-6, settings=None, **options):
     return op, target
 
 
-def test_one_wall_for_both_ends_is_the_named_boundary():
-    for wall, name in [(COLD, "dirichlet-cell"), (INSULATED, "neumann"), (pt.Robin(0), "neumann")]:
-        by_wall, by_name = heat(0.01, 64, boundary=wall), heat(0.01, 64, boundary=name)
-        assert pt.cost(by_wall) == pt.cost(by_name)
-    assert heat(0.01, 64, boundary=pt.Walls("neumann", INSULATED)).boundary == "neumann"
+def test_one_condition_for_both_ends_is_the_named_boundary():
+    for condition, name in [
+        (DIRICHLET, "dirichlet-cell"),
+        (NEUMANN, "neumann"),
+        (pt.Robin(0), "neumann"),
+    ]:
+        by_condition, by_name = heat(0.01, 64, boundary=condition), heat(0.01, 64, boundary=name)
+        assert pt.cost(by_condition) == pt.cost(by_name)
+    assert heat(0.01, 64, boundary=pt.Walls("neumann", NEUMANN)).boundary == "neumann"
 
 
 @pytest.mark.parametrize("points", [2, 3, 5, 25])
-@pytest.mark.parametrize("boundary", ["periodic", "dirichlet", MIXED, pt.Walls(INSULATED, COLD)])
+@pytest.mark.parametrize("boundary", ["periodic", "dirichlet", MIXED, pt.Walls(NEUMANN, DIRICHLET)])
 def test_any_number_of_points(points, boundary):
     op, _ = check(0.02, points, boundary=boundary)
     assert op.vector_shape == (points,)
@@ -54,8 +58,8 @@ def test_any_number_of_points(points, boundary):
     [
         ("periodic", 7.0, 0.02),
         (MIXED, 10.0, 0.01),
-        (pt.Walls(INSULATED, COLD), 60.0, 0.01),  # whose eigenmodes have a condition of 1e14
-        (INSULATED, -40.0, 1.0),
+        (pt.Walls(NEUMANN, DIRICHLET), 60.0, 0.01),  # whose eigenmodes have a condition of 1e14
+        (NEUMANN, -40.0, 1.0),
     ],
 )
 def test_drift(boundary, velocity, t):
@@ -69,14 +73,16 @@ def test_a_drift_moves_towards_higher_indices():
     assert np.argmax(moved) == 22
 
 
-@pytest.mark.parametrize(("boundary", "velocity"), [(MIXED, 0.0), ("periodic", 0.5), (COLD, 1.0)])
+@pytest.mark.parametrize(
+    ("boundary", "velocity"), [(MIXED, 0.0), ("periodic", 0.5), (DIRICHLET, 1.0)]
+)
 def test_a_diffusivity_that_varies(boundary, velocity):
     check(0.3, 70, boundary=boundary, diffusivity=layered, velocity=velocity)
 
 
-def test_a_plate_and_a_block():
+def test_a_2d_and_a_3d_grid():
     check(0.05, (6, 10), boundary=(MIXED, "periodic"), velocity=(2.0, -1.0), length=(1.0, 1.5))
-    check(0.1, (3, 2, 5), boundary=(COOLING, "neumann", COLD), diffusivity=(layered, 1.0, 0.5))
+    check(0.1, (3, 2, 5), boundary=(ROBIN, "neumann", DIRICHLET), diffusivity=(layered, 1.0, 0.5))
 
 
 @pytest.mark.parametrize(
@@ -86,8 +92,8 @@ def test_a_plate_and_a_block():
         (1.2, 64, {"boundary": "dirichlet"}),
         (2.2, 50, {"boundary": MIXED}),
         (0.4, 50, {"boundary": MIXED, "velocity": 10.0}),
-        (40.0, 50, {"boundary": COLD, "diffusivity": layered}),
-        (0.6, (8, 6), {"boundary": (COLD, "dirichlet")}),
+        (40.0, 50, {"boundary": DIRICHLET, "diffusivity": layered}),
+        (0.6, (8, 6), {"boundary": (DIRICHLET, "dirichlet")}),
         (1e-12, 50, {"boundary": MIXED, "velocity": 1.0}),
     ],
 )
@@ -100,7 +106,7 @@ def test_rescale_follows_the_norm(t, shape, options):
 
 @pytest.mark.parametrize("t", [0.5, 6.0])
 def test_rescale_by_a_table_of_fourier_modes(t):
-    op, target = check(t, 32, settings={"rescale": True, "method": "band"}, boundary=COLD)
+    op, target = check(t, 32, settings={"rescale": True, "method": "band"}, boundary=DIRICHLET)
     assert op.subnormalization == pytest.approx(np.linalg.norm(target, 2))
 
 
@@ -109,13 +115,13 @@ def test_rescale_holds_at_a_loose_epsilon():
     assert op.subnormalization == pytest.approx(np.linalg.norm(target, 2), rel=0.01)
 
 
-def test_rescale_keeps_the_cheap_circuit_of_cold_walls():
+def test_rescale_keeps_the_cheap_circuit_of_dirichlet_ends():
     wires, pool = range(30), range(30, 36)
-    op = Heat(10.0, wires, pool, boundary=COLD, rescale=True)
+    op = Heat(10.0, wires, pool, boundary=DIRICHLET, rescale=True)
     assert op.subnormalization == pytest.approx(np.exp(-10 * np.pi**2))
     assert pt.cost(op).cnots <= 300
     with pytest.raises(ValueError, match="too small to rescale"):
-        Heat(100.0, wires, pool, boundary=COLD, rescale=True)
+        Heat(100.0, wires, pool, boundary=DIRICHLET, rescale=True)
 
 
 @pytest.mark.parametrize(("boundary", "velocity"), [(MIXED, 0.0), (MIXED, 3.0), ("periodic", 3.0)])
@@ -134,7 +140,7 @@ def test_a_cutoff_at_times_too_short_for_all_modes():
     assert heat(0.0, 6, boundary=MIXED, velocity=1.0, cutoff=6).error_bound <= 1e-6
 
 
-def test_lchs_on_other_walls():
+def test_lchs_on_other_boundaries():
     check(0.05, 6, 1e-2, {"method": "lchs"}, boundary=MIXED)
     with pytest.raises(ValueError, match="use 'modes'"):
         heat(0.05, 6, boundary=MIXED, velocity=1.0, method="lchs")
@@ -159,16 +165,16 @@ def test_controls_and_adjoints():
     assert np.allclose(qml.matrix(qml.adjoint(op, lazy=False), op.wires), matrix.conj().T)
 
 
-PDE_WALLS = {COLD: {"value": 0}, INSULATED: {"derivative": 0}}
-PDE_WALLS[COOLING] = {"type": "mixed", "value": COOLING.gamma, "const": 0}
+PDE_CONDITIONS = {DIRICHLET: {"value": 0}, NEUMANN: {"derivative": 0}}
+PDE_CONDITIONS[ROBIN] = {"type": "mixed", "value": ROBIN.gamma, "const": 0}
 
 
-def matrix_of_py_pde(shape, lengths, walls, velocity):
+def matrix_of_py_pde(shape, lengths, ends, velocity):
     """Return py-pde's own Laplacian less its drift along the first axis, column by column."""
     grid = pde.CartesianGrid([(0, length) for length in lengths], shape)
     conditions = {}
-    for name, pair in zip("xy", walls, strict=False):
-        conditions |= {f"{name}-": PDE_WALLS[pair.low], f"{name}+": PDE_WALLS[pair.high]}
+    for name, pair in zip("xy", ends, strict=False):
+        conditions |= {f"{name}-": PDE_CONDITIONS[pair.low], f"{name}+": PDE_CONDITIONS[pair.high]}
     columns = []
     for unit in np.eye(np.prod(shape)):
         field = pde.ScalarField(grid, unit.reshape(shape))
@@ -181,23 +187,23 @@ def matrix_of_py_pde(shape, lengths, walls, velocity):
 
 
 @pytest.mark.parametrize(
-    ("shape", "lengths", "walls", "velocity"),
+    ("shape", "lengths", "ends", "velocity"),
     [
         ((50,), (2.0,), (MIXED,), 3.0),
-        ((6, 10), (0.6, 1.0), (pt.Walls(COLD, INSULATED), pt.Walls(COOLING, COOLING)), 0.0),
+        ((6, 10), (0.6, 1.0), (pt.Walls(DIRICHLET, NEUMANN), pt.Walls(ROBIN, ROBIN)), 0.0),
     ],
 )
-def test_against_py_pde(shape, lengths, walls, velocity):
+def test_against_py_pde(shape, lengths, ends, velocity):
     velocities = (velocity, 0.0)[: len(shape)]
-    op = heat(0.05, shape, boundary=walls, length=lengths, velocity=velocities)
+    op = heat(0.05, shape, boundary=ends, length=lengths, velocity=velocities)
     start = np.random.default_rng(0).normal(size=shape)
-    exponential = scipy.linalg.expm(0.05 * matrix_of_py_pde(shape, lengths, walls, velocity))
+    exponential = scipy.linalg.expm(0.05 * matrix_of_py_pde(shape, lengths, ends, velocity))
     result = pt.simulate(op, start)
     assert np.linalg.norm(result.values.ravel() - exponential @ start.ravel()) <= result.error_bound
 
 
 @pytest.mark.parametrize(("points", "velocity", "most"), [(1000, 0.0, 1000), (2**30, 10.0, 1200)])
-def test_gate_counts_between_mixed_walls(points, velocity, most):
+def test_gate_counts_between_mixed_boundaries(points, velocity, most):
     n = wires_of(points)
     op = Heat(0.01, range(n), range(n, n + 12), boundary=MIXED, shape=points, velocity=velocity)
     assert pt.cost(op).cnots <= most
@@ -214,7 +220,7 @@ def test_a_thousand_points_through_the_circuit():
     assert_encodes(op, target, vectors=np.column_stack([slow, np.eye(1024)[:, 1003]]))
 
 
-def test_a_larger_pool_is_never_dearer():
+def test_a_larger_pool_is_never_more_expensive():
     options = {"boundary": MIXED, "shape": 1003, "epsilon": 1e-3}
     fewest = Heat.min_ancillas(0.03, range(10), **options)
     ops = [Heat(0.03, range(10), range(10, 10 + size), **options) for size in range(fewest, 14)]
@@ -248,11 +254,11 @@ MISTAKES = {
     "diffusivity must be a vectorised function": {"diffusivity": lambda x: 1 if x < 0.5 else 2},
     "diffusivity must return one value for each of the 7": {"diffusivity": lambda x: x[1:]},
     "pass a function of position": {"diffusivity": np.ones(6)},
-    "not a matrix.*diagonal": {"diffusivity": np.eye(2), "shape": (2, 4), "boundary": COLD},
+    "not a matrix.*diagonal": {"diffusivity": np.eye(2), "shape": (2, 4), "boundary": DIRICHLET},
     "velocity must be real": {"velocity": 1j},
     "velocity must be a single number": {"velocity": lambda x: x},
     "value of a Dirichlet condition must be 0.*solve_heat": {"boundary": pt.Dirichlet(1.0)},
-    r"pass Walls\(low, high\)": {"boundary": (COLD, COOLING)},
+    r"pass Walls\(low, high\)": {"boundary": (DIRICHLET, ROBIN)},
     "takes 4 wires": {"shape": 9},
     "rescale must be True or False": {"rescale": "yes"},
     "cutoff must be at least 1": {"cutoff": 0},
@@ -261,7 +267,7 @@ MISTAKES = {
 
 
 @pytest.mark.parametrize("message", MISTAKES)
-def test_a_mistake_in_the_material_or_walls_is_named(message):
+def test_a_mistake_in_the_material_or_boundaries_is_named(message):
     options = {"boundary": MIXED, "shape": 6} | MISTAKES[message]
     with pytest.raises((TypeError, ValueError), match=message):
         Heat(0.1, range(3), range(3, 8), **options)

@@ -76,7 +76,7 @@ def test_modes_as_a_matrix_product_state(boundary, t):
     check_on_a_state(build(Heat, t, n=10, boundary=boundary, method="modes"), t, boundary, 1e-6)
 
 
-def test_cold_walls_by_images_and_by_the_cheaper_walls():
+def test_dirichlet_by_images_and_by_the_cheaper_boundary():
     images = build(Heat, 5e-4, n=6, spare=2, boundary="dirichlet", method="band")
     assert images.subnormalization == pytest.approx(2**0.5)
     assert_encodes(
@@ -87,7 +87,7 @@ def test_cold_walls_by_images_and_by_the_cheaper_walls():
     assert check_on_a_state(stand_in, 0.01, "dirichlet", 1e-2) > 1e-4
 
 
-def test_the_two_cold_walls_differ():
+def test_the_two_dirichlet_boundaries_differ():
     """The odd extension gives corners of -3, not the -2 that the paper states for it."""
     stated, reflected = (heat(0.01, 4, name) for name in ("dirichlet", "dirichlet-cell"))
     assert np.linalg.norm(stated - reflected, 2) > 0.1
@@ -126,37 +126,37 @@ def test_physical_units(boundary):
 
 
 @pytest.mark.parametrize(
-    ("bits", "walls", "t"),
+    ("bits", "conditions", "t"),
     [
         ((4, 2), ("periodic", "dirichlet"), 0.05),
         ((1, 5), ("dirichlet-cell", "neumann"), 0.1),
         ((2, 1, 3), ("neumann", "periodic", "dirichlet"), 0.01),
     ],
 )
-def test_axes_against_a_kronecker_sum(bits, walls, t):
+def test_axes_against_a_kronecker_sum(bits, conditions, t):
     lengths, speeds = (1.0, 0.6, 2.0)[: len(bits)], (1.0, 0.5, 3.0)[: len(bits)]
     total = np.zeros((1, 1))
-    for n, wall, length, speed in zip(bits, walls, lengths, speeds, strict=True):
-        axis = toeplitz([1, -2, 1], n, "periodic" if wall == "periodic" else "open")
-        if wall != "periodic":
-            axis[0, 0] = axis[-1, -1] = CORNERS[wall]
+    for n, condition, length, speed in zip(bits, conditions, lengths, speeds, strict=True):
+        axis = toeplitz([1, -2, 1], n, "periodic" if condition == "periodic" else "open")
+        if condition != "periodic":
+            axis[0, 0] = axis[-1, -1] = CORNERS[condition]
         axis = axis * speed * (2**n / length) ** 2
         total = np.kron(total, np.eye(2**n)) + np.kron(np.eye(len(total)), axis)
-    options = {"boundary": walls, "length": lengths, "diffusivity": speeds}
+    options = {"boundary": conditions, "length": lengths, "diffusivity": speeds}
     op = build(Heat, t, n=sum(bits), shape=[2**n for n in bits], **options)
     assert_encodes(op, scipy.linalg.expm(t * total))
 
 
-@pytest.mark.parametrize("walls", [("periodic", "neumann"), ("dirichlet", "dirichlet-cell")])
-def test_a_plate_costs_at_most_its_axes_and_shares_their_ancillas(walls):
-    rods = [Heat(0.01, range(10), range(10, 14), boundary=b, epsilon=5e-7) for b in walls]
-    options = {"shape": (1024, 1024), "boundary": walls}
-    plate = Heat(0.01, range(20), range(20, 28), **options)
-    scale = np.prod([rod.subnormalization for rod in rods])
-    apart = sum(pt.cost(rod).cnots for rod in rods) * scale**2
-    assert pt.cost(plate).cnots * plate.subnormalization**2 <= apart * (1 + 1e-9)
+@pytest.mark.parametrize("conditions", [("periodic", "neumann"), ("dirichlet", "dirichlet-cell")])
+def test_a_2d_grid_costs_at_most_its_axes_and_shares_their_ancillas(conditions):
+    singles = [Heat(0.01, range(10), range(10, 14), boundary=b, epsilon=5e-7) for b in conditions]
+    options = {"shape": (1024, 1024), "boundary": conditions}
+    two_axes = Heat(0.01, range(20), range(20, 28), **options)
+    scale = np.prod([one_axis.subnormalization for one_axis in singles])
+    apart = sum(pt.cost(one_axis).cnots for one_axis in singles) * scale**2
+    assert pt.cost(two_axes).cnots * two_axes.subnormalization**2 <= apart * (1 + 1e-9)
     narrow = Heat(0.01, range(20), range(20, 25), **options)
-    assert pt.cost(narrow).cnots <= 1.2 * pt.cost(plate).cnots
+    assert pt.cost(narrow).cnots <= 1.2 * pt.cost(two_axes).cnots
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""HeatPropagator on seeded random walls, sizes, drifts and materials."""
+"""HeatPropagator on seeded random boundaries, sizes, drifts and materials."""
 
 import numpy as np
 import pytest
@@ -10,8 +10,8 @@ from tests.contract import assert_encodes, random_columns
 from tests.heat_matrices import propagator, wires_of
 from tests.templates.test_properties import seeded
 
-walls = st.sampled_from([pt.Dirichlet(), pt.Neumann(), *map(pt.Robin, (1e-6, 0.7, 30.0, 1e5))])
-boundaries = st.builds(pt.Walls, walls, walls) | st.sampled_from(
+conditions = st.sampled_from([pt.Dirichlet(), pt.Neumann(), *map(pt.Robin, (1e-6, 0.7, 30.0, 1e5))])
+boundaries = st.builds(pt.Walls, conditions, conditions) | st.sampled_from(
     ["periodic", "neumann", "dirichlet", "dirichlet-cell"]
 )
 diffusivities = st.sampled_from(

@@ -19,7 +19,7 @@ POOL = range(100, 112)
         ((8, 8, 8), "dirichlet", 1e-3, 11, 4400),
     ],
 )
-def test_poisson_between_cold_walls(bits, boundary, share, ancillas, most):
+def test_poisson_between_dirichlet_ends(bits, boundary, share, ancillas, most):
     norm = 1 / (len(bits) * np.pi**2)
     options = {"shape": [2**n for n in bits], "boundary": boundary, "epsilon": share * norm}
     op = pt.PoissonInverse(range(sum(bits)), POOL[:ancillas], **options)

@@ -49,7 +49,7 @@ def test_poisson_on_one_axis(boundary, points, shift):
         ((3, 4, 4), ("dirichlet", "periodic", BOUNDARIES[8]), 0),
     ],
 )
-def test_poisson_on_plates_and_blocks(method, shape, boundaries, shift):
+def test_poisson_on_2d_and_3d_grids(method, shape, boundaries, shift):
     lengths = [1.0, 0.7, 1.4][: len(shape)]
     options = {"boundary": boundaries, "shape": shape, "length": lengths, "shift": shift}
     op = build(pt.PoissonInverse, n=wires_of(shape), method=method, epsilon=1e-5, **options)
@@ -100,7 +100,7 @@ def test_waves_on_the_compressed_modes_of_a_long_axis(boundary):
 
 
 @pytest.mark.parametrize("max_mode", [None, 20])
-def test_the_sine_transform_serves_walls_a_spacing_outside(max_mode):
+def test_the_sine_transform_serves_boundaries_a_spacing_outside(max_mode):
     def f(x):
         return np.cos(np.sqrt(-x) / 9)
 
@@ -169,7 +169,7 @@ def test_a_function_need_only_be_finite_up_to_max_mode():
     check(op, function_of_laplacian(backward, [256], ["periodic"], max_mode=2))
 
 
-def test_a_large_plate_takes_a_sum_for_a_users_function():
+def test_a_large_2d_grid_takes_a_sum_for_a_users_function():
     options = {"shape": (2**12, 2**12), "boundary": "dirichlet-cell", "epsilon": 1e-4}
     op = pt.LaplacianFunction(lambda x: (1 - x) ** -0.75, range(24), range(24, 36), **options)
     assert op.method == "exponentials"

@@ -7,7 +7,7 @@ import pennylane_toeplitz as pt
 
 N_WIRES = 36
 POOL = range(100, 110)
-COLD = pt.Dirichlet()
+DIRICHLET = pt.Dirichlet()
 
 
 def mode(op, profile, **grid):
@@ -23,24 +23,24 @@ def assert_eigenvalue(op, state, expected):
     assert abs(element(op, state, state) - expected) <= op.error_bound + 1e-8
 
 
-def test_poisson_between_a_cold_and_a_cooling_wall():
-    walls = pt.Walls(COLD, pt.Robin(2.0))
+def test_poisson_between_a_dirichlet_and_a_robin_end():
+    conditions = pt.Walls(DIRICHLET, pt.Robin(2.0))
     wavenumber = brentq(lambda k: k * np.cos(k) + 2 * np.sin(k), 1.5 * np.pi, 2 * np.pi, xtol=1e-14)
     op = pt.PoissonInverse(
-        range(N_WIRES), POOL, boundary=walls, epsilon=1e-4, method="hierarchical"
+        range(N_WIRES), POOL, boundary=conditions, epsilon=1e-4, method="hierarchical"
     )
-    state = mode(op, lambda x: np.sin(wavenumber * x), boundary=walls)
+    state = mode(op, lambda x: np.sin(wavenumber * x), boundary=conditions)
     assert_eigenvalue(op, state, wavenumber**-2)
 
 
-def test_poisson_between_cold_walls():
-    op = pt.PoissonInverse(range(N_WIRES), POOL, boundary=COLD, epsilon=2e-4, method="table")
-    state = mode(op, lambda x: np.sin(3 * np.pi * x), boundary=COLD)
+def test_poisson_between_dirichlet_ends():
+    op = pt.PoissonInverse(range(N_WIRES), POOL, boundary=DIRICHLET, epsilon=2e-4, method="table")
+    state = mode(op, lambda x: np.sin(3 * np.pi * x), boundary=DIRICHLET)
     assert_eigenvalue(op, state, (3 * np.pi) ** -2)
 
 
-def test_poisson_on_a_plate():
-    grid = {"shape": (2**18, 2**18), "boundary": COLD}
+def test_poisson_on_a_2d_grid():
+    grid = {"shape": (2**18, 2**18), "boundary": DIRICHLET}
     op = pt.PoissonInverse(
         range(N_WIRES), POOL, length=10, epsilon=0.2, method="exponentials", **grid
     )
@@ -58,9 +58,9 @@ def test_a_wave():
 
 
 def test_a_schroedinger_packet():
-    walls = pt.Walls(pt.Neumann(), COLD)
+    conditions = pt.Walls(pt.Neumann(), DIRICHLET)
     op = pt.LaplacianFunction(
-        lambda x: np.exp(0.01j * x), range(N_WIRES), POOL, boundary=walls, max_mode=8
+        lambda x: np.exp(0.01j * x), range(N_WIRES), POOL, boundary=conditions, max_mode=8
     )
-    state = mode(op, lambda x: np.cos(5.5 * np.pi * x), boundary=walls)
+    state = mode(op, lambda x: np.cos(5.5 * np.pi * x), boundary=conditions)
     assert_eigenvalue(op, state, np.exp(-0.01j * (5.5 * np.pi) ** 2))

@@ -10,8 +10,12 @@ from tests.stencil_matrices import wires_of
 from tests.templates.test_properties import CASES, check, epsilons, methods, seeded
 
 fewer_cases = settings(seeded, max_examples=max(CASES // 4, 1))
-_walls = st.sampled_from([pt.Dirichlet(), pt.Neumann()]) | st.builds(pt.Robin, st.floats(0.1, 50))
-_different_walls = st.builds(pt.Walls, _walls, _walls).filter(lambda ends: ends.low != ends.high)
+_conditions = st.sampled_from([pt.Dirichlet(), pt.Neumann()]) | st.builds(
+    pt.Robin, st.floats(0.1, 50)
+)
+_different_ends = st.builds(pt.Walls, _conditions, _conditions).filter(
+    lambda ends: ends.low != ends.high
+)
 _boundaries = st.sampled_from(["periodic", "neumann", "dirichlet", "dirichlet-cell"])
 _max_modes = st.none() | st.integers(1, 9)
 
@@ -22,7 +26,7 @@ def grids(draw):
     axes = draw(st.sampled_from([1, 1, 2, 3]))
     bits = {1: 5, 2: 2, 3: 1}[axes]
     sizes = st.integers(2, 2 ** min(bits, 3)) | st.integers(1, bits).map(lambda n: 2**n)
-    entries = (sizes, _boundaries | _different_walls, st.floats(0.5, 2))
+    entries = (sizes, _boundaries | _different_ends, st.floats(0.5, 2))
     return [[draw(entry) for _ in range(axes)] for entry in entries]
 
 

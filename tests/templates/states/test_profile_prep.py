@@ -62,7 +62,7 @@ def test_kinds_of_profile(name, epsilon):
 
 @pytest.mark.parametrize("method", ["fourier", "tensor-train", "exact"])
 @pytest.mark.parametrize("name", ["gaussian", "packet"])
-def test_each_method_serves_and_auto_is_no_dearer(name, method):
+def test_each_method_serves_and_auto_costs_no_more(name, method):
     samples = PROFILES[name](np.arange(256) / 256)
     op = pt.ProfilePrep(samples, range(8), epsilon=1e-4, method=method)
     assert_loads(op, samples, 1e-11 if method == "exact" else 1e-4)
@@ -72,18 +72,18 @@ def test_each_method_serves_and_auto_is_no_dearer(name, method):
 
 @pytest.mark.parametrize("boundary", FIRST_POINT)
 @pytest.mark.parametrize("points", [2, 3, 50])
-def test_points_lie_where_the_walls_put_them(boundary, points):
+def test_points_lie_where_the_boundaries_put_them(boundary, points):
     wires = range((points - 1).bit_length())
     op = pt.ProfilePrep(np.cos, wires, shape=points, length=3.0, boundary=boundary)
     assert_loads(op, np.cos((np.arange(points) + FIRST_POINT[boundary]) * 3.0 / points))
 
 
-def test_three_axes_with_walls_of_their_own():
+def test_three_axes_with_boundaries_of_their_own():
     def block(x, y, z):
         return np.exp(1j * x * y) / (1 + y + z)
 
-    walls = ("periodic", pt.Walls(pt.Robin(2.0), pt.Neumann()), "dirichlet")
-    op = pt.ProfilePrep(block, range(10), shape=(8, 12, 5), length=(1, 2, 5), boundary=walls)
+    conditions = ("periodic", pt.Walls(pt.Robin(2.0), pt.Neumann()), "dirichlet")
+    op = pt.ProfilePrep(block, range(10), shape=(8, 12, 5), length=(1, 2, 5), boundary=conditions)
     points = np.ix_(np.arange(8) / 8, (np.arange(12) + 0.5) / 6, np.arange(5) + 1.0)
     assert_loads(op, block(*points))
 
@@ -100,14 +100,14 @@ def test_a_tuple_is_a_product_whose_factors_choose_for_themselves():
     op = pt.ProfilePrep((box, noise), range(11), shape=(100, 13))
     assert_loads(op, np.outer(box(np.arange(100) / 100), noise))
 
-    plate = pt.ProfilePrep((gaussian, box), range(44), shape=(2**22, 2**22), epsilon=2e-6)
+    two_axes = pt.ProfilePrep((gaussian, box), range(44), shape=(2**22, 2**22), epsilon=2e-6)
     apart = [pt.cost(pt.ProfilePrep(f, range(22), epsilon=9e-7)).cnots for f in (gaussian, box)]
-    assert plate.method == "separable" and pt.cost(plate).cnots <= sum(apart) + 2
+    assert two_axes.method == "separable" and pt.cost(two_axes).cnots <= sum(apart) + 2
 
 
 @pytest.mark.parametrize("is_complex", [False, True])
 @pytest.mark.parametrize("n", [1, 2, 3, 5, 7])
-def test_noise_is_no_dearer_than_state_prep(n, is_complex):
+def test_noise_costs_no_more_than_state_prep(n, is_complex):
     real, imaginary = np.random.default_rng(n).normal(size=(2, 2**n))
     samples = real + 1j * imaginary if is_complex else real
     op = pt.ProfilePrep(samples, range(n))

@@ -12,7 +12,7 @@ from tests.contract import assert_encodes, build, random_columns
 from tests.stencil_matrices import low_mode_projector, padded, stencil_matrix, wires_of
 
 Exp = pt.ToeplitzExp
-each_ring = pytest.mark.parametrize("boundary", ["periodic", "antiperiodic"])
+each_wrapping = pytest.mark.parametrize("boundary", ["periodic", "antiperiodic"])
 STAR = np.array([[0, 1.2, 0], [0.5, -3, 1], [0, 0.3, 0]])
 CROSS = np.array([[0.2, 1, -0.2], [0.7, -3.4, 0.7], [-0.2, 1, 0.2]])
 
@@ -28,7 +28,7 @@ def check(stencil, t, shape, spare=1, epsilon=1e-3, **options):
     return op
 
 
-@each_ring
+@each_wrapping
 def test_max_mode_removes_the_higher_modes(boundary):
     for stencil, max_mode in [([1j, -2j, 1j], 3), ([-1, 0, 1], 4), ([1.2, -0.4, -0.8], 1)]:
         check(stencil, 2.0, (64,), 3, boundary=boundary, max_mode=max_mode, epsilon=1e-6)
@@ -86,7 +86,7 @@ def test_a_stiff_drift_on_any_number_of_points_is_heat(t):
     check(np.sign(t) * np.array([44, -81, 38]), t, (12,), 2, method="heat")
 
 
-@each_ring
+@each_wrapping
 def test_max_mode_on_any_number_of_points(boundary):
     check([1j, -2j, 1j], 1.5, (7,), boundary=boundary, max_mode=2)
     check([1j, -2j, 1j], 1.5, (100,), 2, boundary=boundary, max_mode=1, method="band")
@@ -95,7 +95,7 @@ def test_max_mode_on_any_number_of_points(boundary):
     check([1, -2, 1], 0.1, (5,), 0, **options)
 
 
-def test_a_stiff_ring_of_a_million_points():
+def test_a_stiff_periodic_grid_of_a_million_points():
     side = 10**12
     stencil = [side, -2 * side, side]
     op = Exp(stencil, 0.05, range(20), range(20, 24), shape=10**6, boundary="periodic")
@@ -110,13 +110,13 @@ def test_a_separable_stencil_is_built_axis_by_axis(spare):
     assert op.method == "dense"
 
 
-def test_a_stiff_block_costs_three_rods():
+def test_a_stiff_3d_grid_costs_three_axes():
     side = 4**10
     block = {(0, 0, 0): -6 * side}
     block |= {tuple(sign * row): side for row in np.eye(3, dtype=int) for sign in (1, -1)}
     op = Exp(block, 0.01, range(30), range(30, 46), shape=[2**10] * 3, boundary="periodic")
-    rod = [side, -2 * side, side]
-    one = Exp(rod, 0.01, range(10), range(10, 15), boundary="periodic", epsilon=1e-6 / 3)
+    one_axis = [side, -2 * side, side]
+    one = Exp(one_axis, 0.01, range(10), range(10, 15), boundary="periodic", epsilon=1e-6 / 3)
     assert op.method == "band" and pt.cost(op).cnots <= 3.1 * pt.cost(one).cnots
 
 
@@ -131,7 +131,7 @@ def test_mixed_derivatives_on_a_torus(method):
 
 
 @pytest.mark.parametrize("method", ["auto", "qubitization", "taylor"])
-def test_mixed_derivatives_between_walls(method):
+def test_mixed_derivatives_between_boundaries(method):
     check(CROSS, 0.1, (4, 2), method=method, epsilon=1e-2)
     check(1j * CROSS, 0.1, (2, 3), boundary=("periodic", "open"), method=method, epsilon=1e-2)
 
@@ -148,8 +148,8 @@ def test_mixed_derivatives_on_large_grids():
     op = Exp(stiff, 0.002, range(32), range(32, 40), **torus)
     assert op.method == "band" and op.subnormalization == pytest.approx(1)
     assert pt.cost(Exp(CROSS, 0.5, range(32), range(32, 60), **torus)).cnots <= 2500
-    walled = Exp(CROSS, 5.0, range(32), range(32, 60), shape=(60_000, 2**16))
-    assert walled.subnormalization < 2  # where Gershgorin's interval would give e**4
+    bounded = Exp(CROSS, 5.0, range(32), range(32, 60), shape=(60_000, 2**16))
+    assert bounded.subnormalization < 2  # where Gershgorin's interval would give e**4
 
 
 def test_it_survives_a_pickle():

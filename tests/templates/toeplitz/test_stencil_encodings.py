@@ -75,7 +75,7 @@ def test_any_number_of_points(method, boundary):
 
 
 @pytest.mark.parametrize("spare", [0, 6])
-def test_a_longer_ring_wraps_at_its_own_length(spare):
+def test_a_longer_periodic_grid_wraps_at_its_own_length(spare):
     op = check([1, -2, 3], (101,), spare, boundary="antiperiodic", method="ladder")
     assert op.subnormalization == 6
 

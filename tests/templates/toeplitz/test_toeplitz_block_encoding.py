@@ -48,7 +48,7 @@ def test_hankel_reverses_the_rows(method, n):
 
 @each_method
 @pytest.mark.parametrize("boundary", ["periodic", "antiperiodic"])
-def test_offsets_beyond_the_ring_wrap_and_add(method, boundary):
+def test_offsets_beyond_the_periodic_grid_wrap_and_add(method, boundary):
     band = {1: 1, 5: 2, -3: 0.5, 10**18 + 2: 1j}
     op = build(Encoding, band, n=2, boundary=boundary, method=method)
     assert_encodes(op, matrix_of(band, 2, boundary), 0)

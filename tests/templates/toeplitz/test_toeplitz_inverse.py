@@ -11,7 +11,7 @@ from tests.stencil_matrices import padded, stencil_matrix, wires_of
 
 Inverse = pt.ToeplitzInverse
 each_boundary = pytest.mark.parametrize("boundary", ["open", "periodic", "antiperiodic"])
-each_ring = pytest.mark.parametrize("boundary", ["periodic", "antiperiodic"])
+each_wrapping = pytest.mark.parametrize("boundary", ["periodic", "antiperiodic"])
 
 
 def check(stencil, shape, spare=1, epsilon=1e-3, **options):
@@ -25,13 +25,13 @@ def check(stencil, shape, spare=1, epsilon=1e-3, **options):
     return op
 
 
-def test_the_well_conditioned_ring_is_cheap():
+def test_the_well_conditioned_periodic_grid_is_cheap():
     op = check([-1, 5, -1], (16,), epsilon=1e-2, boundary="periodic")
     assert pt.cost(op).cnots <= 27
     assert op.subnormalization == pytest.approx(1 / 3)
 
 
-@each_ring
+@each_wrapping
 @pytest.mark.parametrize("method", ["fourier", "series", "factors"])
 def test_circulants(method, boundary):
     for stencil in ([-1, 5, -1], [0.3j, 1, -2.5], {-2: 1, 2: -4}, {3: 2j}):
@@ -51,7 +51,7 @@ def test_matrices_that_are_not_normal(method, boundary):
     check([-1.5, 6, 0.5], (3,), boundary=boundary, method=method, epsilon=1e-2)
 
 
-@each_ring
+@each_wrapping
 def test_a_query_that_is_one_shift_has_no_flags(boundary):
     check({0: 3, 3: 1j}, (8,), boundary=boundary, method="neumann")
     check({3: 2j}, (8,), boundary=boundary, method="qsvt")
@@ -103,10 +103,10 @@ def test_a_triangular_inverse_is_one_adder_for_each_root():
 
 
 def test_grids():
-    plate = [[0, -1, 0], [-1.5, 12, -0.5], [0, -1, 0]]
-    check(plate, (4, 4), boundary=("periodic", "antiperiodic"))
-    check(plate, (3, 4))
-    check(plate, (2, 3), method="neumann", epsilon=5e-3)
+    two_axes = [[0, -1, 0], [-1.5, 12, -0.5], [0, -1, 0]]
+    check(two_axes, (4, 4), boundary=("periodic", "antiperiodic"))
+    check(two_axes, (3, 4))
+    check(two_axes, (2, 3), method="neumann", epsilon=5e-3)
 
 
 @pytest.mark.parametrize(

@@ -115,8 +115,8 @@ def test_the_gradient_in_a_unitary_at_a_pole(x, controls):
     def circuit(x):
         qml.X(1)
         qml.RY(0.7, 0)
-        turn = qml.math.cos(x) * np.eye(2) + qml.math.sin(x) * np.array([[0, -1], [1, 0]])
-        unitary = qml.QubitUnitary(turn, 0)
+        rotation = qml.math.cos(x) * np.eye(2) + qml.math.sin(x) * np.array([[0, -1], [1, 0]])
+        unitary = qml.QubitUnitary(rotation, 0)
         if controls:
             qml.ctrl(unitary, controls)
         return qml.expval(qml.Z(0))

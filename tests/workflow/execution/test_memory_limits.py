@@ -68,8 +68,8 @@ def test_under_a_cap_of_2_gib(limit, monkeypatch):
         monkeypatch.setenv(variable, "1")
     root = Path(pt.__file__).parents[1]
     output = subprocess.check_output([sys.executable, "-c", CAPPED, limit], text=True, cwd=root)
-    small, large, refusal, plate, *heat_refusals = output.splitlines()
-    assert small == large == plate == "3.0"
+    small, large, refusal, two_axes, *heat_refusals = output.splitlines()
+    assert small == large == two_axes == "3.0"
     assert refusal.startswith("Simulating 27 wires on lightning.qubit needs")
     assert [line[:15] for line in heat_refusals] == ["True Simulating"] * 3
 

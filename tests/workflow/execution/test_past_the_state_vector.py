@@ -66,7 +66,7 @@ def test_a_vector_through_flags_and_carries(no_state_vector, num_wires):
 
 
 @pytest.mark.parametrize("cells", [(1, 1), (3, 4), (4, 10), (12, 5)], ids=str)
-def test_cells_of_a_plate(no_state_vector, cells):
+def test_cells_of_a_2d_grid(no_state_vector, cells):
     values = np.outer(random_state(4)[:12], np.arange(20.0)) + np.cos(np.arange(20))
     state = pt.ProfilePrep(values, range(9), epsilon=1e-9)
     truth = values.reshape(cells[0], 12 // cells[0], cells[1], -1).mean(axis=(1, 3))

@@ -136,14 +136,14 @@ def test_the_vector_is_left_alone():
     assert np.allclose(pt.simulate(skew(), vector).values, [2, 3, 4, -1])
 
 
-def test_a_plate_keeps_the_shape_it_came_in():
+def test_a_2d_grid_keeps_the_shape_it_came_in():
     op = pt.HeatPropagator(0.02, range(3), range(3, 9), shape=(2, 4))
-    plate = np.arange(8.0).reshape(2, 4) ** 2
-    expected = heat(0.02, 1) @ plate @ heat(0.02, 2).T
-    assert np.allclose(pt.simulate(op, plate).values, expected, atol=1e-4)
-    assert np.allclose(pt.simulate(op, plate.ravel()).values, expected.ravel(), atol=1e-4)
+    two_axes = np.arange(8.0).reshape(2, 4) ** 2
+    expected = heat(0.02, 1) @ two_axes @ heat(0.02, 2).T
+    assert np.allclose(pt.simulate(op, two_axes).values, expected, atol=1e-4)
+    assert np.allclose(pt.simulate(op, two_axes.ravel()).values, expected.ravel(), atol=1e-4)
     with pytest.raises(ValueError, match=r"\(4, 2\).*\(8,\) or \(2, 4\)"):
-        pt.simulate(op, plate.T)
+        pt.simulate(op, two_axes.T)
 
 
 @pytest.mark.parametrize(

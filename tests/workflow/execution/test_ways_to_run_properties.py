@@ -83,10 +83,10 @@ def built(request):
         return load, None, load, unit
     heat = pt.HeatPropagator(0.02, labels[:n], labels[n:], shape=request.shape)
     for axis, points in enumerate(request.shape):
-        ring = toeplitz([1, -2, 1], 3)[:points, :points]
-        ring[0, -1] += 1
-        ring[-1, 0] += 1
-        step = scipy.linalg.expm(0.02 * points**2 * ring)
+        periodic = toeplitz([1, -2, 1], 3)[:points, :points]
+        periodic[0, -1] += 1
+        periodic[-1, 0] += 1
+        step = scipy.linalg.expm(0.02 * points**2 * periodic)
         unit = np.moveaxis(np.tensordot(step, unit, (1, axis)), 0, axis)
     return load, heat, pt.product(heat, load), unit
 

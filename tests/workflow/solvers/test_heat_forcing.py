@@ -1,4 +1,4 @@
-"""solve_heat with sources, wall values, drift and materials, against dense SciPy."""
+"""solve_heat with sources, boundary values, drift and materials, against dense SciPy."""
 
 import numpy as np
 import pytest
@@ -6,7 +6,7 @@ import pytest
 import pennylane_toeplitz as pt
 from tests.equations import Domain, assert_solves
 
-HOT_COLD = pt.Walls(pt.Dirichlet(3), pt.Dirichlet(-1))
+FIXED_ENDS = pt.Walls(pt.Dirichlet(3), pt.Dirichlet(-1))
 FLUX_ROBIN = pt.Walls(pt.Neumann(2), pt.Robin(4, 6))
 
 
@@ -25,21 +25,21 @@ def check(u0, t, source=None, method="auto", **grid):
 
 @pytest.mark.parametrize(
     "boundary, points",
-    [("periodic", 4), ("neumann", 2), ("dirichlet", 3), (HOT_COLD, 4), (FLUX_ROBIN, 5)],
+    [("periodic", 4), ("neumann", 2), ("dirichlet", 3), (FIXED_ENDS, 4), (FLUX_ROBIN, 5)],
 )
-def test_a_heated_rod(boundary, points):
+def test_a_heated_1d_grid(boundary, points):
     check(bump, 0.03, lambda x: 20.0 * (x > 0.5), shape=points, boundary=boundary)
 
 
 @pytest.mark.parametrize("t", [0, 1e-9, 1e3])
 def test_the_shortest_and_longest_times(t):
-    check(bump, t, 2.0, shape=3, boundary=HOT_COLD)
+    check(bump, t, 2.0, shape=3, boundary=FIXED_ENDS)
 
 
-def test_an_insulated_rod_keeps_warming():
-    walls = pt.Walls(pt.Neumann(3), pt.Neumann(-1))
+def test_an_axis_with_neumann_ends_keeps_warming():
+    conditions = pt.Walls(pt.Neumann(3), pt.Neumann(-1))
     for t in (1, 100):
-        solution = check(5, t, np.sin, shape=4, boundary=walls, length=2, diffusivity=0.5)
+        solution = check(5, t, np.sin, shape=4, boundary=conditions, length=2, diffusivity=0.5)
         gained = np.sin(solution.grid).mean() + 0.5 * (3 - 1) / 2
         assert solution.values.mean() == pytest.approx(5 + t * gained, rel=1e-6)
 
@@ -48,9 +48,9 @@ def test_an_insulated_rod_keeps_warming():
     "material, boundary, source",
     [
         ({"velocity": 6.0}, "periodic", bump),
-        ({"velocity": 2.0}, HOT_COLD, None),
+        ({"velocity": 2.0}, FIXED_ENDS, None),
         ({"velocity": -1.0, "diffusivity": 0.13}, FLUX_ROBIN, bump),
-        ({"diffusivity": lambda x: 1 + 9 * (x > 0.5)}, HOT_COLD, None),
+        ({"diffusivity": lambda x: 1 + 9 * (x > 0.5)}, FIXED_ENDS, None),
         ({"diffusivity": lambda x: 1 + x, "velocity": 2.0}, "periodic", bump),
     ],
 )
@@ -59,14 +59,14 @@ def test_drift_and_materials(material, boundary, source):
 
 
 @pytest.mark.parametrize("method", ["selector", "singular"])
-def test_both_sums_serve_a_plate_with_drift(method):
-    grid = {"shape": (3, 2), "boundary": (HOT_COLD, FLUX_ROBIN), "velocity": (3, 0)}
+def test_both_sums_serve_a_2d_grid_with_drift(method):
+    grid = {"shape": (3, 2), "boundary": (FIXED_ENDS, FLUX_ROBIN), "velocity": (3, 0)}
     assert check(np.add, 0.1, np.multiply, method, **grid).state.method == method
 
 
 def test_a_coarse_grid_warns_and_is_still_solved():
     with pytest.warns(UserWarning, match="too coarse"):
-        check(bump, 0.02, 1.0, shape=4, boundary=HOT_COLD, velocity=50)
+        check(bump, 0.02, 1.0, shape=4, boundary=FIXED_ENDS, velocity=50)
 
 
 @pytest.mark.parametrize(
@@ -74,11 +74,11 @@ def test_a_coarse_grid_warns_and_is_still_solved():
     [
         (pt.Walls(pt.Dirichlet(np.sin), pt.Neumann(np.exp)), pt.Robin(2, lambda x: x * x)),
         (pt.Dirichlet(20), pt.Walls(pt.Dirichlet(20), pt.Dirichlet(lambda x: 20 + 1j * x))),
-        (HOT_COLD, "dirichlet"),
+        (FIXED_ENDS, "dirichlet"),
         ("periodic", pt.Neumann(np.cos)),
     ],
 )
-def test_a_plate_with_values_on_its_walls(boundary):
+def test_a_2d_grid_with_values_on_its_boundaries(boundary):
     check(np.subtract, 0.04, shape=(3, 2), boundary=boundary, length=(1, 2), diffusivity=(1, 3))
 
 
@@ -86,7 +86,7 @@ def test_a_block_with_a_function_on_one_face():
     boundary = (
         "neumann",
         pt.Walls(pt.Dirichlet(lambda x, z: x + 2 * z * z), pt.Robin(1)),
-        HOT_COLD,
+        FIXED_ENDS,
     )
     check(1, 0.05, (np.cos, 2, bump), shape=(2, 2, 2), boundary=boundary)
 
@@ -107,22 +107,22 @@ def test_nothing_gives_zeros():
     assert pt.solve_heat(0, 0.1, shape=2**30, cells=2).values.tolist() == [0, 0]
 
 
-def test_a_rod_in_its_steady_state_stays_there():
-    solution = check(lambda x: 3 - 4 * x, 0.1, shape=4, boundary=HOT_COLD)
+def test_a_1d_grid_in_its_steady_state_stays_there():
+    solution = check(lambda x: 3 - 4 * x, 0.1, shape=4, boundary=FIXED_ENDS)
     assert np.allclose(solution.values, 3 - 4 * solution.grid, atol=1e-5)
 
 
 @pytest.mark.parametrize("scale", [1e-200, 1e150])
 def test_units_do_not_matter(scale):
     def solve(unit):
-        walls = pt.Walls(pt.Dirichlet(unit), pt.Neumann())
-        return pt.solve_heat(lambda x: unit * x, 0.1, 3 * unit, shape=2, boundary=walls)
+        conditions = pt.Walls(pt.Dirichlet(unit), pt.Neumann())
+        return pt.solve_heat(lambda x: unit * x, 0.1, 3 * unit, shape=2, boundary=conditions)
 
     assert np.allclose(solve(scale).values / scale, solve(1.0).values, atol=1e-5)
 
 
 @pytest.mark.parametrize("u0", [np.ones(8), 1.0], ids=["array", "number"])
-def test_a_cold_rod_passes_its_flags_with_rescale(u0):
+def test_a_dirichlet_axis_passes_its_flags_with_rescale(u0):
     grid = {"shape": 8, "boundary": "dirichlet-cell"}
     expected = Domain(**grid).heat(1.0, 1.3)
     solution = pt.solve_heat(u0, 1.3, rescale=True, **grid)
@@ -151,9 +151,9 @@ def test_bad_forcing(options, error, message):
         pt.solve_heat(np.ones(8), 0.01, **options)
 
 
-def test_a_quintic_lift_leaves_a_long_rod_few_modes():
-    walls = pt.Walls(pt.Dirichlet(1), pt.Robin(2, 1))
-    solution = check(bump, 0.05, np.cos, shape=260, boundary=walls, diffusivity=np.exp)
+def test_a_quintic_lifting_leaves_a_long_1d_grid_few_modes():
+    conditions = pt.Walls(pt.Dirichlet(1), pt.Robin(2, 1))
+    solution = check(bump, 0.05, np.cos, shape=260, boundary=conditions, diffusivity=np.exp)
     assert pt.cost(solution.state).cnots < 4000  # a line would leave hundreds of modes
 
 

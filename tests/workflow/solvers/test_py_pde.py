@@ -1,4 +1,4 @@
-"""The solvers against py-pde, whose walls stand where ours do."""
+"""The solvers against py-pde, whose boundaries lie where ours do."""
 
 import numpy as np
 import pytest
@@ -44,9 +44,9 @@ def assert_agrees(solution, expected):
     assert solution.error_bound <= 1e-5 * max(size, 1)
 
 
-def test_a_wall_at_one_heats_a_cold_rod():
-    walls = pt.Walls(pt.Dirichlet(1), pt.Dirichlet(0))
-    solution = pt.solve_heat(0, 45, boundary=walls, length=50, shape=50)
+def test_a_boundary_value_of_one_heats_an_axis_at_zero():
+    ends = pt.Walls(pt.Dirichlet(1), pt.Dirichlet(0))
+    solution = pt.solve_heat(0, 45, boundary=ends, length=50, shape=50)
     equation = pde.DiffusionPDE(bc={"x-": {"value": 1}, "x+": {"value": 0}})
     start = pde.ScalarField(pde.UnitGrid([50]), 0)
     assert_agrees(solution, evolved(equation.evolution_rate, start, 45))
@@ -58,8 +58,10 @@ def test_a_diffusivity_that_varies():
     def diffusivity(x):
         return 1.01 + np.tanh(x - 5)
 
-    cold = pt.Dirichlet()
-    solution = pt.solve_heat(1, 10, boundary=cold, length=10, shape=64, diffusivity=diffusivity)
+    dirichlet = pt.Dirichlet()
+    solution = pt.solve_heat(
+        1, 10, boundary=dirichlet, length=10, shape=64, diffusivity=diffusivity
+    )
     grid = pde.CartesianGrid([[0, 10]], 64)
     x, h = grid.axes_coords[0], grid.discretization[0]
 
@@ -71,12 +73,12 @@ def test_a_diffusivity_that_varies():
     assert_agrees(solution, evolved(rate, pde.ScalarField(grid, 1), 10))
 
 
-def test_a_plate_with_four_kinds_of_edge_and_a_heater():
+def test_a_2d_grid_with_four_kinds_of_edge_and_a_heater():
     def heater(x, y):
         return 400.0 * ((x > 0.9) & (y > 1.6))
 
-    walls = (pt.Walls(pt.Dirichlet(80), pt.Neumann()), pt.Walls(pt.Robin(2, 40), pt.Robin(5, 100)))
-    solution = pt.solve_heat(20, 0.3, heater, boundary=walls, length=(1.2, 2), shape=(12, 20))
+    ends = (pt.Walls(pt.Dirichlet(80), pt.Neumann()), pt.Walls(pt.Robin(2, 40), pt.Robin(5, 100)))
+    solution = pt.solve_heat(20, 0.3, heater, boundary=ends, length=(1.2, 2), shape=(12, 20))
     grid = pde.CartesianGrid([[0, 1.2], [0, 2]], [12, 20])
     conditions = {
         "x-": {"value": 80},
@@ -89,9 +91,9 @@ def test_a_plate_with_four_kinds_of_edge_and_a_heater():
     assert_agrees(solution, evolved(lambda u: u.laplace(conditions) + source, start, 0.3))
 
 
-def test_poisson_with_a_function_on_a_wall():
-    walls = (pt.Walls(pt.Dirichlet(np.sin), pt.Neumann(0.5)), pt.Dirichlet(1))
-    solution = pt.solve_poisson(np.multiply, boundary=walls, length=(1, 3), shape=(8, 10))
+def test_poisson_with_a_function_on_a_boundary():
+    ends = (pt.Walls(pt.Dirichlet(np.sin), pt.Neumann(0.5)), pt.Dirichlet(1))
+    solution = pt.solve_poisson(np.multiply, boundary=ends, length=(1, 3), shape=(8, 10))
     grid = pde.CartesianGrid([[0, 1], [0, 3]], [8, 10])
     x, y = np.moveaxis(grid.cell_coords, -1, 0)
     conditions = {"x-": {"value": np.sin(y[0])}, "x+": {"derivative": 0.5}, "y": {"value": 1}}
@@ -101,8 +103,8 @@ def test_poisson_with_a_function_on_a_wall():
 
 
 def test_a_wave_between_a_fixed_and_a_free_end():
-    walls = pt.Walls(pt.Dirichlet(1), pt.Neumann())
-    solution = pt.solve_wave(np.cos, 0.7, np.sin, boundary=walls, length=3, shape=16, speed=2)
+    ends = pt.Walls(pt.Dirichlet(1), pt.Neumann())
+    solution = pt.solve_wave(np.cos, 0.7, np.sin, boundary=ends, length=3, shape=16, speed=2)
     grid = pde.CartesianGrid([[0, 3]], 16)
     conditions = {"x-": {"value": 1}, "x+": {"derivative": 0}}
 

@@ -1,4 +1,4 @@
-"""What the pictures show of cells, shots, walls and sources."""
+"""What the pictures show of cells, shots, boundaries and sources."""
 
 import io
 
@@ -7,7 +7,7 @@ import pytest
 
 import pennylane_toeplitz as pt
 
-WALLS = pt.Walls(pt.Dirichlet(-2), pt.Robin(3, 1))
+CONDITIONS = pt.Walls(pt.Dirichlet(-2), pt.Robin(3, 1))
 
 
 def texts(axes):
@@ -15,7 +15,9 @@ def texts(axes):
 
 
 def test_cell_means_are_drawn_with_their_signs_and_error_bars():
-    solution = pt.solve_heat(np.cos, 0.02, shape=16, boundary=WALLS, cells=8, shots=4000, seed=0)
+    solution = pt.solve_heat(
+        np.cos, 0.02, shape=16, boundary=CONDITIONS, cells=8, shots=4000, seed=0
+    )
     top, bottom = solution.plot().axes
     ((points, _, (bars,)),) = top.containers
     assert solution.values.min() < 0 < solution.values.max()
@@ -38,25 +40,25 @@ def test_the_input_of_a_huge_grid_is_drawn_without_a_reference():
 @pytest.mark.parametrize(
     "boundary, labels, end",
     [
-        (WALLS, ["u = -2", "∂u/∂n + 3 u = 1"], 2.0),
+        (CONDITIONS, ["u = -2", "∂u/∂n + 3 u = 1"], 2.0),
         ("neumann", ["∂u/∂n = 0"] * 2, 2.0),
         ("dirichlet", ["u = 0"] * 2, 2.5),
     ],
 )
-def test_the_walls_of_a_rod_are_marked(boundary, labels, end):
+def test_the_boundaries_of_a_1d_grid_are_marked(boundary, labels, end):
     top = pt.solve_wave(1, 0.1, shape=4, boundary=boundary, length=2).plot().axes[0]
     assert texts(top) == labels
     assert [line.get_segments()[0][0, 0] for line in top.collections] == [0, end]
 
 
 def test_a_source_has_an_axis_of_its_own():
-    solution = pt.solve_poisson(np.exp, shape=8, boundary=WALLS)
+    solution = pt.solve_poisson(np.exp, shape=8, boundary=CONDITIONS)
     top, _, beside = solution.plot().axes
     assert np.allclose(top.lines[0].get_ydata(), solution.values)
     assert np.allclose(beside.lines[0].get_ydata(), np.exp(solution.grid))
 
 
-def test_the_cells_of_a_plate_come_with_their_standard_errors():
+def test_the_cells_of_a_2d_grid_come_with_their_standard_errors():
     grid = {"shape": (4, 2), "boundary": (pt.Dirichlet(np.sin), "periodic"), "cells": 2}
     solution = pt.solve_poisson((np.cos, 2), shots=2000, seed=0, **grid)
     figure = solution.plot()

@@ -24,13 +24,13 @@ def smooth(*coordinates):
 def grids(draw):
     shape = draw(shapes)
     values = st.sampled_from([0, 0, 1.5, -2j, *([smooth] if len(shape) > 1 else [])])
-    walls = st.one_of(
+    conditions = st.one_of(
         st.builds(pt.Dirichlet, values),
         st.builds(pt.Neumann, values),
         st.builds(pt.Robin, st.sampled_from([1e-3, 2.0, 500.0]), values),
     )
     names = st.sampled_from(["periodic", "neumann", "dirichlet", "dirichlet-cell"])
-    boundary = tuple(draw(names | st.builds(pt.Walls, walls, walls)) for _ in shape)
+    boundary = tuple(draw(names | st.builds(pt.Walls, conditions, conditions)) for _ in shape)
     return {"shape": shape, "boundary": boundary, "length": draw(st.sampled_from([1.0, 0.3, 7.0]))}
 
 

@@ -12,7 +12,7 @@ import pennylane_toeplitz as pt
 from tests.contract import error_on
 from tests.equations import Domain
 
-WALLS = pt.Walls(pt.Dirichlet(2), pt.Robin(3, 1))
+CONDITIONS = pt.Walls(pt.Dirichlet(2), pt.Robin(3, 1))
 
 
 def box(x):
@@ -20,7 +20,7 @@ def box(x):
 
 
 def box_cell_means(t, cells):
-    """From the Fourier series of the box on a ring."""
+    """From the Fourier series of the box on a periodic grid."""
     k = np.arange(1, 40)[:, None]
     centres = (np.arange(cells) + 0.5) / cells
     waves = np.sin(2 * np.pi * k * (centres - 0.22)) - np.sin(2 * np.pi * k * (centres - 0.55))
@@ -43,8 +43,8 @@ def test_a_trillion_points_without_shots():
     assert solution.error_bound < 2e-4 and not solution.standard_errors.any()
 
 
-def test_walls_and_a_drift_on_a_billion_points():
-    settings = {"boundary": WALLS, "velocity": 5.0}
+def test_boundaries_and_a_drift_on_a_billion_points():
+    settings = {"boundary": CONDITIONS, "velocity": 5.0}
     solution = pt.solve_heat(np.cos, 0.05, shape=2**30, cells=4, epsilon=1e-4, **settings)
     coarse = [
         Domain(n, **settings).heat(np.cos, 0.05).reshape(4, -1).mean(axis=1) for n in (100, 200)
@@ -81,7 +81,7 @@ def common_ending(first, second):
     "solve",
     [
         lambda u: pt.solve_heat(u, 0.01),
-        lambda u: pt.solve_heat(u, 0.01, boundary=WALLS.homogeneous(), velocity=3),
+        lambda u: pt.solve_heat(u, 0.01, boundary=CONDITIONS.homogeneous(), velocity=3),
         lambda u: pt.solve_heat(u, 0.01, u[::-1], boundary="neumann"),
         lambda u: pt.solve_poisson(u, boundary="dirichlet-cell"),
         lambda u: pt.solve_wave(u, 0.3, u[::-1]),
@@ -105,7 +105,7 @@ def test_the_circuit_after_the_loading_is_the_same_for_two_inputs_of_one_norm(so
 SOLVERS = {
     "array": lambda: pt.solve_heat(np.arange(6.0), 0.02, boundary="neumann"),
     "heat": lambda: pt.solve_heat(
-        lambda x: x, 0.02, 3, shape=3, boundary=WALLS, diffusivity=np.exp
+        lambda x: x, 0.02, 3, shape=3, boundary=CONDITIONS, diffusivity=np.exp
     ),
     "cells": lambda: pt.solve_heat(box, 0.02, shape=2**6, cells=4, shots=100, seed=1),
     "poisson": lambda: pt.solve_poisson(1, shape=(2, 3), boundary=pt.Dirichlet(np.sin)),

@@ -29,7 +29,7 @@ def assert_solves(solution, expected):
 @pytest.mark.parametrize("boundary", BOUNDARIES)
 @pytest.mark.parametrize("n", [1, 2, 5])
 @pytest.mark.parametrize("t", [0, 1e-15, 1e-4, 0.01, 10])
-def test_a_rod(boundary, n, t):
+def test_a_1d_grid(boundary, n, t):
     u0 = noise(2**n)
     assert_solves(pt.solve_heat(u0, t, boundary=boundary), heat(t, n, boundary) @ u0)
 
@@ -59,7 +59,7 @@ def test_unequal_axes_with_mixed_boundaries(wires, boundary, length, diffusivity
     )
 
 
-def test_a_plate_of_64_by_64_in_fortran_order():
+def test_a_2d_grid_of_64_by_64_in_fortran_order():
     u0, matrix = noise(64, 64).T, heat(0.01, 6, "neumann")
     assert_solves(pt.solve_heat(u0, 0.01, boundary="neumann"), matrix @ u0 @ matrix.T)
 
@@ -117,7 +117,7 @@ def test_options_reach_the_operation():
     assert tight.error_bound <= 1e-12 < loose.error_bound <= 0.1
 
 
-def test_the_default_pool_is_not_the_narrowest_when_that_is_far_dearer():
+def test_the_default_pool_is_not_the_narrowest_when_that_is_far_more_expensive():
     options = {"t": 1e-5, "boundary": "dirichlet"}
     solution = pt.solve_heat(noise(2**12), **options)
     assert np.linalg.norm(solution.values - solution.reference()) <= solution.error_bound
@@ -171,7 +171,7 @@ def test_bad_input(u0, options, error, message):
         pt.solve_heat(u0, **{"t": 0.01, **options})
 
 
-def test_the_plot_of_a_rod():
+def test_the_plot_of_a_1d_grid():
     u0 = noise(16)
     solution = pt.solve_heat(u0, 0.01, boundary="neumann", epsilon=0.05)
     top, bottom = solution.plot().axes
@@ -183,7 +183,7 @@ def test_the_plot_of_a_rod():
     assert bottom.get_xlabel() and bottom.get_ylabel() and top.get_ylabel()
 
 
-def test_the_plot_of_a_plate():
+def test_the_plot_of_a_2d_grid():
     u0 = noise(4, 16)
     solution = pt.solve_heat(u0, 0.02, boundary="neumann", length=(3, 1), epsilon=0.05)
     error = np.abs(solution.values - heat(0.02, 2, "neumann", 3) @ u0 @ heat(0.02, 4, "neumann"))

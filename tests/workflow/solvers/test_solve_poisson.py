@@ -23,7 +23,7 @@ def check(source, shift=0.0, epsilon=1e-6, **grid):
         (pt.Walls(pt.Robin(3, 1j), pt.Dirichlet()), 3, 7.0),
     ],
 )
-def test_a_rod(boundary, points, shift):
+def test_a_1d_grid(boundary, points, shift):
     check(lambda x: 5 * np.sign(x - 0.3), shift, shape=points, boundary=boundary)
 
 
@@ -34,7 +34,7 @@ def test_a_balanced_source_gives_the_solution_of_mean_zero(boundary):
     assert abs(solution.values.sum()) <= np.sqrt(8) * solution.error_bound
 
 
-def test_the_walls_may_balance_the_source():
+def test_the_boundaries_may_balance_the_source():
     check(-2.0, shape=4, boundary=pt.Walls(pt.Neumann(3), pt.Neumann(1)), length=2)
     check(0, shape=(3, 2), boundary=(pt.Walls(pt.Neumann(1), pt.Neumann(-1)), "periodic"))
 
@@ -59,7 +59,7 @@ def test_what_has_no_solution(source, options, message):
         pt.solve_poisson(source, **options)
 
 
-def test_laplace_on_a_plate_and_a_block():
+def test_laplace_on_a_2d_and_a_3d_grid():
     lid = pt.Walls(pt.Dirichlet(), pt.Dirichlet(lambda x: np.sin(np.pi * x)))
     check(0, shape=(4, 2), boundary=(pt.Dirichlet(), lid))
     face = pt.Walls(pt.Neumann(np.multiply), pt.Dirichlet(2))
