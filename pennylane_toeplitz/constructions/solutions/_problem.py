@@ -143,7 +143,7 @@ def _expansions(problem: SolutionTarget) -> list[tuple[Expansion, bool]]:
     """
     posed = problem.posed
     forms = [lifted(posed)]
-    if any(posed.liftings) and posed.max_modes is None and not problem.has_cutoff:
+    if posed.liftings and posed.max_modes is None and not problem.has_cutoff:
         forms.append(in_modes(posed))
         if (spiked := in_source(posed)) is not None:
             # The inverse needs no modes, so it comes first and bounds what the others may cost.

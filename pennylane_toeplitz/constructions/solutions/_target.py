@@ -79,7 +79,7 @@ class SolutionTarget(Problem):
     @cached_property
     def _net_size(self) -> float:
         """The size, less the inflow through Neumann boundaries that a source drains again."""
-        if self.posed.source is None or not any(self.posed.liftings) or self.method != "auto":
+        if self.posed.source is None or not self.posed.liftings or self.method != "auto":
             return self.size
         net = size_of(self.posed, self.rescale, is_net=True)
         return net if 0 < net < _CANCELLED * self.size else self.size

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -36,11 +37,9 @@ class BoundaryProblem:
     @property
     def is_real(self) -> bool:
         """Whether all data are real."""
-        at_ends = [value for values in self.boundary_values for value in values]
-        data = [
-            each for each in (self.initial, self.source, self.rate, *at_ends) if each is not None
-        ]
-        return all(each.is_real if isinstance(each, Profile) else not each.imag for each in data)
+        data = [self.initial, self.source, self.rate, *itertools.chain(*self.boundary_values)]
+        given = [each for each in data if each is not None]
+        return all(each.is_real if isinstance(each, Profile) else not each.imag for each in given)
 
     @property
     def is_singular(self) -> bool:
@@ -50,17 +49,20 @@ class BoundaryProblem:
     @property
     def mean_inflow(self) -> complex:
         """The mean of the liftings' residuals, the whole inflow under Neumann conditions."""
-        residuals = [lifting.residual for lifting in self.liftings if lifting and lifting.residual]
-        return sum(residual.total() for residual in residuals) / self.grid.points
+        return sum(residual.total() for residual in self.residuals) / self.grid.points
+
+    @property
+    def residuals(self) -> list[Profile]:
+        """What the lifting functions add to the source."""
+        return [each.residual for each in self.liftings.values() if each.residual is not None]
 
     @cached_property
-    def liftings(self) -> tuple[LiftingFunction | None, ...]:
-        """The lifting function for the boundary values of each axis."""
+    def liftings(self) -> dict[int, LiftingFunction]:
+        """The lifting function of each axis that has a boundary value, by the axis's place."""
         return self.liftings_of(self.boundary_values)
 
-    def liftings_of(
-        self, boundary_values: tuple[BoundaryValues, ...]
-    ) -> tuple[LiftingFunction | None, ...]:
+    def liftings_of(self, values: tuple[BoundaryValues, ...]) -> dict[int, LiftingFunction]:
         """The same for other boundary values."""
-        axes = enumerate(zip(self.generators, boundary_values, strict=True))
-        return tuple(axis_lifting(each, values, self.grid, place) for place, (each, values) in axes)
+        axes = enumerate(zip(self.generators, values, strict=True))
+        found = {place: axis_lifting(*axis, self.grid, place) for place, axis in axes}
+        return {place: each for place, each in found.items() if each is not None}

@@ -57,9 +57,8 @@ def polynomial_lifting(generator: Generator, polynomial: Polynomial) -> LiftingF
 
 def with_rounding(lifting: Profile) -> Profile:
     """A lifting function whose error includes that by which it misses the boundary values."""
-    return replace(
-        lifting, data_error=lifting.data_error + _LIFTING_ROUNDINGS * ROUNDING * lifting.norm
-    )
+    rounding = _LIFTING_ROUNDINGS * ROUNDING * lifting.norm
+    return replace(lifting, data_error=lifting.data_error + rounding)
 
 
 def _has_exponential_lifting(generator: Generator) -> bool:
@@ -103,9 +102,8 @@ def _unit_lifting(generator: Generator, end: int) -> LiftingFunction:
     """The lifting function along one axis for the value 1 at one end and 0 at the other."""
     axis, constants = generator.axis, np.zeros(2)
     constants[end] = _weight(axis.ghosts[end])
-    parabola = lifting = polynomial_lifting(
-        generator, smallest_polynomial(axis, constants, degree=2)
-    )
+    parabola = polynomial_lifting(generator, smallest_polynomial(axis, constants, degree=2))
+    lifting = parabola
     if not axis.keeps_constants:
         if _has_exponential_lifting(generator):
             simpler = _exponential_lifting(generator, constants)

@@ -59,7 +59,7 @@ def transient_bound(problem: BoundaryProblem, terms: Sequence[FilteredInput]) ->
 
 def liftings_size(problem: BoundaryProblem) -> float:
     """The norm of the smallest parabolas that meet an axis's boundary values, at its largest."""
-    return max((lifting.size for lifting in problem.liftings if lifting is not None), default=0.0)
+    return max((lifting.size for lifting in problem.liftings.values()), default=0.0)
 
 
 def size_of(problem: BoundaryProblem, rescale: bool = False, is_net: bool = False) -> float:
@@ -80,9 +80,7 @@ def size_of(problem: BoundaryProblem, rescale: bool = False, is_net: bool = Fals
     if problem.source is not None:
         forcing += problem.source.norm
     if is_net and not decay:
-        net = total(
-            [problem.source, *(lifting.residual for lifting in problem.liftings if lifting)]
-        )
+        net = total([problem.source, *problem.residuals])
         forcing = 0.0 if net is None else min(forcing, net.norm)
     sizes.append(equation.forced.tail(-decay) * forcing)
     if problem.initial is not None:

@@ -102,12 +102,8 @@ def _data_terms(
 
 def in_modes(problem: BoundaryProblem) -> Expansion:
     """The first form, in which the boundary values too reach the solution through the modes."""
-    liftings = {
-        place: lifting for place, lifting in enumerate(problem.liftings) if lifting is not None
-    }
-    forcing = total([problem.source, *(lifting.residual for lifting in liftings.values())])
-    terms = _data_terms(problem, problem.initial, forcing)
-    for place, lifting in liftings.items():
+    terms = _data_terms(problem, problem.initial, total([problem.source, *problem.residuals]))
+    for place, lifting in problem.liftings.items():
         terms.append(FilteredInput(-lifting.profile, problem.equation.forced, (place,)))
     return Expansion("boundary values in the modes", None, terms)
 
@@ -123,7 +119,7 @@ def in_source(problem: BoundaryProblem) -> Expansion | None:
         return None  # the spikes would leave floating point
     axes = enumerate(zip(problem.generators, problem.boundary_values, strict=True))
     spikes = total([boundary_spikes(*axis, problem.grid, place) for place, axis in axes])
-    lifting_norm = sum(lifting.profile.norm for lifting in problem.liftings if lifting is not None)
+    lifting_norm = sum(lifting.profile.norm for lifting in problem.liftings.values())
     equation, share = problem.equation, _THIN_LAYER
     if isinstance(equation, Poisson) and equation.shift < 0:
         # The solution oscillates, so lifting saves no modes, and any saving in the norm pays.
@@ -143,8 +139,7 @@ def lifted(problem: BoundaryProblem) -> Expansion:
         less_constant(axis, values, constant)
         for axis, values in zip(grid.axes, problem.boundary_values, strict=True)
     )
-    found = problem.liftings_of(boundary_values) if constant else problem.liftings
-    liftings = {place: lifting for place, lifting in enumerate(found) if lifting is not None}
+    liftings = problem.liftings_of(boundary_values) if constant else problem.liftings
     offset = constant_lifting(grid, constant) if constant else None
     whole_lifting = total([offset, *(lifting.profile for lifting in liftings.values())])
 
@@ -174,14 +169,14 @@ def smoothed(problem: BoundaryProblem) -> Expansion | None:
 
     There is none without a forcing, or where the square of ``A`` would leave floating point.
     """
-    (generator,), (lifting,) = problem.generators, problem.liftings
-    profile, residual = (None, None) if lifting is None else (lifting.profile, lifting.residual)
-    forcing = total([problem.source, residual])
+    (generator,) = problem.generators
+    forcing = total([problem.source, *problem.residuals])
     rate = generator.greatest_diffusivity / generator.axis.length / generator.axis.length
     if forcing is None or not 1 / _EXTREME_RATE < rate <= generator.norm_bound < _EXTREME_RATE:
         return None
     quintic = polynomial_lifting(generator, smoothing_polynomial(generator, forcing))
-    whole_lifting = total([profile, replace(with_rounding(quintic.profile), grid=problem.grid)])
+    profiles = [lifting.profile for lifting in problem.liftings.values()]
+    whole_lifting = total([*profiles, replace(with_rounding(quintic.profile), grid=problem.grid)])
     if whole_lifting is None:
         return None
     initial = total([problem.initial, -whole_lifting])

@@ -52,9 +52,7 @@ def _as_data(
     """Move the material out of the problem and into a parameter, if any of it is trainable."""
     for number, length in enumerate(lengths):
         if number not in problem.free_lengths:
-            require_untraced(
-                length, "length", "A Robin condition's modes depend on it; pass a number."
-            )
+            require_untraced(length, "length", "Robin modes depend on it; pass a number.")
     material = [*(lengths[number] for number in problem.free_lengths), *diffusivities]
     trained = [value for value in material if is_trainable(value)]
     if not trained:
@@ -114,10 +112,11 @@ class HeatPropagator(FunctionOperation):
         method: ``"auto"`` takes the fewest CNOTs per successful run from one list of constructions,
             which every function of a grid operator shares. So two classes cost the same for the
             same matrix and function. A construction's own name, as :func:`explain` prints it, is
-            accepted, and :attr:`method` may report one: see :doc:`/algorithms/index`. These names
-            stand for groups of them. ``"band"`` is a spectral filter on the Fourier modes, and
-            ``"modes"`` one on the axis's own modes. ``"series"`` sums a series, for short times.
-            ``"lchs"`` is the paper's route, for comparison, and is taken only if it is named.
+            accepted, and :attr:`method` may report one: see :doc:`/algorithms/index`. The class's
+            own names stand for groups of that list. ``"band"`` is a spectral filter on the Fourier
+            modes, and ``"modes"`` one on the axis's own modes. ``"series"`` sums a series, for
+            short times. ``"lchs"`` is the paper's route, for comparison, and is taken only if it is
+            named.
 
     Example:
         >>> import pennylane as qml

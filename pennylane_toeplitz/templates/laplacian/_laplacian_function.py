@@ -61,10 +61,10 @@ class LaplacianFunction(GridOperation):
         method: ``"auto"`` takes the fewest CNOTs per successful run from one list of constructions,
             which every function of a grid operator shares. So two classes cost the same for the
             same matrix and function. A construction's own name, as :func:`explain` prints it, is
-            accepted, and :attr:`method` may report one: see :doc:`/algorithms/index`. These names
-            stand for groups of them. ``"table"`` is the spectral filter. ``"exponentials"`` sums
-            heat filters, for a positive ``f`` that falls as :math:`1 / |x|` or
-            :math:`e^{-\sqrt{-x}}` do, on two or three large axes.
+            accepted, and :attr:`method` may report one: see :doc:`/algorithms/index`. The class's
+            own names stand for groups of that list. ``"table"`` is the spectral filter.
+            ``"exponentials"`` sums heat filters, for a positive ``f`` that falls as :math:`1 / |x|`
+            or :math:`e^{-\sqrt{-x}}` do, on two or three large axes.
 
     Example:
         A free Schrödinger packet, and fractional diffusion:

@@ -36,13 +36,13 @@ class PoissonInverse(GridOperation):
         method: ``"auto"`` takes the fewest CNOTs per successful run from one list of constructions,
             which every function of a grid operator shares. So two classes cost the same for the
             same matrix and function. A construction's own name, as :func:`explain` prints it, is
-            accepted, and :attr:`method` may report one: see :doc:`/algorithms/index`. These names
-            stand for groups of them. ``"table"`` is a spectral filter, which multiplies each kept
-            mode by its value. ``"exponentials"`` sums heat filters, for two or three large axes.
-            ``"hierarchical"`` sums hat functions on one axis, and needs no modes. ``"split"`` adds
-            heat propagators of short times to a few slow modes, for several large axes with any
-            boundary conditions and points. ``"capacitance"`` corrects a periodic inverse at the
-            ends of one axis, for a large shift.
+            accepted, and :attr:`method` may report one: see :doc:`/algorithms/index`. The class's
+            own names stand for groups of that list. ``"table"`` is a spectral filter, which
+            multiplies each kept mode by its value. ``"exponentials"`` sums heat filters, for two or
+            three large axes. ``"hierarchical"`` sums hat functions on one axis, and needs no modes.
+            ``"split"`` adds heat propagators of short times to a few slow modes, for several large
+            axes with any boundary conditions and points. ``"capacitance"`` corrects a periodic
+            inverse at the ends of one axis, for a large shift.
 
     Example:
         >>> import pennylane_toeplitz as pt

@@ -27,18 +27,15 @@ def _require_balance(posed: BoundaryProblem) -> None:
     """
     source, points = posed.source, posed.grid.points
     mean = 0.0 if source is None else source.total() / points
-    residuals = [lifting.residual for lifting in posed.liftings if lifting is not None]
-    parts = [part for part in (source, *residuals) if part is not None]
+    parts = [part for part in (source, *posed.residuals) if part is not None]
     allowed = sum(_BALANCED * part.norm + part.data_error for part in parts)
-    for axis, lifting in zip(posed.grid.axes, posed.liftings, strict=True):
-        # Flux that enters at one end and leaves at the other has no residual, but it is rounded
-        # too.
-        if lifting is not None:
-            allowed += _BALANCED * lifting.size / axis.length**2
+    # Flux that enters at one end and leaves at the other has no residual, but it is rounded too.
+    for place, lifting in posed.liftings.items():
+        allowed += _BALANCED * lifting.size / posed.grid.axes[place].length ** 2
     inflow = posed.mean_inflow
     if abs(mean + inflow) * math.sqrt(points) <= allowed:
         return
-    if any(posed.liftings):
+    if posed.liftings:
         found = f"but with these Neumann conditions it must have the mean {_shown(0.0 - inflow)}"
         remedy = "Change the source or the derivatives"
     else:

@@ -57,16 +57,17 @@ class ToeplitzExp(FunctionOperation):
         method: ``"auto"`` takes the fewest CNOTs per successful run from one list of constructions,
             which every function of a grid operator shares. So two classes cost the same for the
             same matrix and function. A construction's own name, as :func:`explain` prints it, is
-            accepted, and :attr:`method` may report one: see :doc:`/algorithms/index`. These names
-            stand for groups of them. For an open matrix there are ``"trotter"``, ``"qubitization"``
-            (Hermitian or skew-Hermitian off the diagonal), ``"taylor"``, ``"window"``, ``"dense"``,
-            ``"heat"`` (three symmetric points), ``"sine"`` (three points with sides of equal size),
-            ``"blocks"`` (a unitary at short times), ``"kernel"`` (times so short that the
-            boundaries hardly matter), ``"walls"`` (a boundary correction, for any band that damps)
-            and ``"modes"`` (stiff, so that few modes survive). For the others there are
-            ``"fourier"``, ``"kernel"`` and ``"band"``, a spectral filter for when most modes are
-            damped or removed. On a padded axis, or for a stencil that reaches along several axes at
-            once, ``"qubitization"``, ``"taylor"`` and ``"dense"`` serve every boundary.
+            accepted, and :attr:`method` may report one: see :doc:`/algorithms/index`. The class's
+            own names stand for groups of that list. For an open matrix there are ``"trotter"``,
+            ``"qubitization"`` (Hermitian or skew-Hermitian off the diagonal), ``"taylor"``,
+            ``"window"``, ``"dense"``, ``"heat"`` (three symmetric points), ``"sine"`` (three points
+            with sides of equal size), ``"blocks"`` (a unitary at short times), ``"kernel"`` (times
+            so short that the boundaries hardly matter), ``"walls"`` (a boundary correction, for any
+            band that damps) and ``"modes"`` (stiff, so that few modes survive). For the others
+            there are ``"fourier"``, ``"kernel"`` and ``"band"``, a spectral filter for when most
+            modes are damped or removed. On a padded axis, or for a stencil that reaches along
+            several axes at once, ``"qubitization"``, ``"taylor"`` and ``"dense"`` serve every
+            boundary.
 
     Example:
         >>> import pennylane_toeplitz as pt

@@ -48,12 +48,12 @@ class ToeplitzFunction(FunctionOperation):
         method: ``"auto"`` takes the fewest CNOTs per successful run from one list of constructions,
             which every function of a grid operator shares. So two classes cost the same for the
             same matrix and function. A construction's own name, as :func:`explain` prints it, is
-            accepted, and :attr:`method` may report one: see :doc:`/algorithms/index`. These names
-            stand for groups of them. ``"fourier"`` is a spectral filter on the modes that matter,
-            and ``"series"`` encodes the stencil of :math:`f(T)`; both need axes that wrap round.
-            For an open stencil of three points, ``"sine"`` works in its eigenbasis and ``"modes"``
-            on its slowest modes alone. ``"qubitization"`` applies a Chebyshev series to any
-            Hermitian matrix, and ``"dense"`` synthesises a small one.
+            accepted, and :attr:`method` may report one: see :doc:`/algorithms/index`. The class's
+            own names stand for groups of that list. ``"fourier"`` is a spectral filter on the modes
+            that matter, and ``"series"`` encodes the stencil of :math:`f(T)`; both need axes that
+            wrap round. For an open stencil of three points, ``"sine"`` works in its eigenbasis and
+            ``"modes"`` on its slowest modes alone. ``"qubitization"`` applies a Chebyshev series to
+            any Hermitian matrix, and ``"dense"`` synthesises a small one.
 
     Example:
         >>> import numpy as np

@@ -70,10 +70,10 @@ class ToeplitzInverse(FunctionOperation):
         method: ``"auto"`` takes the fewest CNOTs per successful run from one list of constructions,
             which every function of a grid operator shares. So two classes cost the same for the
             same matrix and function. A construction's own name, as :func:`explain` prints it, is
-            accepted, and :attr:`method` may report one: see :doc:`/algorithms/index`. These names
-            stand for groups of them. Those of :class:`ToeplitzFunction` serve, of which
-            ``"qubitization"`` needs a definite matrix. Besides, ``"factors"`` takes one adder for
-            each root of the symbol of a circulant or triangular band, ``"hierarchical"`` serves
+            accepted, and :attr:`method` may report one: see :doc:`/algorithms/index`. The class's
+            own names stand for groups of that list. Those of :class:`ToeplitzFunction` serve, of
+            which ``"qubitization"`` needs a definite matrix. Besides, ``"factors"`` takes one adder
+            for each root of the symbol of a circulant or triangular band, ``"hierarchical"`` serves
             three open points close to a second difference, ``"neumann"`` needs a dominant diagonal,
             and ``"qsvt"`` serves any matrix.
 

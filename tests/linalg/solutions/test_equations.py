@@ -46,7 +46,7 @@ def test_a_lifting_function_turns_the_spikes_into_its_residual(
     conditions, points, diffusivity, velocity
 ):
     settings = (points, conditions, 2.0, diffusivity, velocity)
-    domain, (lifting,) = Domain(*settings), posed(Heat(1.0), *settings).liftings
+    domain, (lifting,) = Domain(*settings), posed(Heat(1.0), *settings).liftings.values()
     residual = 0 if lifting.residual is None else lifting.residual.dense()
     left = domain.matrix @ lifting.profile.dense() + domain.spikes - residual
     assert np.abs(left).max() <= 1e-12 * (np.abs(domain.matrix).max() * lifting.profile.norm + 1)
@@ -54,7 +54,7 @@ def test_a_lifting_function_turns_the_spikes_into_its_residual(
 
 
 def test_a_lifting_function_with_drift_needs_no_array_and_no_source():
-    (lifting,) = posed(Heat(1.0), 10**12, CONDITIONS[0], velocity=10.0).liftings
+    (lifting,) = posed(Heat(1.0), 10**12, CONDITIONS[0], velocity=10.0).liftings.values()
     x = np.array([0.1, 0.5, 0.99])
     values = lifting.profile.train.entries((x * 10**12).astype(int))[:, 0]
     assert lifting.residual is None
