@@ -9,6 +9,7 @@ import pennylane as qml
 import pytest
 
 import pennylane_toeplitz as pt
+from pennylane_toeplitz.constructions.bases import _options
 from tests.contract import error_on
 from tests.equations import Domain
 
@@ -148,3 +149,16 @@ def test_a_device_with_its_own_wires_sets_the_pool():
 def test_a_gradient_is_refused():
     with pytest.raises(TypeError, match="differentiated"):
         qml.grad(lambda t: pt.solve_wave(np.sin, t, shape=4).values[0])(qml.numpy.array(0.1))
+
+
+def test_min_ancillas_builds_no_large_basis_for_a_pool_that_is_too_small(monkeypatch):
+    counts, compress = [], _options.compressed_modes
+
+    def counted(modes, weights, *rest):
+        counts.append(len(weights))
+        return compress(modes, weights, *rest)
+
+    monkeypatch.setattr(_options, "compressed_modes", counted)
+    ends = pt.Walls(pt.Neumann(2), pt.Robin(3.0, 5))
+    assert pt.HeatState.min_ancillas(1.5, 0.3, range(14), boundary=ends, epsilon=1e-4) == 2
+    assert 0 < max(counts) < 16
