@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,14 +10,14 @@ from ..operators._generator import Generator
 from ..operators._grid import Grid
 from ..tensor_trains._profile import Profile
 from ._filters import Equation, Poisson
-from ._lifting import BoundaryValues, Lift, axis_lift
+from ._lifting import BoundaryValues, LiftingFunction, axis_lifting
 
 
 @dataclass(frozen=True)
 class BoundaryProblem:
     """All that fixes a solution. A profile that is 0 everywhere is ``None``.
 
-    The generators' axes have the wall value 0, and ``boundary_values`` holds the values.
+    The generators' axes have the boundary value 0, and ``boundary_values`` holds the values.
     """
 
     equation: Equation
@@ -26,19 +27,19 @@ class BoundaryProblem:
     source: Profile | None = None
     rate: Profile | None = None
     max_modes: tuple[int | None, ...] | None = None
-    """The highest mode along each axis of the solution less its lift, if that is cut off."""
+    """Any cutoff along each axis. It applies to the solution less its lifting function."""
 
     @cached_property
     def grid(self) -> Grid:
-        """The grid, with every wall value 0."""
+        """The grid, with every boundary value 0."""
         return Grid(tuple(generator.axis for generator in self.generators))
 
     @property
     def is_real(self) -> bool:
         """Whether all data are real."""
-        walls = [value for values in self.boundary_values for value in values]
-        data = [each for each in (self.initial, self.source, self.rate, *walls) if each is not None]
-        return all(each.is_real if isinstance(each, Profile) else not each.imag for each in data)
+        data = [self.initial, self.source, self.rate, *itertools.chain(*self.boundary_values)]
+        given = [each for each in data if each is not None]
+        return all(each.is_real if isinstance(each, Profile) else not each.imag for each in given)
 
     @property
     def is_singular(self) -> bool:
@@ -47,16 +48,21 @@ class BoundaryProblem:
 
     @property
     def mean_inflow(self) -> complex:
-        """The mean of the lifts' residuals: on an insulated domain, all that the walls bring."""
-        residuals = [lift.residual for lift in self.lifts if lift and lift.residual]
-        return sum(residual.total() for residual in residuals) / self.grid.points
+        """The mean of the liftings' residuals, the whole inflow under Neumann conditions."""
+        return sum(residual.total() for residual in self.residuals) / self.grid.points
+
+    @property
+    def residuals(self) -> list[Profile]:
+        """What the lifting functions add to the source."""
+        return [each.residual for each in self.liftings.values() if each.residual is not None]
 
     @cached_property
-    def lifts(self) -> tuple[Lift | None, ...]:
-        """The lift of each axis's walls."""
-        return self.lifts_of(self.boundary_values)
+    def liftings(self) -> dict[int, LiftingFunction]:
+        """The lifting function of each axis that has a boundary value, by the axis's place."""
+        return self.liftings_of(self.boundary_values)
 
-    def lifts_of(self, boundary_values: tuple[BoundaryValues, ...]) -> tuple[Lift | None, ...]:
-        """The same for other wall values."""
-        axes = enumerate(zip(self.generators, boundary_values, strict=True))
-        return tuple(axis_lift(each, values, self.grid, place) for place, (each, values) in axes)
+    def liftings_of(self, values: tuple[BoundaryValues, ...]) -> dict[int, LiftingFunction]:
+        """The same for other boundary values."""
+        axes = enumerate(zip(self.generators, values, strict=True))
+        found = {place: axis_lifting(*axis, self.grid, place) for place, axis in axes}
+        return {place: each for place, each in found.items() if each is not None}

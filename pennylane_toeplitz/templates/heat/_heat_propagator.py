@@ -16,6 +16,7 @@ from ...planning._problem import Problem
 from .._function_operation import FunctionOperation
 from ..arguments._checks import optional_integer, parameter, switch, tolerance
 from ..arguments._grid import grid_arguments, one_or_each, per_axis, read_grid, read_shape
+from ..arguments._signature import Arguments, own_arguments
 from ..arguments._transport import (
     diffusivity_entries,
     read_generators,
@@ -31,8 +32,8 @@ def read_cutoffs(cutoff: Any, grid: Grid) -> tuple[int | None, ...]:
     for highest, axis in zip(cutoffs, grid.axes, strict=True):
         if highest == 0 and not axis.keeps_constants:
             raise ValueError(
-                "cutoff must be at least 1 beside a wall that cools, where the first mode is 1; "
-                "got 0."
+                "cutoff must be at least 1 with a Dirichlet or Robin condition, where the first "
+                "mode is 1; got 0."
             )
     return cutoffs
 
@@ -51,7 +52,7 @@ def _as_data(
     """Move the material out of the problem and into a parameter, if any of it is trainable."""
     for number, length in enumerate(lengths):
         if number not in problem.free_lengths:
-            require_untraced(length, "length", "A Robin wall's modes depend on it; pass a number.")
+            require_untraced(length, "length", "Robin modes depend on it; pass a number.")
     material = [*(lengths[number] for number in problem.free_lengths), *diffusivities]
     trained = [value for value in material if is_trainable(value)]
     if not trained:
@@ -64,7 +65,7 @@ def _as_data(
 
 
 class HeatPropagator(FunctionOperation):
-    r"""The propagator :math:`e^{tA}` of diffusion and drift on a rod, plate or block.
+    r"""The propagator :math:`e^{tA}` of diffusion and drift on a 1-D, 2-D or 3-D grid.
 
     Along each axis, at the spacing :math:`h` = ``length / points``,
 
@@ -76,21 +77,26 @@ class HeatPropagator(FunctionOperation):
     Diffusion leaves few modes, so the circuit compresses those into a small register, damps them
     there and flags the rest. Each axis takes ``ceil(log2(points))`` wires, most significant bit
     first, and the target is zero on the padding. Two operations in a row need different flag wires.
-    See :class:`BlockEncoding` for the attributes, and :doc:`/heat` for the constructions.
+    See :class:`BlockEncoding` for the attributes, and :doc:`/algorithms/index` for the
+    constructions.
+
+    The subnormalization follows the target's norm, so that a body that has cooled far still passes
+    its flags. With ``cutoff`` or a trainable value it stays 1.
 
     It is differentiable in ``t``, ``length`` and ``diffusivity``. It refuses a gradient with a
-    velocity, a callable diffusivity or ``rescale``, and one in the length beside a Robin wall.
+    velocity, a callable diffusivity or ``rescale``, and one in the length with a Robin condition.
 
     Args:
         t: the time, one number that is not negative.
         wires: the system wires.
         ancilla_wires: a pool of wires in ``|0>``, from which it takes what it needs. Four serve a
-            rod at all but short times.
-        boundary: ``"periodic"``, ``"neumann"`` (insulated), ``"dirichlet"`` (cold, one spacing
-            outside the end points) or ``"dirichlet-cell"`` (cold, half a spacing outside, and far
-            cheaper); a :class:`Dirichlet`, :class:`Neumann` or :class:`Robin` wall for both ends;
-            or :class:`Walls`. Wall values must be 0, since this is a linear map.
-        length: the length of the rod.
+            1-D grid at all but short times.
+        boundary: ``"periodic"``, ``"neumann"`` (no flux), ``"dirichlet"`` (0 at one spacing outside
+            the end points) or ``"dirichlet-cell"`` (0 at half a spacing outside, and far cheaper);
+            a :class:`Dirichlet`, :class:`Neumann` or :class:`Robin` condition for both ends; or
+            :class:`Walls`. Boundary values must be 0, since this is a linear map. See
+            :doc:`/grids`.
+        length: the length of the domain.
         diffusivity: :math:`D`, in the units of ``length`` and ``t``. A vectorised function of the
             position along its axis is read at the cell faces, on up to ``2**21`` points. One
             function ``f`` for several axes means ``f(x)`` along x and ``f(y)`` along y, and warns.
@@ -99,14 +105,18 @@ class HeatPropagator(FunctionOperation):
             ``diffusivity``, ``velocity`` and ``cutoff`` may then be given for each axis.
         epsilon: the error allowed for the whole, in the 2-norm.
         cutoff: the highest mode kept: :math:`|k|` waves on a periodic axis, :math:`k` half waves
-            between walls, or as many singular vectors. It overrides ``epsilon``, and is needed when
-            a value is traced by ``jax.jit`` or ``qjit``.
-        rescale: bring the subnormalization to within 1% of the target's norm, so that a rod that
-            has cooled far still passes its flags. The error is then also at most 0.1% of that norm.
-        method: ``"band"`` filters the Fourier modes by a multiplexer, and ``"series"`` by a
-            Fourier series, for short times. ``"modes"`` compresses the axis's own modes directly.
-            ``"lchs"`` is the paper's route, for comparison. ``"auto"`` takes the fewest CNOTs per
-            successful run on each axis.
+            between boundaries, or as many singular vectors. It overrides ``epsilon``, and is needed
+            when a value is traced by ``jax.jit`` or ``qjit``.
+        rescale: guarantee that the subnormalization is within 1% of the target's norm. The error is
+            then also at most 0.1% of that norm.
+        method: ``"auto"`` takes the fewest CNOTs per successful run from one list of constructions,
+            which every function of a grid operator shares. So two classes cost the same for the
+            same matrix and function. A construction's own name, as :func:`explain` prints it, is
+            accepted, and :attr:`method` may report one: see :doc:`/algorithms/index`. The class's
+            own names stand for groups of that list. ``"band"`` is a spectral filter on the Fourier
+            modes, and ``"modes"`` one on the axis's own modes. ``"series"`` sums a series, for
+            short times. ``"lchs"`` is the paper's route, for comparison, and is taken only if it is
+            named.
 
     Example:
         >>> import pennylane as qml
@@ -119,11 +129,11 @@ class HeatPropagator(FunctionOperation):
         >>> (circuit()[:4] ** 0.5).round(4)
         array([0.5832, 0.1805, 0.0559, 0.1805])
 
-        Fifty points, with one cold wall, one that cools by Newton's law, and a drift:
+        Fifty points, with a Dirichlet and a Robin condition, and a drift:
 
-        >>> walls = pt.Walls(pt.Dirichlet(), pt.Robin(2.0))
+        >>> ends = pt.Walls(pt.Dirichlet(), pt.Robin(2.0))
         >>> op = pt.HeatPropagator(
-        ...     1.5, range(6), range(6, 10), boundary=walls, shape=50, velocity=2.0, rescale=True
+        ...     1.5, range(6), range(6, 10), boundary=ends, shape=50, velocity=2.0, rescale=True
         ... )
         >>> print(f"{op.subnormalization:.1e}")
         2.9e-05
@@ -148,49 +158,25 @@ class HeatPropagator(FunctionOperation):
         rescale: bool = False,
         method: str = "auto",
     ) -> None:
-        super().__init__(
-            wires,
-            ancilla_wires,
-            t=t,
-            boundary=boundary,
-            length=length,
-            diffusivity=diffusivity,
-            velocity=velocity,
-            shape=shape,
-            epsilon=epsilon,
-            cutoff=cutoff,
-            rescale=rescale,
-            method=method,
-        )
+        super().__init__(**own_arguments(locals()))
         warn_if_shared(diffusivity, self._problem.generators)
         warn_if_coarse(self._problem.generators)
 
     @classmethod
-    def _read(
-        cls,
-        num_wires: int,
-        t: Any,
-        boundary: Any,
-        length: Any,
-        diffusivity: Any,
-        shape: Any,
-        epsilon: Any,
-        cutoff: Any,
-        method: Any,
-        velocity: Any = 0.0,
-        rescale: Any = False,
-    ) -> tuple[Problem, list[Any]]:
-        t = parameter(t, "t", 0)
-        sizes = read_shape(num_wires, shape)
-        lengths = per_axis(length, "length", len(sizes), partial(parameter, least=0, strict=True))
+    def _read(cls, num_wires: int, given: Arguments) -> tuple[Problem, list[Any]]:
+        t = parameter(given.t, "t", 0)
+        sizes = read_shape(num_wires, given.shape)
+        positive = partial(parameter, least=0, strict=True)
+        lengths = per_axis(given.length, "length", len(sizes), positive)
         diffusivities = [
             entry if callable(entry) else parameter(entry, "diffusivity", 0)
-            for entry in diffusivity_entries(diffusivity, len(sizes))
+            for entry in diffusivity_entries(given.diffusivity, len(sizes))
         ]
-        grid = read_grid(num_wires, boundary, [_present(each) for each in lengths], sizes)
-        generators = read_generators(grid, [_present(each) for each in diffusivities], velocity)
-        settings = (read_cutoffs(cutoff, grid), tolerance(epsilon), switch(rescale, "rescale"))
-        problem = HeatProblem(num_wires, cls._method(method), generators, *settings)
+        grid = read_grid(num_wires, given.boundary, list(map(_present, lengths)), sizes)
+        generators = read_generators(grid, list(map(_present, diffusivities)), given.velocity)
+        cutoffs, epsilon = read_cutoffs(given.cutoff, grid), tolerance(given.epsilon)
+        rescale, method = switch(given.rescale, "rescale"), cls._method(given.method)
+        problem = HeatProblem(num_wires, method, generators, cutoffs, epsilon, rescale)
 
         if problem.is_differentiable and not any(map(callable, diffusivities)):
             problem, material = _as_data(problem, lengths, diffusivities)
@@ -235,18 +221,18 @@ class HeatPropagator(FunctionOperation):
 
     @property
     def boundary(self) -> Any:
-        """The boundary of a rod, by name if it has one, or a tuple with that of each axis."""
+        """The boundary of a single axis, by name if it has one, or a tuple with that of each."""
         return grid_arguments(self._heat.grid)["boundary"]
 
     @property
     def length(self) -> Any:
-        """The length of a rod, or a tuple with that of each axis."""
+        """The length of a single axis, or a tuple with that of each axis."""
         lengths, _ = self._heat.material(*self._parameters[1:])
         return one_or_each(lengths)
 
     @property
     def diffusivity(self) -> Any:
-        """The diffusivity of a rod, or a tuple with that of each axis.
+        """The diffusivity of a single axis, or a tuple with that of each axis.
 
         One that varies is a function that joins its values at the cell faces by straight lines.
         """
@@ -257,10 +243,10 @@ class HeatPropagator(FunctionOperation):
 
     @property
     def velocity(self) -> Any:
-        """The velocity along a rod, or a tuple with that along each axis."""
+        """The velocity along a single axis, or a tuple with that along each axis."""
         return transport_arguments(self._heat.generators)["velocity"]
 
     @property
     def rescale(self) -> bool:
-        """Whether the subnormalization follows the target's norm."""
+        """Whether the subnormalization is guaranteed to be within 1% of the target's norm."""
         return self._heat.rescale

@@ -6,13 +6,12 @@ from typing import Any
 
 from ...constructions.functions._names import LAPLACIAN_NAMES
 from ...constructions.functions._problem import OperatorProblem
-from ...linalg._frozen import UserFunction
 from ...linalg.functions._sampled import FailedCall, SampledFunction
-from ...linalg.inputs._containers import shown
 from ...linalg.operators._operator import GridOperator
 from ...planning._problem import Problem
 from ...planning._search import Candidate
-from ..arguments._checks import tolerance
+from ..arguments._checks import function_of_eigenvalues, tolerance
+from ..arguments._signature import Arguments, own_arguments
 from ._grid_operation import GridOperation, read_max_modes, read_scaled_grid
 
 
@@ -29,13 +28,15 @@ class _LaplacianProblem(OperatorProblem):
 
 
 class LaplacianFunction(GridOperation):
-    r"""The function :math:`f(\Delta)` of the Laplacian on a rod, plate or block.
+    r"""The function :math:`f(\Delta)` of the Laplacian on a 1-D, 2-D or 3-D grid.
 
     :math:`\Delta` is the second difference at the spacing ``length / points``, summed over the
-    axes. The circuit keeps the modes on which :math:`f` matters and multiplies each by its value.
-    The subnormalization is the largest of those values. The first wire is the most significant
-    bit, the axes are in C order, and the target is zero on the padding. See :class:`BlockEncoding`
-    for the attributes. It offers no gradient.
+    axes. The usual circuit is a spectral filter: it keeps the modes on which :math:`f` matters and
+    multiplies each by its value, and its subnormalization is the largest of those. An ``f`` that is
+    an exponential or an inverse is recognised, and also gets the constructions for that function.
+
+    The first wire is the most significant bit, the axes are in C order, and the target is zero on
+    the padding. See :class:`BlockEncoding` for the attributes. It offers no gradient.
 
     **What the bound assumes.** The same eigenvalue must always give the same value. If the target
     has at most ``2**16`` modes along each axis and ``2**20`` in all, ``f`` is evaluated at every
@@ -48,17 +49,22 @@ class LaplacianFunction(GridOperation):
             values. It must be finite on every mode up to ``max_mode``.
         wires: the system wires, ``ceil(log2(points))`` for each axis.
         ancilla_wires: a pool of wires in ``|0>``, from which it takes what it needs.
-        boundary: ``"periodic"``, ``"neumann"``, ``"dirichlet"``, ``"dirichlet-cell"``, a wall or
-            :class:`Walls`, for all axes or for each. Wall values must be 0.
+        boundary: ``"periodic"``, ``"neumann"``, ``"dirichlet"``, ``"dirichlet-cell"``, a boundary
+            condition or :class:`Walls`, for all axes or for each. Boundary values must be 0. See
+            :doc:`/grids`.
         length: the length of all axes or of each.
         shape: the points along each axis, from 2 up.
         max_mode: the highest mode of all axes or of each: :math:`|k|` waves on a periodic axis,
-            :math:`k` half waves between walls. The target is zero on all higher modes. On a fine
-            grid, an ``f`` that does not decay needs it.
+            :math:`k` half waves between boundaries. The target is zero on all higher modes. On a
+            fine grid, an ``f`` that does not decay needs it.
         epsilon: the absolute error allowed against that target, in the 2-norm.
-        method: ``"table"`` multiplies each kept mode by its value. ``"exponentials"`` sums heat
-            filters, for a positive ``f`` that falls as :math:`1 / |x|` or :math:`e^{-\sqrt{-x}}`
-            do, on two or three large axes. ``"auto"`` takes the fewest CNOTs per successful run.
+        method: ``"auto"`` takes the fewest CNOTs per successful run from one list of constructions,
+            which every function of a grid operator shares. So two classes cost the same for the
+            same matrix and function. A construction's own name, as :func:`explain` prints it, is
+            accepted, and :attr:`method` may report one: see :doc:`/algorithms/index`. The class's
+            own names stand for groups of that list. ``"table"`` is the spectral filter.
+            ``"exponentials"`` sums heat filters, for a positive ``f`` that falls as :math:`1 / |x|`
+            or :math:`e^{-\sqrt{-x}}` do, on two or three large axes.
 
     Example:
         A free Schrödinger packet, and fractional diffusion:
@@ -90,33 +96,17 @@ class LaplacianFunction(GridOperation):
         epsilon: float = 1e-6,
         method: str = "auto",
     ) -> None:
-        grid = {"boundary": boundary, "length": length, "shape": shape}
-        settings = {"max_mode": max_mode, "epsilon": epsilon, "method": method}
-        super().__init__(wires, ancilla_wires, f=f, **grid, **settings)
+        super().__init__(**own_arguments(locals()))
 
     @classmethod
-    def _read(
-        cls,
-        num_wires: int,
-        f: Any,
-        boundary: Any,
-        length: Any,
-        shape: Any,
-        max_mode: Any,
-        epsilon: Any,
-        method: Any,
-    ) -> tuple[Problem, list[Any]]:
-        if not callable(f):
-            raise TypeError(
-                f"f must be a function of an array of eigenvalues; got {shown(f)}. Pass, say, "
-                "lambda x: np.exp(0.01 * x)."
-            )
-        grid = read_scaled_grid(num_wires, boundary, length, shape)
-        max_modes = read_max_modes(max_mode, grid)
+    def _read(cls, num_wires: int, given: Arguments) -> tuple[Problem, list[Any]]:
+        f = function_of_eigenvalues(given.f, "lambda x: np.exp(0.01 * x).")
+        grid = read_scaled_grid(num_wires, given.boundary, given.length, given.shape)
+        max_modes = read_max_modes(given.max_mode, grid)
         operator = GridOperator.of_laplacian(grid)
-        function = SampledFunction(UserFunction(f), operator.toeplitz)
-        settings = (operator, function, max_modes, tolerance(epsilon), LAPLACIAN_NAMES)
-        return _LaplacianProblem(num_wires, cls._method(method), *settings), []
+        function = SampledFunction(f, operator.toeplitz)
+        settings = (operator, function, max_modes, tolerance(given.epsilon), LAPLACIAN_NAMES)
+        return _LaplacianProblem(num_wires, cls._method(given.method), *settings), []
 
     def _public_arguments(self) -> dict[str, Any]:
         return {"f": self.f, "max_mode": self.max_mode, **self._shared_arguments()}

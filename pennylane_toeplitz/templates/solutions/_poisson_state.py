@@ -7,6 +7,7 @@ from ...linalg.inputs._numbers import real
 from ...linalg.solutions._boundary_problem import BoundaryProblem
 from ...linalg.solutions._filters import Poisson
 from ...planning._problem import Problem
+from ..arguments._signature import Arguments, own_arguments
 from ..laplacian._poisson_inverse import PoissonInverse
 from ._solution_state import InputReader, SolutionState
 
@@ -26,18 +27,15 @@ def _require_balance(posed: BoundaryProblem) -> None:
     """
     source, points = posed.source, posed.grid.points
     mean = 0.0 if source is None else source.total() / points
-    residuals = [lifting.residual for lifting in posed.lifts if lifting is not None]
-    parts = [part for part in (source, *residuals) if part is not None]
+    parts = [part for part in (source, *posed.residuals) if part is not None]
     allowed = sum(_BALANCED * part.norm + part.data_error for part in parts)
-    for axis, lifting in zip(posed.grid.axes, posed.lifts, strict=True):
-        # Flux that enters at one end and leaves at the other has no residual, but it is rounded
-        # too.
-        if lifting is not None:
-            allowed += _BALANCED * lifting.size / axis.length**2
+    # Flux that enters at one end and leaves at the other has no residual, but it is rounded too.
+    for place, lifting in posed.liftings.items():
+        allowed += _BALANCED * lifting.size / posed.grid.axes[place].length ** 2
     inflow = posed.mean_inflow
     if abs(mean + inflow) * math.sqrt(points) <= allowed:
         return
-    if any(posed.lifts):
+    if posed.liftings:
         found = f"but with these Neumann conditions it must have the mean {_shown(0.0 - inflow)}"
         remedy = "Change the source or the derivatives"
     else:
@@ -90,20 +88,15 @@ class PoissonState(SolutionState):
         breakpoints: Any = None,
         features: Any = None,
     ) -> None:
-        inputs = {"source": source, "breakpoints": breakpoints, "features": features}
-        grid = {"boundary": boundary, "length": length, "shape": shape}
-        settings = {"shift": shift, "epsilon": epsilon, "method": method}
-        super().__init__(wires, ancilla_wires, **inputs, **grid, **settings)
+        super().__init__(**own_arguments(locals()))
 
     @classmethod
-    def _read(
-        cls, num_wires: int, source: Any, shift: Any, method: Any, **shared: Any
-    ) -> tuple[Problem, list[Any]]:
-        equation, method = Poisson(real(shift, "shift")), cls._method(method)
-        reader = InputReader(num_wires, **shared)
+    def _read(cls, num_wires: int, given: Arguments) -> tuple[Problem, list[Any]]:
+        equation, method = Poisson(real(given.shift, "shift")), cls._method(given.method)
+        reader = InputReader(num_wires, given)
         values = reader.boundary_values()
         posed = BoundaryProblem(
-            equation, reader.laplacians, values, source=reader.profile(source, "source")
+            equation, reader.laplacians, values, source=reader.profile(given.source, "source")
         )
         if posed.is_singular:
             _require_balance(posed)

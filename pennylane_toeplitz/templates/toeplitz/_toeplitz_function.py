@@ -4,15 +4,15 @@ from typing import Any
 
 from ...constructions.functions._names import FUNCTION_NAMES
 from ...constructions.functions._problem import OperatorProblem
-from ...linalg._frozen import UserFunction
 from ...linalg.functions._sampled import SampledFunction
 from ...linalg.inputs._containers import shown
 from ...linalg.operators._operator import GridOperator
 from ...linalg.spectra._symbol_samples import is_hermitian
 from ...planning._problem import Problem
 from .._function_operation import FunctionOperation
-from ..arguments._checks import tolerance
+from ..arguments._checks import function_of_eigenvalues, tolerance
 from ..arguments._grid import one_or_each
+from ..arguments._signature import Arguments, own_arguments
 from ._arguments import read_max_modes, read_stencil, stencil_arguments
 
 
@@ -22,6 +22,9 @@ class ToeplitzFunction(FunctionOperation):
     :math:`T` is any periodic or antiperiodic matrix, or a Hermitian open one. The first wire is
     the most significant bit. Two operations in a row need different flag wires. It has no gradient.
     See :class:`BlockEncoding` for the attributes.
+
+    An ``f`` that is an exponential or an inverse is recognised, and also gets the constructions of
+    :class:`ToeplitzExp` or :class:`ToeplitzInverse`.
 
     **What the bound assumes.** The error is measured at every eigenvalue if there are at most
     :math:`2^{18}` kept Fourier modes, or if an open matrix has at most :math:`2^{10}` rows. Then
@@ -42,12 +45,15 @@ class ToeplitzFunction(FunctionOperation):
         max_mode: the target is zero on Fourier modes with more waves than this along a periodic or
             antiperiodic axis. The latter's modes have 1/2, 3/2, ... waves.
         epsilon: the error allowed, absolute and in the 2-norm.
-        method: ``"fourier"`` is a table of the values on the modes that matter, and ``"series"``
-            encodes the stencil of :math:`f(T)`; both need axes that wrap round. For an open stencil
-            of three points, ``"sine"`` works in its eigenbasis and ``"modes"`` on its slowest modes
-            alone. ``"qubitization"`` applies a Chebyshev series to any Hermitian matrix, and
-            ``"dense"`` synthesises a small one. ``"auto"`` takes the fewest CNOTs per successful
-            run.
+        method: ``"auto"`` takes the fewest CNOTs per successful run from one list of constructions,
+            which every function of a grid operator shares. So two classes cost the same for the
+            same matrix and function. A construction's own name, as :func:`explain` prints it, is
+            accepted, and :attr:`method` may report one: see :doc:`/algorithms/index`. The class's
+            own names stand for groups of that list. ``"fourier"`` is a spectral filter on the modes
+            that matter, and ``"series"`` encodes the stencil of :math:`f(T)`; both need axes that
+            wrap round. For an open stencil of three points, ``"sine"`` works in its eigenbasis and
+            ``"modes"`` on its slowest modes alone. ``"qubitization"`` applies a Chebyshev series to
+            any Hermitian matrix, and ``"dense"`` synthesises a small one.
 
     Example:
         >>> import numpy as np
@@ -73,39 +79,22 @@ class ToeplitzFunction(FunctionOperation):
         epsilon: float = 1e-6,
         method: str = "auto",
     ) -> None:
-        grid = {"boundary": boundary, "shape": shape, "max_mode": max_mode}
-        super().__init__(
-            wires, ancilla_wires, f=f, coeffs=coeffs, epsilon=epsilon, method=method, **grid
-        )
+        super().__init__(**own_arguments(locals()))
 
     @classmethod
-    def _read(
-        cls,
-        num_wires: int,
-        f: Any,
-        coeffs: Any,
-        boundary: Any,
-        shape: Any,
-        max_mode: Any,
-        epsilon: Any,
-        method: Any,
-    ) -> tuple[Problem, tuple[()]]:
-        if not callable(f):
-            raise TypeError(
-                f"f must be a function of an array of eigenvalues; got {shown(f)}. Pass, say, "
-                "numpy.sqrt, ahead of coeffs."
-            )
-        matrix = read_stencil(num_wires, coeffs, boundary, shape)
+    def _read(cls, num_wires: int, given: Arguments) -> tuple[Problem, tuple[()]]:
+        f = function_of_eigenvalues(given.f, "numpy.sqrt, ahead of coeffs.")
+        matrix = read_stencil(num_wires, given.coeffs, given.boundary, given.shape)
         if not matrix.is_circulant and not is_hermitian(matrix.folded()):
             raise ValueError(
                 "With an open boundary, coeffs must be Hermitian, with a(-k) = conj(a(k)); got "
-                f"{shown(coeffs)}. ToeplitzExp and ToeplitzInverse take any coeffs, and so does "
-                "boundary='periodic'."
+                f"{shown(given.coeffs)}. ToeplitzExp and ToeplitzInverse take any coeffs, and so "
+                "does boundary='periodic'."
             )
-        settings = (read_max_modes(max_mode, matrix), tolerance(epsilon), FUNCTION_NAMES)
-        function = SampledFunction(UserFunction(f), matrix.folded())
-        operator = GridOperator.of_stencil(matrix)
-        return OperatorProblem(num_wires, cls._method(method), operator, function, *settings), ()
+        max_modes, epsilon = read_max_modes(given.max_mode, matrix), tolerance(given.epsilon)
+        target = (GridOperator.of_stencil(matrix), SampledFunction(f, matrix.folded()), max_modes)
+        method = cls._method(given.method)
+        return OperatorProblem(num_wires, method, *target, epsilon, FUNCTION_NAMES), ()
 
     def _public_arguments(self) -> dict[str, Any]:
         problem = self._problem

@@ -13,6 +13,7 @@ from ...planning._problem import Problem
 from ...planning._search import Candidate
 from .._function_operation import FunctionOperation
 from ..arguments._checks import tolerance
+from ..arguments._signature import Arguments, own_arguments
 from ._arguments import read_stencil, stencil_arguments
 from ._toeplitz_function import ToeplitzFunction
 
@@ -66,11 +67,15 @@ class ToeplitzInverse(FunctionOperation):
         boundary: ``"open"``, ``"periodic"`` or ``"antiperiodic"``, or one of them for each axis.
         shape: the points along each axis, in C order. The target is padded with zeros.
         epsilon: the error allowed, absolute and in the 2-norm.
-        method: those of :class:`ToeplitzFunction`, of which ``"qubitization"`` needs a definite
-            matrix. Besides, ``"factors"`` takes one adder for each root of the symbol of a
-            circulant or triangular band, ``"hierarchical"`` serves three open points close to a
-            second difference, ``"neumann"`` needs a dominant diagonal, and ``"qsvt"`` serves any
-            matrix. ``"auto"`` takes the fewest CNOTs per successful run.
+        method: ``"auto"`` takes the fewest CNOTs per successful run from one list of constructions,
+            which every function of a grid operator shares. So two classes cost the same for the
+            same matrix and function. A construction's own name, as :func:`explain` prints it, is
+            accepted, and :attr:`method` may report one: see :doc:`/algorithms/index`. The class's
+            own names stand for groups of that list. Those of :class:`ToeplitzFunction` serve, of
+            which ``"qubitization"`` needs a definite matrix. Besides, ``"factors"`` takes one adder
+            for each root of the symbol of a circulant or triangular band, ``"hierarchical"`` serves
+            three open points close to a second difference, ``"neumann"`` needs a dominant diagonal,
+            and ``"qsvt"`` serves any matrix.
 
     Example:
         >>> import pennylane_toeplitz as pt
@@ -93,19 +98,14 @@ class ToeplitzInverse(FunctionOperation):
         epsilon: float = 1e-6,
         method: str = "auto",
     ) -> None:
-        grid = {"boundary": boundary, "shape": shape}
-        super().__init__(
-            wires, ancilla_wires, coeffs=coeffs, epsilon=epsilon, method=method, **grid
-        )
+        super().__init__(**own_arguments(locals()))
 
     @classmethod
-    def _read(
-        cls, num_wires: int, coeffs: Any, boundary: Any, shape: Any, epsilon: Any, method: Any
-    ) -> tuple[Problem, tuple[()]]:
-        matrix = read_stencil(num_wires, coeffs, boundary, shape)
-        settings = (Reciprocal(), (None,) * len(matrix.axes), tolerance(epsilon), FUNCTION_NAMES)
-        operator = GridOperator.of_stencil(matrix)
-        return _InverseProblem(num_wires, cls._method(method), operator, *settings), ()
+    def _read(cls, num_wires: int, given: Arguments) -> tuple[Problem, tuple[()]]:
+        matrix = read_stencil(num_wires, given.coeffs, given.boundary, given.shape)
+        target = (GridOperator.of_stencil(matrix), Reciprocal(), (None,) * len(matrix.axes))
+        epsilon, method = tolerance(given.epsilon), cls._method(given.method)
+        return _InverseProblem(num_wires, method, *target, epsilon, FUNCTION_NAMES), ()
 
     def _public_arguments(self) -> dict[str, Any]:
         problem = self._problem
