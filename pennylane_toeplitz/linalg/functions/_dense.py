@@ -12,6 +12,7 @@ from .._limits import LOG_RANGE, PRECISION, ROUNDING, checked_exp
 from ..operators import _references
 from ..operators._grid import Axis
 from ..operators._operator import GridOperator
+from ..spectra._axis_modes import mode_vectors
 from ..spectra._hermitian_spectrum import hermitian_spectrum
 from ..spectra._mode_transforms import evolved
 from ..spectra._sinusoids import frequencies_at
@@ -34,6 +35,9 @@ def _projector(axis: Axis, count: int) -> np.ndarray:
     """The projector on the lowest modes of one axis."""
     if count == axis.points:
         return np.eye(count)
+    if axis.is_open:
+        modes = mode_vectors(axis, count)
+        return modes @ modes.T
     return _references.circulant(_kept_modes(axis, count).astype(float), axis.skew).real
 
 

@@ -41,6 +41,7 @@ class Counter:
 
         The flags of the last repetition are measured directly.
         """
+        assert query.used_wires().isdisjoint(self.wires), "the query borrows the counter's wires"
         if not (self.wires and flags):
             return [query] * times
         return [Circuit.of([query, self.count(flags, pool)])] * (times - 1) + [query]

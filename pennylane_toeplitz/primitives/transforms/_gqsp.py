@@ -41,23 +41,23 @@ def gqsp(
 
 def power_series(
     series: Series,
-    query: Circuit,
+    query: Encoding,
     signal: int,
-    flags: Sequence[int],
+    counter: Counter,
     pool: AncillaPool,
     bound: CostBound,
 ) -> Encoding:
     """Encode a polynomial in the matrix that a query block-encodes.
 
-    The query is controlled by the signal wire and has these flags. Its block is a contraction, so
-    the series' error on the unit circle holds for it too (von Neumann's inequality). A counter
-    records any flag that is set between one query and the next.
+    The query is controlled by the signal wire. Its block is a contraction, so the series' error on
+    the unit circle holds for it too (von Neumann's inequality). The counter records any flag that
+    is set between one query and the next. Take it before building the query, which would otherwise
+    borrow its wires.
     """
-    counter = Counter(max(series.degree - 1, 0), pool)
-    bound.expect(query.cnots * series.degree / 2, series.maximum())
-    inner = gqsp(series, counter.repeated(query, flags, series.degree, pool), signal)
-    all_flags = [signal, *flags, *counter.wires]
-    return replace(inner, circuit=counter.around(inner.circuit), flags=all_flags)
+    bound.expect(query.circuit.cnots * series.degree / 2, series.maximum())
+    inner = gqsp(series, counter.repeated(query.circuit, query.flags, series.degree, pool), signal)
+    flags = [signal, *counter.wires, *query.flags]
+    return replace(inner, circuit=counter.around(inner.circuit), flags=flags)
 
 
 def open_signal(gradient: PhaseGradient, wire: int, power: float = 1.0) -> Circuit:

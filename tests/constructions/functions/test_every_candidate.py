@@ -122,6 +122,9 @@ ENGINE_REQUESTS = {
     "alternating signs": lambda: exp([-1, -2, -1], 0.1, (8,), 7),
     "every other point": lambda: exp([1, 0, -2, 0, 1], 0.1, (8,), 2),
     "a padded open axis": lambda: exp([1, -2, 1], 0.02, (12,), 7, epsilon=0.03),
+    "a padded axis with wires to borrow": lambda: exp(
+        [0.3, 1.3, 0.2, 0, 0], 0.03, (5,), 7, epsilon=1e-3
+    ),
     "a periodic drift": lambda: exp([9, -16 + 0.4j, 7], 0.5, (16,), 6, "periodic"),
     "an antiperiodic unitary": lambda: exp([-1, 0, 1], 0.4, (8,), 4, "antiperiodic"),
     "a padded periodic drift": lambda: exp([1.5, -2 + 0.4j, 0.5], 0.2, (6,), 6, "periodic"),
@@ -158,6 +161,9 @@ ENGINE_REQUESTS = {
     "a fractional power": lambda: laplacian(fractional, (16,), ("dirichlet-cell",), 4),
     "many symmetric modes": lambda: laplacian(
         fractional, (32,), ("dirichlet",), 3, 0.1, max_mode=10
+    ),
+    "low modes of a growing callable": lambda: laplacian(
+        lambda x: np.exp(-1e-3 * x), (4, 8), ("neumann", MIXED), 6, max_mode=2
     ),
     "a wave": lambda: Request(
         pt.WavePropagator,

@@ -133,15 +133,17 @@ def _by_face_steps(
     # B does not mix the padding with the points, so one test serves.
     circuit, padding = padding_test(Grid((generator.axis,)), pool)
     signal, side, flag = pool.take(3)
+    counter = Counter(0 if generator.is_symmetric else max(series.degree - 1, 0), pool)
     scratch = pool.fork()
-    if not generator.is_symmetric:
-        Counter(max(series.degree - 1, 0), scratch)  # the step must leave these wires alone
     wires = _Wires(system, side, flag, *scratch.take(1))
     step, step_error = _step(
         generator, blocks, wires, scratch, _TABLE_SHARE * budget / max(steps, 1)
     )
-    polynomial = walk_polynomial if generator.is_symmetric else power_series
-    inner = polynomial(series, controlled(step, signal), signal, [side, flag], pool, bound)
+    query = Encoding(controlled(step, signal), [side, flag])
+    if generator.is_symmetric:
+        inner = walk_polynomial(series, query.circuit, signal, query.flags, pool, bound)
+    else:
+        inner = power_series(series, query, signal, counter, pool, bound)
     error = inner.error + steps * (step_error + _ROUNDINGS_A_BLOCK * ROUNDING)
     flags = [*padding, *inner.flags]
     return Encoding(circuit.add(inner.circuit), flags, inner.subnormalization, error).times_exp(

@@ -23,7 +23,7 @@ from ....linalg.polynomials._series import Series
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....primitives.arithmetic._counter import Counter
-from ....primitives.transforms._gqsp import gqsp, power_series
+from ....primitives.transforms._gqsp import power_series
 from ...encodings.stencil._ladder import stencil_by_ladder
 from ...encodings.stencil._padding import decoupled_from_padding
 from ...encodings.stencil._polynomial import band_by_gqsp
@@ -61,10 +61,7 @@ def _by_adders(target: Target, pool: AncillaPool, bound: CostBound) -> Encoding:
     query = decoupled_from_padding(
         off, partial(stencil_by_ladder, off, control=signal, is_query=True), pool, CostBound()
     )
-    bound.expect(query.circuit.cnots * series.degree / 2, series.maximum())
-    summed = gqsp(series, counter.repeated(query.circuit, query.flags, series.degree, pool), signal)
-    flags = [signal, *counter.wires, *query.flags]
-    return replace(summed, circuit=counter.around(summed.circuit), flags=flags)
+    return power_series(series, query, signal, counter, pool, bound)
 
 
 def _by_symbol(target: Target, pool: AncillaPool, bound: CostBound) -> Encoding:
@@ -75,10 +72,13 @@ def _by_symbol(target: Target, pool: AncillaPool, bound: CostBound) -> Encoding:
         off.num_wires * (off.num_wires + off.half_bandwidths[0]) * least.degree, least.maximum()
     )
     (signal,) = pool.take(1)
+    trial = band_by_gqsp(off, pool.fork(), CostBound())  # its scale sets the counter's size
+    series = _series(target, trial.subnormalization, bound)
+    bound.expect(trial.circuit.cnots * series.degree, series.maximum())
+    counter = Counter(max(series.degree - 1, 0), pool)
     block = decoupled_from_padding(off, partial(band_by_gqsp, off), pool, CostBound())
-    series = _series(target, block.subnormalization, bound)
-    bound.expect(block.circuit.cnots * series.degree, series.maximum())
-    return power_series(series, controlled(block.circuit, signal), signal, block.flags, pool, bound)
+    query = replace(block, circuit=controlled(block.circuit, signal))
+    return power_series(series, query, signal, counter, pool, bound)
 
 
 def _options(target: Target) -> list[Option]:
