@@ -3,7 +3,7 @@
 from functools import reduce
 
 import numpy as np
-from scipy.linalg import expm
+from scipy.linalg import expm, null_space
 
 import pennylane_toeplitz as pt
 
@@ -27,6 +27,17 @@ def _ghost(condition, h):
     )
 
 
+def _least_parabola(n, ghosts, end):
+    """Return the least norm of a parabola whose ghost value is off by 1 at one end alone."""
+    values = np.vander(np.arange(-1, n + 1) / n, 3)
+    conditions = np.array(
+        [values[0] - ghosts[0][0] * values[1], values[-1] - ghosts[1][0] * values[-2]]
+    )
+    one = values[1:-1] @ np.linalg.lstsq(conditions, np.eye(2)[end])[0]
+    free = values[1:-1] @ null_space(conditions)
+    return np.linalg.norm(one - free @ np.linalg.lstsq(free, one)[0])
+
+
 class Domain:
     """``du/dt = matrix @ u + spikes`` on the points in C order."""
 
@@ -41,6 +52,7 @@ class Domain:
             for n, start, size in zip(self.shape, first, settings[1], strict=True)
         ]
         self.matrix, self.spikes = 0, np.zeros(self.shape, complex)
+        self.parabolas = np.zeros(len(self.shape))  # the size of each axis's boundary values
         for axis, own in enumerate(zip(*settings, strict=True)):
             factors = [np.eye(n) for n in self.shape]
             factors[axis] = self._along(axis, *own)
@@ -67,11 +79,13 @@ class Domain:
                 [boundary.low, boundary.high] if isinstance(boundary, pt.Walls) else [boundary] * 2
             )
             others = np.meshgrid(*self.points[:axis], *self.points[axis + 1 :], indexing="ij")
-            for end, condition in zip((0, -1), conditions, strict=True):
-                factor, weight, value = _ghost(condition, h)
+            ghosts = [_ghost(condition, h) for condition in conditions]
+            for end, (factor, weight, value) in zip((0, -1), ghosts, strict=True):
                 matrix[end, end] += factor * wide[end, end]
                 value = value(*others) if callable(value) else value
                 np.moveaxis(self.spikes, axis, 0)[end] += wide[end, end] * weight * value
+                on_face = np.linalg.norm(value * np.ones(self.shape).take(0, axis))
+                self.parabolas[axis] += weight * on_face * _least_parabola(n, ghosts, end)
         return matrix
 
     def samples(self, profile):
