@@ -36,6 +36,8 @@ class Truncation:
     cutoffs: tuple[int | None, ...] = ()
     """For each axis, any number of modes to keep whatever the error."""
     options: tuple[BasisOption, ...] = ()
+    is_uncut: bool = False
+    """Whether it keeps all modes, though the error does not need them."""
 
     @property
     def name(self) -> str:
@@ -167,6 +169,10 @@ def _choices(
     return [tuple(_preferring(kind, options) for options in by_axis) for kind in kinds]
 
 
+def _key(options: Sequence[BasisOption]) -> tuple[tuple[str, int], ...]:
+    return tuple((option.kind, option.register_bits) for option in options)
+
+
 def truncations(
     request: Truncation, first_wire: int = 0, is_for_weights: bool = False
 ) -> list[Truncation]:
@@ -187,12 +193,12 @@ def truncations(
                 raise
             break
         # On the same registers, the choice with more modes replaces the one with fewer.
-        found |= {tuple((o.kind, o.register_bits) for o in options): options for options in choices}
-    grid = spectrum.grid
+        found |= {_key(options): options for options in choices}
+    cut, grid = [replace(request, options=options) for options in found.values()], spectrum.grid
     is_circulant = not grid.is_padded and not any(axis.is_open for axis in grid.axes)
     if is_circulant and grid.num_wires <= MAX_TABLE_WIRES and not first_wire:
         # Registers that hold every mode need no zero test, and so save its flags.
         whole = _choices(request, grid.shape, first_wire, is_for_weights)[0]
-        if not request.is_loaded and all(option.is_fourier for option in whole):
-            found.setdefault(tuple((o.kind, o.register_bits) for o in whole), whole)
-    return [replace(request, options=options) for options in found.values()]
+        if not request.is_loaded and all(o.is_fourier for o in whole) and _key(whole) not in found:
+            return [*cut, replace(request, options=whole, is_uncut=True)]
+    return cut

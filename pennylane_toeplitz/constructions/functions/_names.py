@@ -20,6 +20,8 @@ class MethodNames(NamedTuple):
     groups: tuple[tuple[str, tuple[str, ...]], ...] = ()
     wrappers: tuple[str, ...] = WRAPPERS
     chosen: str = "auto"
+    sets_pool: bool = False
+    """Whether the class's smallest pool is that of its groups, and not that of the whole list."""
 
     def for_request(self, method: str, grid: Grid) -> MethodNames:
         """The names with a method chosen. On axes that wrap round, all modes are Fourier modes."""
@@ -41,6 +43,11 @@ class MethodNames(NamedTuple):
             *_UNNAMED,
             *dict(self.groups).get(self.chosen, [self.chosen]),
         )
+
+    def owns(self, names: Sequence[str]) -> bool:
+        """Whether a construction is in one of the groups."""
+        name = self._deciding(names)
+        return name in _UNNAMED or any(name in group for _, group in self.groups)
 
     def method(self, names: Sequence[str]) -> str:
         """The name under which a construction is reported."""
@@ -72,7 +79,15 @@ FUNCTION_NAMES = MethodNames(
 HEAT_NAMES = MethodNames(
     _groups(band=("table",), series=("filter-series", "face-steps"), modes=(*_OWN_MODES, "modes")),
     (*WRAPPERS, *_BOUNDARY_WRAPPERS),
+    sets_pool=True,
 )
 LAPLACIAN_NAMES = MethodNames(
-    _groups(table=("table", "eigenmodes"), capacitance=("end-corrections",))
+    _groups(
+        table=("table", "eigenmodes"),
+        capacitance=("end-corrections",),
+        exponentials=("exponentials",),
+        hierarchical=("hierarchical",),
+        split=("split",),
+    ),
+    sets_pool=True,
 )

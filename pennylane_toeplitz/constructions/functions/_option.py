@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 from ...circuits._encoding import Encoding
+from ...linalg._limits import Infeasible
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
-from ...planning._search import Candidate, cheapest
+from ...planning._search import Candidate, cheapest, first_built
 from ..bases._form import SpectralForm, assembled
 from ..encodings.stencil._padding import Builder
 
@@ -28,6 +30,8 @@ class Option(NamedTuple):
     """Whether a profile may be loaded straight on its registers."""
     names: tuple[str, ...] = ()
     """The constructions that it is made of, the outermost first. The list adds its own."""
+    is_last_resort: bool = False
+    """Whether it is offered to save ancillas, at a cost that may be far higher."""
 
     @classmethod
     def of_circuit(cls, variant: str, estimate: float, build: Builder) -> Option:
@@ -54,7 +58,40 @@ class Option(NamedTuple):
         return self._replace(estimate=estimate, build=build, is_spectral=False)
 
 
+def _as_candidates(options: Sequence[Option]) -> list[Candidate]:
+    return [Candidate(each.names[0], each.encoding, each.variant) for each in options]
+
+
 def cheapest_of(options: Sequence[Option], pool: AncillaPool, bound: CostBound) -> Encoding:
     """The operator of the best of some options, for a part of another circuit."""
-    candidates = [Candidate(each.names[0], each.encoding, each.variant) for each in options]
-    return cheapest(candidates, pool, bound).encoding
+    return cheapest(_as_candidates(options), pool, bound).encoding
+
+
+def no_narrower_than(
+    own: Sequence[Option], options: Sequence[Option], num_wires: int
+) -> list[Option]:
+    """The options, of which none that seems more expensive makes do with a smaller pool than ``own``.
+
+    A dense matrix saves an ancilla or two for hundreds of times the CNOTs, which a user who asks for
+    the smallest pool does not expect. In any pool that serves ``own``, all options compete.
+    """
+    least = min((each.estimate for each in own), default=math.inf)
+
+    @cache
+    def needed(size: int) -> int:
+        try:
+            return first_built(_as_candidates(own), num_wires, size, CostBound())[1]
+        except Infeasible:
+            return 0
+
+    def build(option: Option, pool: AncillaPool, bound: CostBound) -> SpectralForm:
+        if math.isinf(bound.ceiling):  # or else a circuit is known to fit
+            pool.need(needed(len(pool.spare)))
+        return option.build(pool, bound)
+
+    return [
+        each._replace(build=partial(build, each))
+        if each not in own and least < each.estimate < math.inf
+        else each
+        for each in options
+    ]

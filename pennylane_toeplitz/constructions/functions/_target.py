@@ -24,7 +24,7 @@ from ...linalg.operators._operator import GridOperator
 from ...linalg.operators._stencil import Stencil
 from ...planning._budget import relative_budget
 from ._names import MethodNames
-from ._option import Option
+from ._option import Option, no_narrower_than
 
 _LOOSEST_WITH_SLACK = 1e-3
 _PROBE_NODES = 2**8  # at which a user's function is sampled, to estimate a polynomial's degree
@@ -59,7 +59,12 @@ class Target(MatrixFunction):
     def allowed_options(self) -> list[Option]:
         """Those that the chosen method allows, and that can take a profile if there is one."""
         options = [option for option in self.options() if self.names.admits(option.names)]
-        return [option for option in options if option.is_spectral or not self.acts_on_profile]
+        if self.acts_on_profile:
+            return [option for option in options if option.is_spectral]
+        if not self.names.sets_pool:
+            return options
+        own = [each for each in options if self.names.owns(each.names) and not each.is_last_resort]
+        return no_narrower_than(own, options, self.num_wires)
 
     def part(self, operator: GridOperator, epsilon: float, **changes: Any) -> Target:
         """The same function of another operator, with no settings but those in ``changes``."""

@@ -40,3 +40,23 @@ def test_a_norm_that_rounding_rules_out(n, method, monkeypatch):
     monkeypatch.setattr(_advice, "_SECONDS", -1)  # a trial would build it for a larger epsilon
     with pytest.raises(ValueError, match="floating point delivers only.*raise epsilon"):
         pt.ToeplitzExp([1, 2, 1], 13.0, range(n), range(n, n + 3), epsilon=1e-3, method=method)
+
+
+@pytest.mark.parametrize(
+    ("shape", "boundary", "fewest", "most_cnots"),
+    [
+        ((1024,), "dirichlet", 3, 575),
+        ((1024,), "periodic", 3, 87),
+        ((100,), "periodic", 3, 881),
+        ((16, 16), "periodic", 2, 54),
+        ((1024, 1024), "dirichlet", 4, 1524),
+    ],
+)
+def test_the_smallest_pool_of_heat_gives_a_short_circuit(shape, boundary, fewest, most_cnots):
+    wires = range(sum((points - 1).bit_length() for points in shape))
+    options = {"shape": shape, "boundary": boundary}
+    assert pt.HeatPropagator.min_ancillas(0.01, wires, **options) == fewest
+    op = pt.HeatPropagator(0.01, wires, range(20, 20 + fewest), **options)
+    assert pt.cost(op).cnots <= most_cnots
+    with pytest.raises(ValueError, match=f"needs at least {fewest} ancilla"):
+        pt.HeatPropagator(0.01, wires, range(20, 19 + fewest), **options)

@@ -31,7 +31,6 @@ from .._option import Option
 from .._target import Target
 
 _SYNTHESIS_SHARE = 0.5  # synthesis + rounding <= budget
-_HOPELESS = 4
 _EXPM_ROUNDING = 16 * ROUNDING  # of the exponent's norm, which scaling and squaring loses
 _STIFF_SHARE = 0.1  # of the budget. Where that loss is larger, slower exact arithmetic takes over.
 _EXACT_ROUNDING = 2e-13
@@ -104,13 +103,4 @@ def dense_matrices(target: Target) -> list[Option]:
             f"a dense matrix on {target.num_wires} wires is past the limit of {MAX_SYNTHESIS_WIRES}"
         )
     estimate = 2 * unitary_cnots(target.num_wires, target.operator.is_real, up_to_diagonal=True)
-    if (
-        target.operator.toeplitz is None
-        and target.spectrum is not None
-        and target.names.chosen == "auto"
-    ):
-        # Saving an ancilla or two is not worth a circuit that is far longer than a spectral filter.
-        rivals = target.options("table", "eigenmodes")
-        if rivals and estimate > _HOPELESS * rivals[0].estimate:
-            return []
     return [Option.of_circuit("", estimate, partial(by_dense, target))]

@@ -197,6 +197,7 @@ def exponential_sums(target: Target) -> list[Option]:
             each.transform_cnots + target.digits * sum(2**o.table_bits for o in each.options),
             partial(exponentials_form, each),
             True,
+            is_last_resort=each.is_uncut,
         )
         for each in truncations(truncation_of(target, spectrum))
     ]

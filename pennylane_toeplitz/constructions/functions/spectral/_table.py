@@ -122,7 +122,11 @@ def _options(target: Target) -> Iterator[tuple[Truncation, Option]]:
                 if spectrum is target.spectrum
                 else f"{truncation.name} of the symbol"
             )
-            yield truncation, Option(name, truncation.transform_cnots + entries, build, True)
+            estimate = truncation.transform_cnots + entries
+            yield (
+                truncation,
+                Option(name, estimate, build, True, is_last_resort=truncation.is_uncut),
+            )
 
 
 def fourier_tables(target: Target) -> list[Option]:

@@ -62,5 +62,5 @@ def test_one_adder_serves_where_the_taylor_series_needs_two():
 
 
 def test_a_longer_time_is_refused_by_name():
-    with pytest.raises(ValueError, match="its walls matter at this time; shorten t"):
+    with pytest.raises(ValueError, match="its boundaries matter at this time; shorten t"):
         by_kernel(CENTRAL, 0.5, 6, 1e-3)
