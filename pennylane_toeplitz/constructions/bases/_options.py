@@ -255,7 +255,8 @@ def _compressed_options(
         symmetric = symmetric_basis if is_for_weights else symmetric_basis_for_any_filter
         options.append(option("symmetric", 1 / 2, partial(symmetric, axis, wires)))
     has_dense_rival = is_even and bits >= len(wires) and not axis.is_padded
-    if not options and not has_dense_rival and (is_even or axis.is_padded):
+    is_outdone = options and bits >= _LEAST_SYMMETRIC_BITS
+    if not is_outdone and not has_dense_rival and (is_even or axis.is_padded):
         options.append(option("compressed", 1, partial(_isometry_basis, axis, wires, is_even)))
     return options
 

@@ -91,9 +91,11 @@ _WITH_CUTOFF = (*_WITH_GRADIENT, "lchs", "singular-modes", "tensor-product")
 _WITH_PROFILE = (*_WITH_CUTOFF, "filter-series", "exponentials", "modes", "phase", "recognised")
 # Their subnormalization is the true norm, which may lie far below the bound that estimates use.
 _AT_TRUE_NORM = ("dense", "window", "singular-modes", "modes", "tensor-product")
-# A smooth table may need very few of its entries' CNOTs. These stop themselves, once they know.
-_UNFORESEEABLE = ("table", "fourier", "convolution")
 _LEAST_SHARE = 1 / 6  # of its estimate, below which no option is expected to come
+# A smooth table may need very few of its entries' CNOTs. These stop themselves, once they know.
+_OWN_LEAST_SHARES = {"table": 0.0, "fourier": 0.0, "convolution": 1 / 40}
+# These see only the function's values, so they gain nothing from recognising it.
+_BY_VALUES = ("dense", "table", "eigenmodes")
 
 
 def _refusal(reason: Infeasible, _pool: AncillaPool, _bound: CostBound) -> SpectralForm:
@@ -103,8 +105,9 @@ def _refusal(reason: Infeasible, _pool: AncillaPool, _bound: CostBound) -> Spect
 def _guarded(target: Target, option: Option, pool: AncillaPool, bound: CostBound) -> SpectralForm:
     """Build an option, unless its estimate shows that it cannot win."""
     is_comparable = target.laplacian or target.time is None or option.names[-1] not in _AT_TRUE_NORM
-    if is_comparable and option.names[-1] not in _UNFORESEEABLE and math.isfinite(bound.ceiling):
-        bound.expect_about(option.estimate, target.size, _LEAST_SHARE)
+    share = _OWN_LEAST_SHARES.get(option.names[-1], _LEAST_SHARE)
+    if is_comparable and share and math.isfinite(bound.ceiling):
+        bound.expect_about(option.estimate, target.size, share)
     form = option.build(pool, bound)
     if not target.admits(form.subnormalization):
         raise Infeasible(
@@ -126,6 +129,12 @@ def _applicable(target: Target, only: Sequence[str] | None) -> list[str]:
     return [name for name in names if name in _WITH_PROFILE or not target.acts_on_profile]
 
 
+def _repeats(option: Option, earlier: Option) -> bool:
+    """Whether an option for a recognised function would build the same circuit as another."""
+    is_alike = option.variant == earlier.variant and option.estimate >= earlier.estimate
+    return is_alike and earlier.names == option.names[-1:] and earlier.names[0] in _BY_VALUES
+
+
 def _listed(only: Sequence[str] | None, target: Target) -> list[Option]:
     if not target.is_manual and not target.steps and (trivial := multiples_of_identity(target)):
         return [option._replace(names=("identity",)) for option in trivial]
@@ -140,6 +149,8 @@ def _listed(only: Sequence[str] | None, target: Target) -> list[Option]:
             own = [Option("", math.inf, partial(_refusal, reason), target.acts_on_profile)]
         for option in own:
             option = option._replace(names=(name, *option.names))
+            if name == "recognised" and any(_repeats(option, earlier) for earlier in options):
+                continue
             if math.isfinite(option.estimate):
                 option = option._replace(build=partial(_guarded, target, option))
             options.append(option)

@@ -123,7 +123,7 @@ def filter_series(target: Target) -> list[Option]:
     if decay.beyond(2**bits * _NARROWEST_SERIES) < budget:
         raise Unsuited("at most one mode is left, which needs no series; use 'band'")
     transforms = bits * (bits - 1) + _OTHER_CNOTS_A_WIRE * (target.num_wires - bits)
-    terms = 2 * target.digits
+    terms = 2 * max(target.digits, target.degree if bits == target.num_wires else 0.0)
     estimates = {"LCU": 2 * terms + bits * math.log2(terms), "GQSP": bits * terms}
     return [
         Option(
