@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 from ...linalg._limits import Infeasible, Unsuited
@@ -161,4 +162,6 @@ def options_of(target: Target, only: Sequence[str] | None) -> list[Option]:
     """The options of the named constructions or else of all, the likely cheapest first."""
     if isinstance(target.function, WavePhase):  # its target has a block for each of two fields
         return [option._replace(names=("table",)) for option in wave_rotations(target)]
+    if math.isfinite(target.slack):  # the error must then be small beside the norm too
+        target = replace(target, epsilon=target.budget)
     return in_normal_form(target, partial(_listed, only))

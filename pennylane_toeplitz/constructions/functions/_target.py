@@ -48,6 +48,8 @@ class Target(MatrixFunction):
     """The most by which the subnormalization may pass the norm of a heat propagator."""
     acts_on_profile: bool = False
     """Whether a profile will be loaded on the modes, which is zero on the padding."""
+    is_share: bool = False
+    """Whether ``epsilon`` is a share of a budget that was already fitted to this target's norm."""
     steps: int | None = None
     order: int | None = None
     """The two manual settings of a product formula."""
@@ -159,10 +161,16 @@ class Target(MatrixFunction):
         """The error to build for. A target that is far below ``epsilon`` is still approximated."""
         if not 0 < self.size < math.inf:
             return min(self.epsilon, 1.0)
+        if self.is_share:
+            return min(self.epsilon, self.size)
         share = relative_budget(self.epsilon, self.size)
         if math.isfinite(self.slack):  # so that the subnormalization cannot fall below the norm
             share = min(share, _LOOSEST_WITH_SLACK)
         return min(share * self.size, self.epsilon)
+
+    def budget_at(self, scale: float) -> float:
+        """The same for a circuit whose subnormalization stays at a scale while the target decays."""
+        return max(self.budget, min(relative_budget(self.epsilon, scale) * scale, self.epsilon))
 
     @property
     def digits(self) -> float:

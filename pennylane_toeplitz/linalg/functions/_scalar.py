@@ -11,7 +11,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from .._limits import ROUNDING, Infeasible, Unsuited, checked_exp, require_degree, require_precision
+from .._limits import ROUNDING, Infeasible, Unsuited, checked_exp, require_degree
 from ..operators._stencil import Stencil
 from ..polynomials._series import Series, taylor_series
 from ..spectra._conditioning import conditioning
@@ -149,7 +149,6 @@ class Exponential(ScalarFunction):
 
     def power_series(self, centre: complex, radius: float, budget: float) -> Series:
         norm = checked_exp((self.t * centre).real + abs(self.t) * radius)
-        require_precision(budget, norm)
         series = taylor_series(abs(self.t) * radius, min(budget / norm, _LOOSEST))
         signs = math.copysign(1, self.t) ** np.arange(series.degree + 1)
         factor = cmath.rect(norm, (self.t * centre).imag)

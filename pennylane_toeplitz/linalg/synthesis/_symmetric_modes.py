@@ -16,6 +16,7 @@ from .._binary import wires_for
 from ._rotations import Layer, compression_layers, unitary_layers
 
 # The loss allowed at one wire starts at this share of the budget, and is halved until all fits.
+_THRESHOLD_STEP = math.sqrt(2)  # a coarser one can overshoot, and grow the register a wire early
 _FIRST_THRESHOLD_PARTS = 1.5
 _LAST_THRESHOLD_PARTS = 100
 
@@ -154,7 +155,7 @@ def compress_symmetric_modes(
         is_hopeless = sweep.lost == 0 or threshold < budget / _LAST_THRESHOLD_PARTS
         if compression.error <= budget or is_hopeless:
             break
-        threshold /= 2
+        threshold /= _THRESHOLD_STEP
     # The sweep holds cos(k x) or sin(k x) about the middle. At the first point, these have the
     # signs +, -, -, + with period four.
     first_signs = np.where((compression.modes + 1) % 4 < 2, 1, -1)

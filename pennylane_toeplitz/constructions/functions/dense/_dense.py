@@ -85,6 +85,8 @@ def by_dense(
         size = checked_exp(exponent.real)
         require_precision(target.epsilon, size)
         budget = relative_budget(target.epsilon, size)
+        if not pool.spare and not (target.toeplitz and target.toeplitz.is_plain_band):
+            budget = max(budget, target.budget / size)  # with no flag, it can only be a unitary
     else:
         (matrix, rounding), exponent, budget = dense(target), 0j, target.budget
         if not matrix.any():

@@ -73,11 +73,20 @@ class _Correction:
         return float(np.linalg.norm(self.core, 2))
 
 
+def _scale(target: Target) -> float:
+    """The norm of the periodic term, or of an inverse."""
+    return target.norm if target.time is None else checked_exp(target.transport.exponent.real)
+
+
+def _budget(target: Target) -> float:
+    return target.budget_at(_scale(target))
+
+
 @lru_cache(maxsize=8)
 def _of_propagator(target: Target) -> _Correction:
     generator, t, exponent, rounding = target.transport
     size = checked_exp(exponent.real)
-    correction, budget = end_correction(generator, t), target.budget / size
+    correction, budget = end_correction(generator, t), _budget(target) / size
     core = correction.core
     if generator.is_symmetric:
         values, vectors = np.linalg.eigh((core + core.T) / 2)
@@ -90,7 +99,7 @@ def _of_propagator(target: Target) -> _Correction:
 
     train = correction.basis.combined(vectors, np.zeros(count)).train()
     given = (generator.axis.points, size * weights[:count], range(target.num_wires))
-    plan = plan_modes(train, *given, _ISOMETRY_SHARE * target.budget)
+    plan = plan_modes(train, *given, _ISOMETRY_SHARE * budget * size)
     error = correction.total_error + 2 * dropped + 2 * rounding
     core = vectors.T @ core @ vectors
     if generator.is_symmetric:
@@ -134,7 +143,7 @@ def _corrected(
     pool.need(1)
     found = _of_inverse(target) if target.time is None else _of_propagator(target)
     own_cnots = before.cnots + after.cnots + _PLANNED_SHARE * 2 * found.plan.cnots
-    least = target.norm if target.time is None else checked_exp(target.transport.exponent.real)
+    least = _scale(target)
     bound.expect(own_cnots, least + found.norm)
     rest = CostBound(log_cost(max(bound.affordable(least + found.norm) - own_cnots, 1), least))
 
@@ -146,7 +155,7 @@ def _corrected(
     if not target.admits(weights.sum()):
         raise Unsuited(f"its subnormalization of {weights.sum():.3g} is too large for rescale")
     bound.expect(periodic.circuit.cnots + own_cnots, weights.sum())
-    correction = _encoded(found, target.budget, pool.fork())
+    correction = _encoded(found, _budget(target), pool.fork())
     weights[1] = correction.subnormalization
 
     select = conjugate(Circuit().x(index), controlled(periodic.circuit, index))
@@ -182,7 +191,7 @@ def end_corrections(target: Target) -> list[Option]:
     (axis,) = target.grid.axes
     if axis.is_periodic and not axis.is_padded:
         raise Unsuited("the axis is already periodic on all its wires; use another method")
-    periodic = target.on_axes([Axis(2**axis.num_wires)], share * target.budget)
+    periodic = target.on_axes([Axis(2**axis.num_wires)], share * _budget(target))
     cnots = (
         low_rank_cnots(2 * rank, axis.num_wires) + ladder_cnots(periodic.matrix) * axis.is_padded
     )

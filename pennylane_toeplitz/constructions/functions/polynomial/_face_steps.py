@@ -23,7 +23,7 @@ import numpy as np
 from ....circuits._circuit import Circuit, conjugate, fan_out
 from ....circuits._control import controlled
 from ....circuits._encoding import Encoding
-from ....linalg._limits import ROUNDING, checked_exp
+from ....linalg._limits import ROUNDING, checked_exp, require_precision
 from ....linalg.operators._face_blocks import FaceBlocks, face_blocks, face_rate
 from ....linalg.operators._generator import Generator
 from ....linalg.operators._grid import Grid
@@ -122,6 +122,7 @@ def _by_face_steps(
     blocks = face_blocks(generator)
     growth = steps * (blocks.norm - 1)
     steps *= blocks.norm
+    require_precision(epsilon, checked_exp(growth))
     budget = epsilon / checked_exp(growth)
     bound = bound.rescaled(growth)
     if generator.is_symmetric:
@@ -158,5 +159,5 @@ def face_polynomials(target: Target) -> list[Option]:
     degree = diffusive_degree(steps, target.digits) + (0 if generator.is_symmetric else steps)
     tables = 0 if generator.is_uniform else generator.axis.points
     estimate = degree * (2 * _FEWEST_CNOTS_A_WIRE * target.num_wires + tables)
-    build = partial(_by_face_steps, generator, t, target.budget / size - rounding)
+    build = partial(_by_face_steps, generator, t, target.budget_at(size) / size - rounding)
     return [Option.of_circuit("", estimate, build).times_exp(exponent, size * rounding)]

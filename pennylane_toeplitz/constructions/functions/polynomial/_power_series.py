@@ -17,7 +17,7 @@ import numpy as np
 
 from ....circuits._control import controlled
 from ....circuits._encoding import Encoding
-from ....linalg._limits import LOG_RANGE, ROUNDING, Unsuited
+from ....linalg._limits import LOG_RANGE, ROUNDING, Unsuited, checked_exp, require_precision
 from ....linalg.functions._scalar import Reciprocal
 from ....linalg.polynomials._series import Series
 from ....planning._cost_bound import CostBound
@@ -31,24 +31,27 @@ from .._option import Option
 from .._target import Target, diffusive_degree
 from ._queries import gqsp_cnots, has_gqsp_query, ladder_cnots, on_points
 
-_SERIES_SHARE = 0.98  # of the budget. The rest is for rounding and the angles.
-_ROUNDINGS = 2  # of the diagonal and of the queries, which move the whole disc
+_SERIES_SHARE = 0.98  # of what rounding leaves of the budget. The rest is for the angles.
+_LEAST_SERIES_SHARE = 0.05
 _FEWEST_CNOTS_PER_QUERY = 3
 
 
 def _series(target: Target, radius: float, bound: CostBound) -> Series:
     """The series in a query of this subnormalization, with its rounding in its error."""
-    function, centre = target.function, target.matrix.diagonal
-    # The function is steepest at this point of the disc.
-    rim = (
-        centre - radius * np.sign(centre)
-        if target.time is None
-        else centre + math.copysign(radius, target.time)
-    )
-    noise = _ROUNDINGS * ROUNDING * (abs(centre) + radius)
-    series = function.power_series(centre, radius, _SERIES_SHARE * target.budget)
+    function, centre, t = target.function, target.matrix.diagonal, target.time
+    # Rounding the diagonal and the queries moves the whole disc, and f is steepest on its rim.
+    noise = ROUNDING * (abs(centre) + radius)
+    if t is None:
+        rim = np.array([centre - radius * np.sign(centre)])
+        rounding, budget = float(function.rounding(rim, noise)[0]), target.budget
+    else:
+        scale = checked_exp(t * centre.real + abs(t) * radius)
+        require_precision(target.epsilon, scale)
+        rounding, budget = scale * abs(t) * noise, target.budget_at(scale)
+    left = max(budget - rounding, _LEAST_SERIES_SHARE * budget)
+    series = function.power_series(centre, radius, _SERIES_SHARE * left)
     bound.expect(_FEWEST_CNOTS_PER_QUERY * series.degree, series.maximum())
-    return replace(series, error=series.error + float(function.rounding(np.array([rim]), noise)[0]))
+    return replace(series, error=series.error + rounding)
 
 
 def _by_adders(target: Target, pool: AncillaPool, bound: CostBound) -> Encoding:

@@ -86,7 +86,9 @@ def low_passes(target: Target) -> list[Option]:
     pairs = zip(target.grid.axes, target.counts, strict=False)
     if not target.is_cut or any(axis.is_open and count < axis.points for axis, count in pairs):
         return []
-    uncut = target.part(target.operator, (1 - _PROJECTOR_SHARE) * target.budget, names=target.names)
+    uncut = target.part(
+        target.operator, (1 - _PROJECTOR_SHARE) * target.budget, names=target.names, is_share=True
+    )
     cnots = _CNOTS_A_WIRE * target.num_wires
     try:
         options = [

@@ -60,12 +60,14 @@ def mirrored(target: Target) -> list[Option]:
     gap = scale * sum(
         dirichlet_gap(number, axes[index].points) for index, number in numbers.items()
     )
-    if gap > _GAP_SHARE * target.budget:
+    # The gap does not decay with the target. Only a method that was named may let it outweigh that.
+    budget = target.budget if target.names.chosen == "auto" else target.budget_at(scale)
+    if gap > _GAP_SHARE * budget:
         raise Unsuited(_ONLY_MODES)
     for index in numbers:
         axes[index] = replace(axes[index], boundary="dirichlet-cell")
     operator = target.on_axes(axes, target.epsilon).operator
-    inner = replace(target, operator=operator, epsilon=target.budget - gap)
+    inner = replace(target, operator=operator, epsilon=budget - gap)
     return [option.times_exp(0j, gap) for option in inner.options("table", "filter-series", "lchs")]
 
 
@@ -102,9 +104,10 @@ def images(target: Target) -> list[Option]:
     if not numbers or others:
         return []
     missed = scale * _MISSED_TAILS * walk_tail(numbers[0], axis.points / 2 - 1)
-    if missed > _MISSED_SHARE * target.budget or axis.points < _FEWEST_POINTS:
+    budget = target.budget_at(scale)
+    if missed > _MISSED_SHARE * budget or axis.points < _FEWEST_POINTS:
         raise Unsuited(_ONLY_MODES)
-    periodic = target.on_axes([Axis(2 * axis.points)], (target.budget - missed) / math.sqrt(2))
+    periodic = target.on_axes([Axis(2 * axis.points)], (budget - missed) / math.sqrt(2))
     wrapper, cnots = partial(_after_images, axis.num_wires), _CNOTS_A_WIRE * axis.num_wires
     return [
         option.inside(wrapper, cnots, math.sqrt(2)).times_exp(0j, missed)

@@ -59,7 +59,11 @@ def recognised_functions(target: Target) -> list[Option]:
     if function == Reciprocal(is_pseudo=True) and not operator.annihilates_constants:
         return []
     inner = replace(
-        target, function=function, operator=operator, epsilon=(target.budget - misfit) / abs(factor)
+        target,
+        function=function,
+        operator=operator,
+        epsilon=(target.budget - misfit) / abs(factor),
+        is_share=True,
     )
     return [
         option._replace(build=partial(_resting_on, grounds, option.build)).times_exp(

@@ -104,12 +104,16 @@ class _Search:
     def __init__(self, target: Target) -> None:
         assert target.factors is not None
         self._target, self._factors, self._exponent = target, [], Fraction(0)
+        # A method that was named may keep the subnormalization of heat at 1 while that decays.
+        is_heat = all(each.diffusion and not each.diffusion.exponent for each in target.factors)
+        least = float(is_heat and target.names.chosen != "auto" and math.isinf(target.slack))
+        size = math.prod(max(each.norm, 1) for each in target.factors) if least else target.size
         # (1 + share)**axes - 1 is the relative budget.
-        share = math.expm1(math.log1p(target.budget / target.size) / len(target.factors))
+        share = math.expm1(math.log1p(target.budget_at(size) / size) / len(target.factors))
         for index, each in enumerate(target.factors):
             # The growth comes off each diagonal, so that no axis overflows unless the product does.
             operator, exponent = (
-                (each.operator, 0) if target.least_subnormalization else normalised(each)
+                (each.operator, 0) if least or target.least_subnormalization else normalised(each)
             )
             factor = replace(
                 target,
@@ -118,7 +122,9 @@ class _Search:
                 cutoffs=target.cutoffs[index : index + 1],
                 slack=target.slack ** (1 / len(target.factors)),
             )
-            self._factors.append(replace(factor, epsilon=share * factor.size))
+            self._factors.append(
+                replace(factor, epsilon=share * max(factor.size, least), is_share=False)
+            )
             self._exponent += exponent
         self._options = {factor: factor.allowed_options() for factor in self._factors}
         self._bound = CostBound()

@@ -108,7 +108,7 @@ def filter_series(target: Target) -> list[Option]:
     if target.laplacian is not None and len(target.grid.axes) == 1 and not target.is_cut:
         mirror = _MIRRORS.get(str(axis.name), 0)
     if mirror:
-        target = target.on_axes([Axis(2 * axis.points)], target.budget)
+        target = target.on_axes([Axis(2 * axis.points)], target.epsilon)
     evolution = Evolution.of(target, is_open=False)
     band, phase = evolution.without_phase()
     decay = _Decay(Symbol(band, evolution.t), target.grid.axes[0], mirror)

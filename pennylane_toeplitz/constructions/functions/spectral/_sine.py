@@ -74,9 +74,8 @@ def _series(
     line, wavenumber = target.line, basis.wavenumber
     centre, radius = line.hermitian.diagonal.real, line.hermitian.off_diagonal().norm
     series = line.laurent(target.function, centre, radius, budget, is_symmetric=True)
-    bound.expect(
-        2 * basis.analysis.cnots + len(wavenumber.register) * series.degree, series.maximum()
-    )
+    cnots = 2 * basis.analysis.cnots + len(wavenumber.register) * series.degree
+    bound.expect_about(cnots, series.maximum(), share=1.0)
     inner = polynomial_of_gradient(series, wavenumber, pool, bound)
     return replace(inner, circuit=conjugate(decode(wavenumber.register).inverse(), inner.circuit))
 

@@ -134,7 +134,8 @@ def product_formulas(target: Target) -> list[Option]:
     options = []
     for order in [target.order] if target.order else orders:
         excess = _ERROR_CONSTANTS[order] * typical * math.exp(target.digits)
-        steps = typical * excess ** (1 / order)
+        # One step may do for a target that has decayed to little more than epsilon.
+        steps = typical * excess ** (1 / order) * (target.budget == target.epsilon)
         estimate = (1 + steps) * len(step_factors(order)) * num_wires * (num_wires + 1)
         build = partial(by_trotter, evolution, order, target.steps)
         options.append(Option.of_circuit(f"order {order}", estimate, build))
