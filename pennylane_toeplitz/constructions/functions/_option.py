@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cache, partial
+from functools import partial
 from typing import NamedTuple
 
 from ...circuits._encoding import Encoding
@@ -77,12 +77,16 @@ def no_narrower_than(
     """
     least = min((each.estimate for each in own), default=math.inf)
 
-    @cache
+    known: dict[int, int] = {}  # for a pool's size, the least from there on that serves
+
     def needed(size: int) -> int:
-        try:
-            return first_built(_as_candidates(own), num_wires, size, CostBound())[1]
-        except Infeasible:
-            return 0
+        if size not in known:
+            try:
+                _, enough = first_built(_as_candidates(own), num_wires, size, CostBound())
+            except Infeasible:
+                enough = size
+            known.update(dict.fromkeys(range(size, enough + 1), enough))
+        return known[size]
 
     def build(option: Option, pool: AncillaPool, bound: CostBound) -> SpectralForm:
         if math.isinf(bound.ceiling):  # or else a circuit is known to fit

@@ -15,10 +15,10 @@ import numpy as np
 from .._binary import wires_for
 from ._rotations import Layer, compression_layers, unitary_layers
 
-# The loss allowed at one wire starts at this share of the budget, and is halved until all fits.
-_THRESHOLD_STEP = math.sqrt(2)  # a coarser one can overshoot, and grow the register a wire early
+# The loss allowed at one wire starts at this share of the budget, and is lowered until all fits.
 _FIRST_THRESHOLD_PARTS = 1.5
 _LAST_THRESHOLD_PARTS = 100
+_THRESHOLD_STEP = math.sqrt(2)  # a coarser one can overshoot, and grow the register a wire early
 
 Site = list[Layer] | None
 """How one more wire, read in the X basis, enters the register.

@@ -276,3 +276,32 @@ def test_a_mistake_in_the_material_or_boundaries_is_named(message):
 def test_a_callable_diffusivity_states_its_limit():
     with pytest.raises(ValueError, match=r"at most 2\*\*21 points"):
         Heat(0.01, range(22), range(22, 30), diffusivity=layered)
+
+
+@pytest.mark.parametrize("method", ["auto", "series", "convolution"])
+def test_rescale_tightens_a_loose_epsilon_for_every_construction(method):
+    op = Heat(5e-5, range(10), range(10, 22), epsilon=1e-2, rescale=True, method=method)
+    assert op.error_bound <= 1e-3
+
+
+@pytest.mark.parametrize(
+    ("shape", "boundary", "method", "most_cnots"),
+    [
+        ((10,), MIXED, "band", 70),
+        ((2**30,), "dirichlet", "series", 300),
+        ((64, 64), ROBIN, "band", 300),
+    ],
+)
+def test_a_periodic_method_ignores_how_far_the_target_has_decayed(
+    shape, boundary, method, most_cnots
+):
+    n = wires_of(shape)
+    t = 6.0 if method == "series" else 40.0
+    op = Heat(
+        t, range(n), range(n, n + 12), shape=shape, boundary=boundary, epsilon=0.1, method=method
+    )
+    assert pt.cost(op).cnots <= most_cnots
+
+
+def test_a_strong_drift_for_a_long_time_has_a_smallest_pool():
+    check(1.6, 16, boundary=pt.Walls(DIRICHLET, NEUMANN), velocity=-8.05)

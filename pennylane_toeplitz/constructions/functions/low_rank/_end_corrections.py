@@ -25,12 +25,14 @@ import numpy as np
 from ....circuits._circuit import Circuit, conjugate
 from ....circuits._control import controlled
 from ....circuits._encoding import Encoding, log_cost
+from ....linalg._binary import wires_for
 from ....linalg._grounds import CONTOUR_ROUNDING, assume, precompute
 from ....linalg._limits import PRECISION, Unsuited, checked_exp
 from ....linalg.low_rank._propagator import end_correction
 from ....linalg.operators._grid import Axis
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
+from ....primitives.arithmetic._zero_test import fewest_test_flags
 from ....primitives.synthesis._dense import dense_encoding
 from ....primitives.synthesis._filter import table_filter
 from ....primitives.transforms._lcu import lcu
@@ -142,8 +144,12 @@ def _corrected(
     (index,) = pool.take(1)
     pool.need(1)
     found = _of_inverse(target) if target.time is None else _of_propagator(target)
+    has_flag = np.linalg.norm(found.core, -2) < found.norm / 2
+    pool.need(has_flag + fewest_test_flags(target.num_wires - wires_for(len(found.core))))
     own_cnots = before.cnots + after.cnots + _PLANNED_SHARE * 2 * found.plan.cnots
     least = _scale(target)
+    if not target.admits(least + found.norm):
+        raise Unsuited(f"its subnormalization of {least + found.norm:.3g} is too large for rescale")
     bound.expect(own_cnots, least + found.norm)
     rest = CostBound(log_cost(max(bound.affordable(least + found.norm) - own_cnots, 1), least))
 
@@ -152,8 +158,6 @@ def _corrected(
         build(pool.fork(), rest if math.isfinite(bound.ceiling) else bound), pool.fork()
     )
     weights = np.array([periodic.subnormalization, found.norm])
-    if not target.admits(weights.sum()):
-        raise Unsuited(f"its subnormalization of {weights.sum():.3g} is too large for rescale")
     bound.expect(periodic.circuit.cnots + own_cnots, weights.sum())
     correction = _encoded(found, _budget(target), pool.fork())
     weights[1] = correction.subnormalization

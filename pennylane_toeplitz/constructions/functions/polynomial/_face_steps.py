@@ -119,6 +119,7 @@ def _by_face_steps(
     steps = t * face_rate(generator)
     step_cnots = _FEWEST_CNOTS_A_WIRE * len(system)
     bound.expect(step_cnots * (steps**0.5 if generator.is_symmetric else steps))
+    pool.need(len(_Wires._fields))  # the signal wire, and all those but the faces
     blocks = face_blocks(generator)
     growth = steps * (blocks.norm - 1)
     steps *= blocks.norm
