@@ -16,12 +16,13 @@ PYTEST = MPLBACKEND=Agg OMP_NUM_THREADS=1 $(1)/bin/python -m pytest -n $(WORKERS
 CORE_TESTS := README.md pennylane_toeplitz tests/circuits tests/constructions tests/primitives
 BIN := $(VENV)/bin
 
-.PHONY: help demo test test-oldest test-prerelease test-devices test-mpi lint docs bench clean
+.PHONY: help demo test test-slow test-oldest test-prerelease test-devices test-mpi lint docs bench clean
 
 help:
 	@echo "make demo          solve the heat equation on 2**40 points, print its figures and save a plot"
-	@echo "make test          run the tests and doctests that need no plugin"
-	@echo "make test-oldest   run them on the oldest versions that setup.cfg allows"
+	@echo "make test          run the quick tests and doctests that need no plugin"
+	@echo "make test-slow     run the rest of them: the released costs, and tests in fresh processes"
+	@echo "make test-oldest   run both on the oldest versions that setup.cfg allows"
 	@echo "make test-prerelease  run the core of them on PennyLane's newest pre-release"
 	@echo "make test-devices  run the device suite; DEVICE=name picks one device"
 	@echo "make test-mpi      run on several MPI ranks; MPI_PYTHON names a Python with such a build"
@@ -35,7 +36,10 @@ demo: $(VENV)/.plot $(VENV)/.mps
 
 # One thread a worker: the states are small, and the workers already fill the cores.
 test: $(VENV)/.test
-	$(call PYTEST,$(VENV)) --ignore=tests/devices --ignore=tests/mpi
+	$(call PYTEST,$(VENV)) --ignore=tests/devices --ignore=tests/mpi -m "not slow"
+
+test-slow: $(VENV)/.test
+	$(call PYTEST,$(VENV)) $$(grep -rl --include='*.py' pytest.mark.slow tests) -m slow
 
 # Each lower bound of the package and of its plot and mps extras becomes an exact version.
 test-oldest:

@@ -8,6 +8,7 @@ import os
 import statistics
 from pathlib import Path
 
+import pytest
 from pennylane import numpy as pnp
 
 import pennylane_toeplitz as pt
@@ -36,6 +37,7 @@ def cost_ratio_and_fewest(record):
     return ratio, cls.min_ancillas(*arguments, range(n), **options)
 
 
+@pytest.mark.slow
 def test_the_released_requests():
     ratios, fewest = zip(*map(cost_ratio_and_fewest, SAMPLE), strict=True)
     rows = list(zip(SAMPLE, ratios, fewest, strict=True))

@@ -6,6 +6,8 @@ One recorded request in four is run. ``RELEASED_STRIDE=1`` runs them all.
 import statistics
 from pathlib import Path
 
+import pytest
+
 import pennylane_toeplitz as pt
 from tests.released_requests import measured, operation_classes
 from tests.test_released_costs import MOST_EXPENSIVE, STRIDE, records
@@ -24,6 +26,7 @@ def test_every_class_and_method_is_recorded():
             assert any(f"method={method!r}" in call for call in own), (name, method)
 
 
+@pytest.mark.slow
 def test_the_released_requests():
     ratios, wider = {}, []
     for *request, old_cnots, old_subnormalization, old_fewest in RECORDS[::STRIDE]:

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 
 _LOOSEST_FOR_TINY_TARGETS = 1e-3
 _LOOSEST = 0.5
-_ORDINARY = 0.5  # the least subnormalization of a target that counts as not small
 
 
 def relative_budget(epsilon: float, subnormalization: float) -> float:
@@ -13,8 +12,6 @@ def relative_budget(epsilon: float, subnormalization: float) -> float:
 
     A target far below ``epsilon`` is still approximated, not replaced by 0.
     """
-    if subnormalization >= _ORDINARY:
-        return min(epsilon / subnormalization, _LOOSEST)
     return min(epsilon / subnormalization, max(epsilon, _LOOSEST_FOR_TINY_TARGETS), _LOOSEST)
 
 

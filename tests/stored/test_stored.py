@@ -108,6 +108,7 @@ def test_a_released_result_is_whole(name):
         assert isinstance(result.op, pt.HeatPropagator)
 
 
+@pytest.mark.slow
 def test_released_pickles_open_in_a_fresh_process_that_imports_nothing_else():
     program = "import pickle, sys\nfor path in sys.argv[1:]: pickle.load(open(path, 'rb'))"
     paths = [str(RELEASED / f"{name}.pickle") for name in CASES]

@@ -65,6 +65,7 @@ def test_a_source_file_that_has_changed_is_not_trusted(tmp_path):
     assert _stored_code._source_of(code) is None
 
 
+@pytest.mark.slow
 def test_what_a_main_script_defines_opens_in_another(tmp_path):
     script = """
         import pickle, sys

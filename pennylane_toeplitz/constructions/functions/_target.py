@@ -27,6 +27,7 @@ from ._names import MethodNames
 from ._option import Option, no_narrower_than
 
 _LOOSEST_WITH_SLACK = 1e-3
+_HARDLY_DECAYED = 0.5
 _PROBE_NODES = 2**8  # at which a user's function is sampled, to estimate a polynomial's degree
 
 
@@ -156,6 +157,12 @@ class Target(MatrixFunction):
             return checked_exp(self.log_norm_range[1])
         return max(self.norm, self.least_subnormalization)
 
+    def relative_budget(self, scale: float) -> float:
+        """The error allowed in a block. Heat that has hardly decayed may use all of ``epsilon``."""
+        if scale >= _HARDLY_DECAYED and self.diffusion is not None:
+            return relative_budget(self.epsilon / scale, 1.0)
+        return relative_budget(self.epsilon, scale)
+
     @property
     def budget(self) -> float:
         """The error to build for. A target that is far below ``epsilon`` is still approximated."""
@@ -163,7 +170,7 @@ class Target(MatrixFunction):
             return min(self.epsilon, 1.0)
         if self.is_share:
             return min(self.epsilon, self.size)
-        share = relative_budget(self.epsilon, self.size)
+        share = self.relative_budget(self.size)
         if math.isfinite(self.slack):  # so that the subnormalization cannot fall below the norm
             share = min(share, _LOOSEST_WITH_SLACK)
         return min(share * self.size, self.epsilon)

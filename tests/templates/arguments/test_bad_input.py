@@ -128,6 +128,7 @@ for words, request in {
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the memory cap needs /proc and RLIMIT_AS")
+@pytest.mark.slow
 def test_a_request_past_a_limit_is_refused_at_once_in_little_memory():
     run = subprocess.run([sys.executable, "-c", PAST_THE_LIMITS], capture_output=True, text=True)
     assert run.returncode == 0, run.stderr

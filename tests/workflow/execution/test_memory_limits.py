@@ -63,6 +63,7 @@ def test_no_machine_holds_these(call):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces these limits")
 @pytest.mark.parametrize("limit", ["RLIMIT_AS", "RLIMIT_DATA"])
+@pytest.mark.slow
 def test_under_a_cap_of_2_gib(limit, monkeypatch):
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # each thread reserves memory
         monkeypatch.setenv(variable, "1")

@@ -59,7 +59,7 @@ def size_and_budget(
     size = max(norm, error / (_HIDDEN_SHARE * relative_budget(target.epsilon, target.epsilon)))
     if target.least_subnormalization:
         size = max(size, checked_exp(-log_unit))
-    budget = size * relative_budget(target.epsilon, checked_exp(log_unit + math.log(size)))
+    budget = size * target.relative_budget(checked_exp(log_unit + math.log(size)))
     if math.isfinite(target.slack):
         budget = min(budget, size * target.budget / target.size)
     if error > _DECOMPOSITION_SHARE * budget and not target.is_manual:
