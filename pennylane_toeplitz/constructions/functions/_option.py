@@ -70,10 +70,10 @@ def cheapest_of(options: Sequence[Option], pool: AncillaPool, bound: CostBound) 
 def no_narrower_than(
     own: Sequence[Option], options: Sequence[Option], num_wires: int
 ) -> list[Option]:
-    """The options, of which none that seems more expensive makes do with a smaller pool than ``own``.
+    """The options, but those that seem more expensive than ``own`` may not take a smaller pool.
 
-    A dense matrix saves an ancilla or two for hundreds of times the CNOTs, which a user who asks for
-    the smallest pool does not expect. In any pool that serves ``own``, all options compete.
+    A dense matrix saves an ancilla or two for hundreds of times the CNOTs. A user who asks for the
+    smallest pool does not expect that. In any pool that serves ``own``, all options compete.
     """
     least = min((each.estimate for each in own), default=math.inf)
 

@@ -176,7 +176,7 @@ class Target(MatrixFunction):
         return min(share * self.size, self.epsilon)
 
     def budget_at(self, scale: float) -> float:
-        """The same for a circuit whose subnormalization stays at a scale while the target decays."""
+        """The same for a circuit whose subnormalization stays at a scale as the target decays."""
         return max(self.budget, min(relative_budget(self.epsilon, scale) * scale, self.epsilon))
 
     @property
