@@ -26,7 +26,7 @@ class AncillaPool:
         """Insist on this many spare wires."""
         if count > len(self.spare):
             taken = self.spare.start - self._first
-            raise PoolTooSmall(taken + count)
+            raise PoolTooSmall(int(taken + count))
 
     def take(self, count: int) -> list[int]:
         """Spare wires, for good."""

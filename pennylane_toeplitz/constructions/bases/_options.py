@@ -244,8 +244,8 @@ def _compressed_options(
             assert basis.modes is not None
             return _labelled(basis, axis if is_even else None, basis.modes, len(weights))
 
-        top_cnots = _COMPRESSED_UNITARIES * unitary_cnots(bits, is_even)
-        top_cnots = min(share * top_cnots, unitary_cnots(min(len(wires), bits + 1), is_even))
+        unitaries_cnots = _COMPRESSED_UNITARIES * unitary_cnots(bits, is_even)
+        top_cnots = min(share * unitaries_cnots, unitary_cnots(min(len(wires), bits + 1), is_even))
         return BasisOption(
             kind, count, bits, bits, top_cnots + _COMPRESSED_CNOTS_A_WIRE * len(wires), build
         )

@@ -139,7 +139,7 @@ def _repeats(option: Option, earlier: Option) -> bool:
 def _listed(only: Sequence[str] | None, target: Target) -> list[Option]:
     if not target.is_manual and not target.steps and (trivial := multiples_of_identity(target)):
         return [option._replace(names=("identity",)) for option in trivial]
-    options = []
+    options: list[Option] = []
     for name in _applicable(target, only):
         try:
             own = CONSTRUCTIONS[name](target)

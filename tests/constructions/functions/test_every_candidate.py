@@ -27,6 +27,7 @@ MOST_CNOTS = 4000
 MIXED = pt.Walls(pt.Dirichlet(), pt.Neumann())
 ROBIN = pt.Walls(pt.Robin(2.0), pt.Dirichlet())
 CROSS = [[0, 0.5, 0], [0.8, -2, 0.3], [0, 0.6, 0]]
+FIVE_POINTS = [[0, 1, 0], [1, -4, 1], [0, 1, 0]]
 NINE_POINTS = [[0.1, 0.5, 0.2], [0.4, 3, 0.4], [0.2, 0.5, 0.1]]
 
 
@@ -131,6 +132,7 @@ ENGINE_REQUESTS = {
     "low modes of a unitary": lambda: exp([1j, -2j, 1j], 0.4, (8,), 4, "periodic", max_mode=1),
     "low modes of a padded axis": lambda: exp([-1, 0, 1], 0.1, (6,), 4, "antiperiodic", max_mode=1),
     "a sum over two axes": lambda: exp(CROSS, 0.1, (4, 3), 8, ("periodic", "open")),
+    "periodic diffusion on two axes": lambda: exp(FIVE_POINTS, 2.0, (4, 4), 4, "periodic"),
     "a dominant diagonal": lambda: inverse([-1, 6, -1], (8,), 8, epsilon=3e-3),
     "a periodic inverse": lambda: inverse([0.3, 2, 0.5j], (8,), 6, "periodic"),
     "a triangular inverse": lambda: inverse([-1, 3, 0], (8,), 6),

@@ -60,3 +60,12 @@ def test_the_smallest_pool_of_heat_gives_a_short_circuit(shape, boundary, fewest
     assert pt.cost(op).cnots <= most_cnots
     with pytest.raises(ValueError, match=f"needs at least {fewest} ancilla"):
         pt.HeatPropagator(0.01, wires, range(20, 19 + fewest), **options)
+
+
+def test_one_table_for_two_axes_takes_one_ancilla():
+    options = {"shape": (32, 32), "boundary": "periodic", "max_mode": 1}
+    fewest = pt.ToeplitzExp.min_ancillas(
+        [[0, 1, 0], [1, -4, 1], [0, 1, 0]], 12.0, range(10), **options
+    )
+    assert fewest == 1
+    assert type(fewest) is int

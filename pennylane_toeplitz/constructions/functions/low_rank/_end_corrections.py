@@ -144,7 +144,7 @@ def _corrected(
     (index,) = pool.take(1)
     pool.need(1)
     found = _of_inverse(target) if target.time is None else _of_propagator(target)
-    has_flag = np.linalg.norm(found.core, -2) < found.norm / 2
+    has_flag = bool(np.linalg.norm(found.core, -2) < found.norm / 2)
     pool.need(has_flag + fewest_test_flags(target.num_wires - wires_for(len(found.core))))
     own_cnots = before.cnots + after.cnots + _PLANNED_SHARE * 2 * found.plan.cnots
     least = _scale(target)

@@ -109,24 +109,23 @@ def _options(target: Target) -> Iterator[tuple[Truncation, Option]]:
     ):
         spectra.append(target.circulant)
     for spectrum in spectra:
+        suffix = "" if spectrum is target.spectrum else " of the symbol"
         is_separable = is_heat_filter(spectrum)
-        for truncation in truncations(truncation_of(target, spectrum), 0, is_separable):
+        # One table for all axes takes only one flag, which is all that it gains for heat.
+        saves_flags = len(spectrum.counts) > 1 and target.circulant and not target.is_manual
+        for each in truncations(truncation_of(target, spectrum), 0, is_separable):
             if is_separable:
-                entries = sum(2**option.table_bits for option in truncation.options)
-                build = partial(separable_form, target, truncation, False)
-            else:
-                entries = 2**truncation.table_bits * (1 if target.operator.is_real else 2)
-                build = partial(table_form, truncation)
-            name = (
-                truncation.name
-                if spectrum is target.spectrum
-                else f"{truncation.name} of the symbol"
-            )
-            estimate = truncation.transform_cnots + entries
-            yield (
-                truncation,
-                Option(name, estimate, build, True, is_last_resort=truncation.is_uncut),
-            )
+                estimate = each.transform_cnots + sum(2**o.table_bits for o in each.options)
+                build = partial(separable_form, target, each, False)
+                option = Option(each.name + suffix, estimate, build, True)
+                yield each, option._replace(is_last_resort=each.is_uncut)
+            if not is_separable or saves_flags:
+                entries = 2**each.table_bits * (1 if target.operator.is_real else 2)
+                name = each.name + suffix + (" in one table" if is_separable else "")
+                option = Option(
+                    name, each.transform_cnots + entries, partial(table_form, each), True
+                )
+                yield each, option._replace(is_last_resort=each.is_uncut or is_separable)
 
 
 def fourier_tables(target: Target) -> list[Option]:
