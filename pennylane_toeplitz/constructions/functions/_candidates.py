@@ -96,7 +96,7 @@ _LEAST_SHARE = 1 / 6  # of its estimate, below which no option is expected to co
 # A smooth table may need very few of its entries' CNOTs. These stop themselves, once they know.
 _OWN_LEAST_SHARES = {"table": 0.0, "fourier": 0.0, "convolution": 1 / 40}
 # These see only the function's values, so they gain nothing from recognising it.
-_BY_VALUES = ("dense", "table", "eigenmodes")
+_BY_VALUES = ("dense", "table", "eigenmodes", "convolution", "exponentials")
 
 
 def _refusal(reason: Infeasible, _pool: AncillaPool, _bound: CostBound) -> SpectralForm:

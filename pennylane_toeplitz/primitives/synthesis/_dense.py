@@ -38,6 +38,7 @@ _SPLIT_WIRES = 5  # on six wires it would take sixteen fits
 # On more wires the Shannon decomposition takes many seconds, so it must save a tenth or more.
 _QUICK_WIRES = 7
 _WORTHWHILE_SHARE = 0.9
+_LUCKY_SHARE = 0.8  # of its usual CNOTs, below which a fit or a Shannon decomposition seldom comes
 
 
 class Synthesis(NamedTuple):
@@ -183,6 +184,8 @@ def dense_encoding(
     share = max(budget / norm / 3 - ROUNDING, 0.0)
     unitaries = (right, left.conj().T)
     layered = [_by_layers(unitary, wires, up_to_diagonal=True) for unitary in unitaries]
+    # Only the layers gain much from structure, so they show whether a fit is worth its time.
+    bound.expect(sum(min(start.circuit.cnots, _LUCKY_SHARE * each) for start in layered), norm)
     improved = [
         _improved(start, unitary, wires, share, up_to_diagonal=True)
         for start, unitary in zip(layered, unitaries, strict=True)
