@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from ..circuits._encoding import Encoding, log_cost
 from ..linalg._limits import require_gates
 
-_ALWAYS_BUILT = 256  # CNOTs, up to which building is quick and an estimate is poor
+_ALWAYS_BUILT = 64  # CNOTs, up to which building is quick and an estimate is poor
 _LOG_UNLIMITED = 50.0
 _GATES_PER_CNOT = 2
 
