@@ -21,7 +21,7 @@ BIN := $(VENV)/bin
 help:
 	@echo "make demo          solve the heat equation on 2**40 points, print its figures and save a plot"
 	@echo "make test          run the quick tests and doctests that need no plugin"
-	@echo "make test-slow     run the rest of them: the released costs, and tests in fresh processes"
+	@echo "make test-slow     run the rest of them, among them most random tests and the released costs"
 	@echo "make test-oldest   run both on the oldest versions that setup.cfg allows"
 	@echo "make test-prerelease  run the core of them on PennyLane's newest pre-release"
 	@echo "make test-devices  run the device suite; DEVICE=name picks one device"

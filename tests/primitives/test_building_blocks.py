@@ -13,6 +13,7 @@ from tests.contract import apply_circuit, build, control_error, random_columns
 from tests.small_cases import DAMPED, UNITARY
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spare", [0, 1, 3])
 def test_the_adder_with_every_mix_of_constant_and_variable_digits(spare):
     for kinds in itertools.product([0, 1, "wire"], repeat=4):

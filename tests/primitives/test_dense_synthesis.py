@@ -110,6 +110,7 @@ def test_an_isometry_of_weighted_modes(n, count, is_complex, cnots):
     assert isometry.circuit.cnots <= cnots
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("imaginary", [0, 1j])
 def test_an_isometry_too_large_to_fit(imaginary):
     parts = np.random.default_rng(0).normal(size=(2, 64, 17))

@@ -4,6 +4,7 @@ import os
 from collections import Counter
 
 import numpy as np
+import pytest
 import scipy.linalg
 from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
@@ -99,6 +100,7 @@ def test_diagonals(data, n, stencil, t, skew, epsilon):
     check(data, cls, (stencil, t), n, matrix, np.inf if manual else epsilon, **options)
 
 
+@pytest.mark.slow
 @seeded
 @given(st.data(), st.integers(1, 5), times, st.sampled_from([1, 2, 4]), epsilons)
 def test_steps(data, n, t, order, epsilon):
@@ -124,6 +126,7 @@ def test_steps(data, n, t, order, epsilon):
     assert np.linalg.norm(matrix - exact, 2) <= step.trotter_error_bound + 1e-12
 
 
+@pytest.mark.slow
 @seeded
 @given(st.data(), st.integers(1, 6), times, boundaries, epsilons)
 def test_exponentials(data, n, t, boundary, epsilon):
@@ -136,6 +139,7 @@ def test_exponentials(data, n, t, boundary, epsilon):
     check(data, pt.ToeplitzExp, (stencil, t), n, matrix, epsilon, **options)
 
 
+@pytest.mark.slow
 @seeded
 @given(st.data(), st.just(None) | st.floats(-7, 1), epsilons)
 def test_heat(data, exponent, epsilon):

@@ -26,6 +26,7 @@ def dense(f):
     return matrix @ np.kron(np.eye(64), second)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("f", [falling, without_constant])
 def test_the_operator(f):
     op = build(pt.LaplacianFunction, f, n=10, **OPTIONS)

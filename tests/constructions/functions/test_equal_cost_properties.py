@@ -75,6 +75,7 @@ def test_every_class_reaches_the_best_cost_that_any_had(t, points, boundary, mos
     assert max(built_in + callables) <= SAME * most
 
 
+@pytest.mark.slow
 @few
 @given(
     st.sampled_from([1e-6, 1e-3, 0.01, 0.3]),
@@ -87,6 +88,7 @@ def test_heat(t, shape, boundary, epsilon, pool):
     assert_alike(*heat_costs(t, shape, boundary, epsilon=epsilon, pool=pool))
 
 
+@pytest.mark.slow
 @few
 @given(st.sampled_from([1e-3, 0.02]), shapes, toeplitz_boundaries, epsilons, pools)
 def test_heat_with_a_drift(t, shape, boundary, epsilon, pool):
@@ -98,6 +100,7 @@ def test_heat_with_a_drift(t, shape, boundary, epsilon, pool):
     assert_alike([heat, band], [])
 
 
+@pytest.mark.slow
 @few
 @given(st.sampled_from([0.5, 30, 2**14]), shapes, toeplitz_boundaries | conditions, epsilons, pools)
 def test_inverses(shift, shape, boundary, epsilon, pool):
@@ -113,6 +116,7 @@ def test_inverses(shift, shape, boundary, epsilon, pool):
     assert_alike(built_in, callables)
 
 
+@pytest.mark.slow
 @few
 @given(st.sampled_from([0.02, 1.0, 4.0]), shapes, toeplitz_boundaries, epsilons, pools)
 def test_unitary_steps(steps, shape, boundary, epsilon, pool):
@@ -128,6 +132,7 @@ def test_unitary_steps(steps, shape, boundary, epsilon, pool):
     assert_alike([built_in], [on_grid, cost(pt.ToeplitzFunction, f, stencil, **options)])
 
 
+@pytest.mark.slow
 @few
 @given(
     st.lists(st.floats(-1, 1), min_size=4, max_size=4), st.integers(3, 12), st.booleans(), epsilons

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
@@ -54,6 +55,7 @@ def test_inverses(stencil, dominance, shape, pool, boundary, epsilon):
     check(requests.inverse(stencil, shape, pool, boundary, epsilon))
 
 
+@pytest.mark.slow
 @few
 @given(st.data(), st.sampled_from([1e-4, 2e-3, 0.1]), shapes, pools, epsilons, st.booleans())
 def test_heat(data, t, shape, pool, epsilon, drifts):
@@ -61,6 +63,7 @@ def test_heat(data, t, shape, pool, epsilon, drifts):
     check(requests.heat(t, shape, pool, epsilon, **options))
 
 
+@pytest.mark.slow
 @few
 @given(st.data(), functions, shapes, pools, epsilons, st.sampled_from([{}, {"max_mode": 2}]))
 def test_functions_of_the_laplacian(data, f, shape, pool, epsilon, options):

@@ -14,6 +14,7 @@ def forbidden(*_):
     raise AssertionError("a hopeless candidate was synthesised")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("stencil", "t", "n", "pool", "epsilon", "winner"),
     [
@@ -42,6 +43,7 @@ def test_a_norm_that_rounding_rules_out(n, method, monkeypatch):
         pt.ToeplitzExp([1, 2, 1], 13.0, range(n), range(n, n + 3), epsilon=1e-3, method=method)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("shape", "boundary", "fewest", "most_cnots"),
     [

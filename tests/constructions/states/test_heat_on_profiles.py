@@ -10,6 +10,7 @@ from tests.heat_matrices import propagator, wires_of
 MIXED = pt.Walls(pt.Dirichlet(), pt.Robin(2.0))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("t", "shape", "options", "settings"),
     [

@@ -111,6 +111,7 @@ def test_five_axes():
     )
 
 
+@pytest.mark.slow
 def test_the_cost_of_many_large_axes_is_linear_in_their_number():
     def cnots(count):
         operator = GridOperator.of_laplacian(Grid((Axis(2**20),) * count))

@@ -1,6 +1,7 @@
 """Random nested products and sums, on random wires, against NumPy's algebra."""
 
 import numpy as np
+import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
@@ -59,6 +60,7 @@ def combination(data, depth):
         assume(False)
 
 
+@pytest.mark.slow
 @seeded
 @given(st.data(), st.booleans())
 def test_nested_combinations(data, on_a_state):

@@ -35,6 +35,7 @@ def test_every_state_is_an_operand(case):
     assert_makes(state, toeplitz(DAMPED, 3) @ case.matrix[:, 0], 1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("boundary", ["periodic", "neumann", "dirichlet"])
 def test_a_profile_goes_to_the_heat_filter_without_a_round_trip(boundary):
     n = 9
@@ -101,6 +102,7 @@ def test_a_state_in_the_place_of_a_matrix_is_refused(call, words):
         call(pt.ProfilePrep([1, 2, 3, 4], range(2)), pt.CirculantPower(1, range(2)))
 
 
+@pytest.mark.slow
 def test_a_sum_of_profiles_is_loaded_as_one():
     x = np.arange(2**9) / 2**9
     profiles = [gaussian, np.cos]

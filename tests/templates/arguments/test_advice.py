@@ -23,6 +23,7 @@ def advice(pattern, call, *arguments, **options):
     return float(re.search(pattern, str(refusal.value))[1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("ratio", "points"), [(2, 30), (3, 20), (-4, 16)])
 def test_the_epsilon_that_an_inverse_names_is_met_and_so_is_a_larger_one(ratio, points):
     n = (points - 1).bit_length()
@@ -59,6 +60,7 @@ def test_an_eigenvalue_on_a_branch_cut_is_moved_off_it(function):
     assert_encodes(build(diagonal), padded(expected, [12]), vectors=random_columns(4))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The grid is too coarse")
 def test_pure_advection_on_a_long_grid():
     domain = {"velocity": 1, "boundary": pt.Walls(pt.Dirichlet(1), pt.Neumann())}

@@ -167,6 +167,7 @@ def test_single_precision_input_is_worked_in_double():
     assert_encodes(build(Heat, t, n=3, epsilon=1e-11), heat(float(t), 3), 1e-11)
 
 
+@pytest.mark.slow
 def test_128_wires():
     wires, pool = range(128), range(128, 270)
     for op in (

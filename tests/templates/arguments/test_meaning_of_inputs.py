@@ -136,6 +136,7 @@ def test_a_sparse_array_is_its_entries_in_every_argument(sparse):
     assert total.subnormalization == pytest.approx(2)
 
 
+@pytest.mark.slow
 def test_a_broadcast_array_is_never_copied_out():
     tracemalloc.start()
     try:

@@ -43,6 +43,7 @@ def mean_of(op):
     return op.norm * op._problem.profile.normalised().total() / math.prod(op.shape)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FEATURES)
 def test_a_feature_on_a_curved_background(name):
     op = pt.ProfilePrep(lambda x: 6 * x * (1 - x) + FEATURES[name](x), range(40), epsilon=1e-3)
@@ -64,6 +65,7 @@ def test_opposite_pulses_about_the_middle_of_a_box():
     assert op.norm**2 / 2**40 == pytest.approx(1.2, rel=1e-2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "feature",
     [
@@ -97,6 +99,7 @@ def test_the_potential_of_a_narrow_charge():
     assert np.linalg.norm(solution.values - green) <= solution.error_bound + 1e-4 < 2e-2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_opaque", [False, True])
 def test_a_pulse_on_a_boundary_is_kept_and_stored(is_opaque):
     value = opaque(pulse) if is_opaque else pulse
@@ -132,6 +135,7 @@ def test_too_many_features_to_find_are_refused():
         pt.ProfilePrep(lambda x: 1 + 1e6 * ((1e4 * x + 0.37) % 1 < 1e-6), range(40))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("boundary", ["open", "periodic"])
 @pytest.mark.parametrize("smooth", [np.cos, lambda x: np.exp(-(4.0**28) * x)], ids=["cos", "heat"])
 def test_a_window_among_unlisted_eigenvalues_is_not_dropped(smooth, boundary):
@@ -143,6 +147,7 @@ def test_a_window_among_unlisted_eigenvalues_is_not_dropped(smooth, boundary):
         build(lambda x: smooth(x) + (abs(x - 1.2345) < 1e-7))
 
 
+@pytest.mark.slow
 def test_nor_is_one_in_a_function_of_the_laplacian():
     def window(x):
         return np.exp(0.01 * x) + (abs(x + 1e13) < 1e9)

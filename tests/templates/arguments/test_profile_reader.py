@@ -36,6 +36,7 @@ def test_the_error_of_a_fit_bounds_its_distance_from_the_samples(function):
     assert distance <= profile.error <= 1e-6 * np.linalg.norm(samples)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("shape", "function"),
     [

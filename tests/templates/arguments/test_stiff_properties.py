@@ -54,6 +54,7 @@ def test_steps(seed, n, epsilon):
     check(pt.QFTTrotterStep, stencil, pnp.array(t), n, target, epsilon)
 
 
+@pytest.mark.slow
 @settings(seeded, max_examples=CASES // 2)  # these plan slowly
 @given(seeds, st.integers(2, 5), st.sampled_from(["open", "periodic", "antiperiodic"]), epsilons)
 def test_exponentials(seed, n, boundary, epsilon):

@@ -53,6 +53,7 @@ def test_any_number_of_points(points, boundary):
     assert op.vector_shape == (points,)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("boundary", "velocity", "t"),
     [
@@ -67,12 +68,14 @@ def test_drift(boundary, velocity, t):
     assert op.subnormalization == pytest.approx(np.linalg.norm(target, 2))
 
 
+@pytest.mark.slow
 def test_a_drift_moves_towards_higher_indices():
     start = np.exp(-(((np.arange(48) - 16) / 4) ** 2))
     moved = pt.simulate(heat(0.002, 48, boundary=MIXED, velocity=62.5), start).values
     assert np.argmax(moved) == 22
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("boundary", "velocity"), [(MIXED, 0.0), ("periodic", 0.5), (DIRICHLET, 1.0)]
 )
@@ -146,6 +149,7 @@ def test_lchs_on_other_boundaries():
         heat(0.05, 6, boundary=MIXED, velocity=1.0, method="lchs")
 
 
+@pytest.mark.slow
 def test_after_a_profile_on_more_wires_than_a_matrix_has():
     grid = {"shape": (200, 100), "boundary": (MIXED, "periodic")}
     wires, profile = range(15), (lambda x: 1 + x, np.cos)
@@ -202,6 +206,7 @@ def test_against_py_pde(shape, lengths, ends, velocity):
     assert np.linalg.norm(result.values.ravel() - exponential @ start.ravel()) <= result.error_bound
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("points", "velocity", "most"), [(1000, 0.0, 1000), (2**30, 10.0, 1200)])
 def test_gate_counts_between_mixed_boundaries(points, velocity, most):
     n = wires_of(points)
@@ -220,6 +225,7 @@ def test_a_thousand_points_through_the_circuit():
     assert_encodes(op, target, vectors=np.column_stack([slow, np.eye(1024)[:, 1003]]))
 
 
+@pytest.mark.slow
 def test_a_larger_pool_is_never_more_expensive():
     options = {"boundary": MIXED, "shape": 1003, "epsilon": 1e-3}
     fewest = Heat.min_ancillas(0.03, range(10), **options)

@@ -37,6 +37,7 @@ def test_the_reference_by_transforms_is_the_matrix_exponential(boundary):
     assert np.abs(heat_by_modes(0.003, 4, boundary) - heat(0.003, 4, boundary)).max() < 1e-13
 
 
+@pytest.mark.slow
 @each_boundary
 @pytest.mark.parametrize("n", [1, 2, 3, 5])
 def test_small_grids_at_every_time_scale(boundary, n):
@@ -54,6 +55,7 @@ def test_qml_matrix_sees_the_circuit(boundary):
     )
 
 
+@pytest.mark.slow
 @each_boundary
 @pytest.mark.parametrize(("n", "epsilon"), [(8, 1e-10), (12, 1e-6), (12, 1e-2), (14, 1e-3)])
 def test_random_states_where_wires_are_merged_and_dropped(boundary, n, epsilon):
@@ -70,6 +72,7 @@ def test_the_series_at_short_times(boundary, t, spare):
     check_on_a_state(op, t, boundary, 1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("boundary", BOUNDARIES[1:])
 @pytest.mark.parametrize("t", [0.002, 0.05, 0.5])
 def test_modes_as_a_matrix_product_state(boundary, t):
@@ -94,6 +97,7 @@ def test_the_two_dirichlet_boundaries_differ():
     assert_encodes(build(Heat, 0.01, n=4, boundary="dirichlet"), stated)
 
 
+@pytest.mark.slow
 @each_boundary
 def test_lchs_is_the_papers_route(boundary):
     op = build(Heat, 0.03, n=4, boundary=boundary, epsilon=1e-3, method="lchs")
@@ -147,6 +151,7 @@ def test_axes_against_a_kronecker_sum(bits, conditions, t):
     assert_encodes(op, scipy.linalg.expm(t * total))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("conditions", [("periodic", "neumann"), ("dirichlet", "dirichlet-cell")])
 def test_a_2d_grid_costs_at_most_its_axes_and_shares_their_ancillas(conditions):
     singles = [Heat(0.01, range(10), range(10, 14), boundary=b, epsilon=5e-7) for b in conditions]
@@ -159,6 +164,7 @@ def test_a_2d_grid_costs_at_most_its_axes_and_shares_their_ancillas(conditions):
     assert pt.cost(narrow).cnots <= 1.2 * pt.cost(two_axes).cnots
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("boundary", "t", "pool", "most"),
     [

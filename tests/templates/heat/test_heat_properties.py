@@ -36,6 +36,7 @@ shapes = (
 )
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The grid is too coarse")
 @seeded
 @given(

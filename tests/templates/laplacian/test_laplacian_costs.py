@@ -8,6 +8,7 @@ import pennylane_toeplitz as pt
 POOL = range(100, 112)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("bits", "boundary", "share", "ancillas", "most"),
     [

@@ -58,6 +58,7 @@ def test_poisson_on_2d_and_3d_grids(method, shape, boundaries, shift):
     assert op.subnormalization <= 1.01 * np.linalg.norm(matrix, 2)
 
 
+@pytest.mark.slow
 def test_a_precise_inverse_in_two_axes_gets_a_short_sum_of_exponentials():
     options = {"shape": (256, 256), "boundary": pt.Dirichlet(), "epsilon": 1e-10}
     op = pt.PoissonInverse(range(16), range(16, 28), **options)
@@ -176,6 +177,7 @@ def test_a_large_2d_grid_takes_a_sum_for_a_users_function():
     assert op.subnormalization == pytest.approx((1 + 2 * np.pi**2) ** -0.75, abs=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("call", "error", "words"),
     [

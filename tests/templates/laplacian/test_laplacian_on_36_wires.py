@@ -1,6 +1,7 @@
 """Single modes on 2**36 points, as matrix product states, against their closed forms."""
 
 import numpy as np
+import pytest
 from scipy.optimize import brentq
 
 import pennylane_toeplitz as pt
@@ -23,6 +24,7 @@ def assert_eigenvalue(op, state, expected):
     assert abs(element(op, state, state) - expected) <= op.error_bound + 1e-8
 
 
+@pytest.mark.slow
 def test_poisson_between_a_dirichlet_and_a_robin_end():
     conditions = pt.Walls(DIRICHLET, pt.Robin(2.0))
     wavenumber = brentq(lambda k: k * np.cos(k) + 2 * np.sin(k), 1.5 * np.pi, 2 * np.pi, xtol=1e-14)
@@ -57,6 +59,7 @@ def test_a_wave():
     assert abs(element(op, lower, upper) + np.sin(0.31 * 0.5 * 10 * np.pi)) <= op.error_bound + 1e-8
 
 
+@pytest.mark.slow
 def test_a_schroedinger_packet():
     conditions = pt.Walls(pt.Neumann(), DIRICHLET)
     op = pt.LaplacianFunction(

@@ -1,6 +1,7 @@
 """The contract on seeded random grids. ``PROPERTY_CASES=1000`` runs 250 an operation."""
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -53,6 +54,7 @@ def test_poisson(data, grid, shift, epsilon):
     )
 
 
+@pytest.mark.slow
 @fewer_cases
 @given(st.data(), grids(), st.floats(-2, 2), st.floats(0, 2), _max_modes, epsilons)
 def test_waves(data, grid, t, speed, max_mode, epsilon):
@@ -61,6 +63,7 @@ def test_waves(data, grid, t, speed, max_mode, epsilon):
     check(data, pt.WavePropagator, (t,), 1 + wires_of(grid[0]), matrix, epsilon, **options)
 
 
+@pytest.mark.slow
 @fewer_cases
 @given(st.data(), grids(), st.floats(0, 0.1), st.sampled_from([0, 1j]), _max_modes, epsilons)
 def test_functions(data, grid, t, phase, max_mode, epsilon):

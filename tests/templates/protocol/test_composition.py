@@ -91,6 +91,7 @@ def test_adjoint(case):
     assert_acts_as(qml.adjoint(qml.adjoint(op)), inverse.conj().T, op.wires, "lightning.qubit")
 
 
+@pytest.mark.slow
 @each_of_all
 def test_control_and_adjoint_in_either_order(case):
     op = case.build()
@@ -163,6 +164,7 @@ def test_several_controls_stay_exact_through_to_native(case):
     assert np.linalg.norm(result - expected) <= 1e-10
 
 
+@pytest.mark.slow
 def test_each_further_control_at_most_doubles_the_cost():
     op = pt.HeatPropagator(0.01, range(12), range(12, 16))
     forms = [qml.ctrl(op, range(20, 20 + count)) for count in range(1, 6)]

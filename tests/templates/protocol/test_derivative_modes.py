@@ -122,6 +122,7 @@ OFFERED_MODES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "mode"), OFFERED_MODES)
 def test_an_offered_derivative_is_right(name, mode):
     build, matrix, at = OFFERED[name]
@@ -154,6 +155,7 @@ def test_autograd_may_follow_the_whole_list_or_dict(container):
     assert high - low == pytest.approx(slope(OFFERED["step-coeffs"][1], 0.3), rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("vmap", "array"),
     [(jax.vmap, jax.numpy.array), (torch.func.vmap, double)],

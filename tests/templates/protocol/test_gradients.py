@@ -129,6 +129,7 @@ def exact_gradient(family):
     return derivative(lambda x: exact_loss(family, x), family.at)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("diff_method", DIFF_METHODS)
 @pytest.mark.parametrize("interface", INTERFACES)
 @pytest.mark.parametrize("name", MAIN)
@@ -137,6 +138,7 @@ def test_every_interface_and_differentiation_method(name, interface, diff_method
     assert gradient(loss(family.build, diff_method), family.at, interface) == exact_gradient(family)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("interface", "diff_method", "device"),
     [("autograd", "backprop", "default.qubit"), ("jax", "adjoint", "lightning.qubit")],
@@ -178,6 +180,7 @@ def test_the_global_phase_has_a_gradient_under_control_and_adjoint(name, diff_me
         assert gradient(hadamard_test, family.at, "autograd") == derivative(exact, family.at)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("graph", [False, True], ids=["graph-off", "graph-on"])
 @pytest.mark.parametrize("diff_method", DIFF_METHODS)
 def test_through_several_controls_a_power_and_a_product(diff_method, graph):
@@ -201,6 +204,7 @@ def test_through_several_controls_a_power_and_a_product(diff_method, graph):
         assert gradient(circuit, family.at, "autograd") == derivative(exact, family.at)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("boundary", ["periodic", "neumann", "dirichlet", "dirichlet-cell"])
 @pytest.mark.parametrize("t", [1e-4, 0.02])
 def test_on_a_grid_where_modes_are_dropped_or_a_series_would_be_cheaper(boundary, t):
@@ -243,6 +247,7 @@ def test_second_derivatives(name):
     ("name", "shape"), [("heat-t", "cutoff"), ("diag-coeffs", "depth"), ("step-t", "depth")]
 )
 class TestJit:
+    @pytest.mark.slow
     def test_one_compilation_gives_values_and_gradients_everywhere(self, name, shape):
         family = MAIN[name]
         function = loss(lambda x: family.build(x, **{shape: 2}), "backprop")
@@ -252,6 +257,7 @@ class TestJit:
             assert value == pytest.approx(exact_loss(family, x), abs=1e-6)
             assert slope == exact_gradient(family._replace(at=x))
 
+    @pytest.mark.slow
     def test_on_lightning(self, name, shape):
         family = MAIN[name]
         function = loss(lambda x: family.build(x, **{shape: 2}), "adjoint", "lightning.qubit")

@@ -99,6 +99,7 @@ PAIRS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("pair", "gradient"),
     [*itertools.product(PAIRS, [autograd_gradient, torch_gradient]), ("product", jax_gradient)],

@@ -75,6 +75,7 @@ def test_pennylane_finds_it_valid(case):
     qml.ops.functions.assert_valid(case.build())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "build",
     [
@@ -111,6 +112,7 @@ def test_wire_labels_before_and_after_mapping(case):
         assert np.linalg.norm(error) <= case.tolerance
 
 
+@pytest.mark.slow
 @each_operation
 @pytest.mark.parametrize(
     "clone",
@@ -171,6 +173,7 @@ def test_a_stencil_equals_itself_in_any_container():
     assert len({pt.ToeplitzBlockEncoding(form, SYSTEM, POOL) for form in forms}) == 1
 
 
+@pytest.mark.slow
 @each_operation
 def test_drawings_show_one_box_with_a_readable_label(case):
     op = case.build()
@@ -194,6 +197,7 @@ def test_an_eager_adjoint_or_control_says_what_it_came_from():
     qml.assert_equal(qml.adjoint(inverse, lazy=False), op)
 
 
+@pytest.mark.slow
 def test_labels_tell_the_operations_apart():
     ops = [case.build() for case in CASES]
     assert len({op.label() for op in ops}) == len({type(op) for op in ops})
@@ -212,6 +216,7 @@ def estimated(op, gates=("CNOT", "Hadamard", "X", "RY", "RZ")):
     return qre.estimate(qnode(op), gate_set=set(gates))()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", seven(2) + every_state(2)[:2], ids=str)
 @pytest.mark.parametrize(
     "form",

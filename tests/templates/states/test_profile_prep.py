@@ -53,6 +53,7 @@ PROFILES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("epsilon", [1e-2, 1e-7])
 @pytest.mark.parametrize("name", PROFILES)
 def test_kinds_of_profile(name, epsilon):
@@ -160,6 +161,7 @@ def test_a_staircase_costs_in_proportion_to_its_jumps(jumps):
     assert pt.cost(op).cnots <= 30 * (3 * jumps + 4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["gaussian", "kink", "root"])
 def test_amplitudes_on_a_trillion_points(name):
     points = 10**12

@@ -1,6 +1,7 @@
 """The contract of ProfilePrep on seeded random requests."""
 
 import numpy as np
+import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
@@ -28,6 +29,7 @@ def random_term(rng, dimensions):
     return lambda *points: shape(sum(w * x for w, x in zip(direction, points, strict=True)))
 
 
+@pytest.mark.slow
 @seeded
 @given(st.data(), st.integers(0, 2**32), st.integers(1, 3), epsilons, methods(pt.ProfilePrep))
 def test_profile_prep(data, seed, dimensions, epsilon, method):

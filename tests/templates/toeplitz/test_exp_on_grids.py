@@ -86,6 +86,7 @@ def test_a_stiff_drift_on_any_number_of_points_is_heat(t):
     check(np.sign(t) * np.array([44, -81, 38]), t, (12,), 2, method="heat")
 
 
+@pytest.mark.slow
 @each_wrapping
 def test_max_mode_on_any_number_of_points(boundary):
     check([1j, -2j, 1j], 1.5, (7,), boundary=boundary, max_mode=2)
@@ -102,6 +103,7 @@ def test_a_stiff_periodic_grid_of_a_million_points():
     assert op.subnormalization == 1 and pt.cost(op).cnots <= 1500
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spare", [0, 3])
 def test_a_separable_stencil_is_built_axis_by_axis(spare):
     check(STAR, 0.4, (4, 4), spare, boundary=("open", "periodic"))

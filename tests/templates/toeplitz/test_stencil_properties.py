@@ -2,6 +2,7 @@
 
 import numpy as np
 import pennylane as qml
+import pytest
 import scipy.linalg
 from hypothesis import assume, given
 from hypothesis import strategies as st
@@ -72,6 +73,7 @@ def check(data, cls, args, shape, matrix, limit, **options):
     return op
 
 
+@pytest.mark.slow
 @seeded
 @given(st.data(), st.booleans(), st.booleans())
 def test_encodings(data, hankel, hermitian):
@@ -85,6 +87,7 @@ def test_encodings(data, hankel, hermitian):
         assert np.allclose(apply_gates(op.decomposition() * 2, op.wires, state), state, atol=1e-12)
 
 
+@pytest.mark.slow
 @seeded
 @given(st.data(), st.sampled_from(FUNCTIONS), epsilons)
 def test_functions(data, f, epsilon):
@@ -100,6 +103,7 @@ def test_functions(data, f, epsilon):
     check(data, pt.ToeplitzFunction, (f, stencil), shape, matrix, epsilon, **options)
 
 
+@pytest.mark.slow
 @seeded
 @given(st.data(), st.sampled_from([0, 1.5, 3, -6, 4j]), epsilons)
 def test_inverses(data, shift, epsilon):
@@ -111,6 +115,7 @@ def test_inverses(data, shift, epsilon):
     check(data, pt.ToeplitzInverse, (stencil,), shape, np.linalg.inv(matrix), epsilon, **options)
 
 
+@pytest.mark.slow
 @seeded
 @given(st.data(), st.sampled_from([0.0, 1e-9, 1.0]) | st.floats(-1.5, 1.5), epsilons)
 def test_exponentials_on_grids(data, t, epsilon):

@@ -59,6 +59,7 @@ def test_long_times_by_qubitization(t):
     assert op.subnormalization <= 1.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("stencil", "t", "n"), [(CENTRAL, 0.2, 5), (DAMPED, -0.1, 6), (WAVE, 1, 7)]
 )
@@ -69,6 +70,7 @@ def test_windows(stencil, t, n):
     assert op.subnormalization <= 1.415 * np.linalg.norm(matrix, 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "trotter", "qubitization", "window"])
 def test_a_pulse_at_an_open_end_does_not_wrap_round(method):
     pulse = np.eye(64)[:, :1]
@@ -138,6 +140,7 @@ def test_an_open_laplacian_is_the_heat_equation():
     assert_encodes(op, scipy.linalg.expm(0.01 * toeplitz(stencil, 7)), vectors=random_columns(7))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("stencil", "t", "epsilon", "pool", "cnots", "scale"),
     [

@@ -100,6 +100,7 @@ def test_a_function_needs_no_value_outside_the_spectrum():
     assert op.subnormalization < 1.5 * np.log(19)
 
 
+@pytest.mark.slow
 def test_a_spike_at_one_eigenvalue_is_not_missed():
     middle = 2 * np.cos(2 * np.pi * 37 / 256)
     for method in ("auto", "series"):
@@ -135,6 +136,7 @@ def test_constants():
     assert pt.cost(check(np.sqrt, [4], (8,))).cnots == 0
 
 
+@pytest.mark.slow
 def test_large_grids_need_no_long_list():
     def cnots(n, boundary):
         op = Function(np.sqrt, [-1, 4, -1], range(n), range(n, 2 * n + 12), boundary=boundary)

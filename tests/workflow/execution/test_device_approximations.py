@@ -133,6 +133,7 @@ def test_windows_reports_its_free_memory(tmp_path, monkeypatch):
     assert available_bytes(tmp_path) == 2**32
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("t", [0.0, 0.03, 0.1, 0.25])
 def test_the_success_probability_has_a_calibrated_error_bar(t):
     wave = pt.ProfilePrep(lambda x: np.sin(2 * np.pi * x), range(3))

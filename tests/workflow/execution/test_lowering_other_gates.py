@@ -34,6 +34,7 @@ def derivative(function, x, interface):
         return (jax.jit(jax.grad(function)) if interface == "jit" else jax.grad(function))(x)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "family, interface, method",
     [
@@ -109,6 +110,7 @@ def test_sparse_states_and_unitaries(form):
     assert np.allclose(circuit(), SHIFT @ [0, 0.6, 0.8, 0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("x, controls", [(0.0, []), (0.4, []), (np.pi / 2, []), (0.0, [1])])
 def test_the_gradient_in_a_unitary_at_a_pole(x, controls):
     @qml.qnode(qml.device("default.qubit"))

@@ -149,6 +149,7 @@ def check_with_shots(name, request):
     assert_within(sizes.values, np.abs(target), sizes.error_bound, sizes.standard_errors)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SIMULATORS)
 @settings(max_examples=CASES, deadline=None, derandomize=True, database=None)
 @given(case=requests())

@@ -38,6 +38,7 @@ def assert_covered(estimates, errors, truth):
     assert np.iscomplexobj(scores) or abs(np.mean(np.abs(scores) < 1.96) - 0.95) < margin / 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_complex", [False, True])
 @pytest.mark.parametrize(
     "shape, cells",
@@ -74,6 +75,7 @@ def cooled(values):
     return pt.product(op, loaded(values), ancilla_wires=range(6, 9))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "values, cells",
     [(np.array([3, 3, -1, -2, 0, 0.0]), 3), (noise((4,), True), 2)],

@@ -120,6 +120,7 @@ def test_an_outcome_never_seen_or_always_seen_has_an_error_bar():
     assert np.allclose(values, [5, 0, 0, 0]) and (errors > 0).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("interface", ["autograd", "jax", "jit"])
 def test_postselect_can_be_differentiated(interface):
     import jax

@@ -21,6 +21,7 @@ def material(x):
     return 1 + x
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", cases.METHODS)
 def test_every_method_declares_a_level_that_fits_its_name(name):
     op, method = cases.ALL_OPERATIONS[name](), name.partition("-")[2]

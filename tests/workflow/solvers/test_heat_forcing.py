@@ -157,6 +157,7 @@ def test_a_quintic_lifting_leaves_a_long_1d_grid_few_modes():
     assert pt.cost(solution.state).cnots < 4000  # a line would leave hundreds of modes
 
 
+@pytest.mark.slow
 def test_a_smooth_array_is_served_by_its_state_where_the_propagator_is_slow():
     solution = pt.solve_heat(np.ones(3000), 1e-7, boundary="neumann", diffusivity=np.exp)
     assert solution.op is None

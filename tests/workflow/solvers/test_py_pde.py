@@ -44,6 +44,7 @@ def assert_agrees(solution, expected):
     assert solution.error_bound <= 1e-5 * max(size, 1)
 
 
+@pytest.mark.slow
 def test_a_boundary_value_of_one_heats_an_axis_at_zero():
     ends = pt.Walls(pt.Dirichlet(1), pt.Dirichlet(0))
     solution = pt.solve_heat(0, 45, boundary=ends, length=50, shape=50)
@@ -73,6 +74,7 @@ def test_a_diffusivity_that_varies():
     assert_agrees(solution, evolved(rate, pde.ScalarField(grid, 1), 10))
 
 
+@pytest.mark.slow
 def test_a_2d_grid_with_four_kinds_of_edge_and_a_heater():
     def heater(x, y):
         return 400.0 * ((x > 0.9) & (y > 1.6))

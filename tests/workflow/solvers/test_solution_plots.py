@@ -58,6 +58,7 @@ def test_a_source_has_an_axis_of_its_own():
     assert np.allclose(beside.lines[0].get_ydata(), np.exp(solution.grid))
 
 
+@pytest.mark.slow
 def test_the_cells_of_a_2d_grid_come_with_their_standard_errors():
     grid = {"shape": (4, 2), "boundary": (pt.Dirichlet(np.sin), "periodic"), "cells": 2}
     solution = pt.solve_poisson((np.cos, 2), shots=2000, seed=0, **grid)

@@ -82,6 +82,7 @@ def test_heat_states(grid, epsilon, t, data):
     )
 
 
+@pytest.mark.slow
 @few
 @given(grids(), epsilons, st.sampled_from([0.01, 4.0, -1.234]), st.data())
 def test_poisson_states(grid, epsilon, shift, data):

@@ -44,6 +44,7 @@ def test_a_trillion_points_without_shots():
     assert solution.error_bound < 2e-4 and not solution.standard_errors.any()
 
 
+@pytest.mark.slow
 def test_boundaries_and_a_drift_on_a_billion_points():
     settings = {"boundary": CONDITIONS, "velocity": 5.0}
     solution = pt.solve_heat(np.cos, 0.05, shape=2**30, cells=4, epsilon=1e-4, **settings)

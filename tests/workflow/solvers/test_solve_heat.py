@@ -64,6 +64,7 @@ def test_a_2d_grid_of_64_by_64_in_fortran_order():
     assert_solves(pt.solve_heat(u0, 0.01, boundary="neumann"), matrix @ u0 @ matrix.T)
 
 
+@pytest.mark.slow
 def test_a_million_points():
     size = 2**20
     x = np.arange(size) / size
@@ -125,6 +126,7 @@ def test_the_default_pool_is_not_the_narrowest_when_that_is_far_more_expensive()
     assert pt.cost(solution.op).cnots <= 3 * pt.cost(roomy).cnots  # the narrowest takes 300 times
 
 
+@pytest.mark.slow
 def test_the_default_pool_fits_the_device_the_method_and_the_memory(monkeypatch):
     u0, expected = noise(2**10), heat(0.01, 10)
     assert len(pt.solve_heat(u0, 0.01).op.wires) > 13

@@ -73,6 +73,7 @@ def test_eight_by_eight_with_its_loading():
     assert pt.cost(solution.state).cnots <= 200
 
 
+@pytest.mark.slow
 def test_cell_means_of_one_mode_on_thirty_six_wires():
     def source(x, y):
         return np.sin(2 * np.pi * x) * np.cos(np.pi * y)

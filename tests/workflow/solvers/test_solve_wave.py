@@ -80,6 +80,7 @@ def test_bad_waves(options, message):
         pt.solve_wave(np.ones(8), 0.1, **options)
 
 
+@pytest.mark.slow
 def test_a_jump_on_a_huge_grid_is_refused_with_a_remedy():
     with pytest.raises(ValueError, match="too rough.*raise epsilon.*max_mode"):
         pt.solve_wave(lambda x: x > 0.3, 0.1, shape=2**40, cells=4)

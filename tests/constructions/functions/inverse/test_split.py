@@ -8,6 +8,7 @@ from tests.contract import assert_encodes, random_columns
 from tests.laplacian_matrices import BOUNDARIES, COLD, function_of_laplacian, resolvent
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("shape", "boundary", "length", "shift", "epsilon", "pool"),
     [
@@ -31,6 +32,7 @@ def test_the_circuit(shape, boundary, length, shift, epsilon, pool):
     assert_encodes(op, matrix, epsilon, mixed / np.linalg.norm(mixed))
 
 
+@pytest.mark.slow
 def test_it_serves_where_no_basis_holds_the_modes():
     op = pt.PoissonInverse(range(20), range(20, 32), shape=(1000, 1000), boundary=COLD)
     assert op.method == "split"

@@ -33,6 +33,7 @@ def near_the_boundaries(n):
     return column[:, None] / np.linalg.norm(column)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("stencil", "t", "n", "epsilon"),
     [
@@ -60,6 +61,7 @@ def test_a_correction_in_two_parts(stencil, t, monkeypatch):
     assert_encodes(op, toeplitz_exp(stencil, t, 4), 2e-4, near_the_boundaries(4))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("stencil", "t"),
     [(CENTRAL, 20), (BEAM, 500), (COMPLEX, 3), ([-1, -2, -1], 100), ([1, -1, 0], 20)],
@@ -82,6 +84,7 @@ def test_the_response_of_both_boundaries(stencil):
     assert error <= matrix.error + response.rounding() <= 1e-10
 
 
+@pytest.mark.slow
 def test_a_stiff_drift_on_a_fine_grid_has_the_norm_of_its_continuum_limit():
     def drift(n):
         size = 2**n
@@ -133,6 +136,7 @@ def test_the_circuit_of_three_stages(monkeypatch):
     assert encoding.error <= 1e-2
 
 
+@pytest.mark.slow
 def test_a_drift_of_a_thousand_widths_is_built():
     op = exponential([6 * 2**20, -2 * 2**20, -4 * 2**20], 0.02, 20, 32, epsilon=1e-3)
     assert pt.cost(op).cnots * op.subnormalization**2 <= 20_000
@@ -158,6 +162,7 @@ def test_vectors_find_the_error_of_a_product_formula(order):
     assert 0.95 * error <= splitting.least_error(3, 32) <= error
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("stencil", "t", "most"),
     [(np.array([-1, 16, -30, 16, -1]) / 12, 50, 1500), (BEAM, 50, 2500), (CENTRAL, 7, 5000)],
@@ -167,6 +172,7 @@ def test_cost_of_one_success(stencil, t, most):
     assert pt.cost(op).cnots * op.subnormalization**2 <= most
 
 
+@pytest.mark.slow
 def test_one_more_mode_at_the_boundary_does_not_double_the_cost():
     before, after = (exponential(CENTRAL, t, 20, 32) for t in (18.5, 20.4))
     costs = [pt.cost(op).cnots * op.subnormalization**2 for op in (before, after)]

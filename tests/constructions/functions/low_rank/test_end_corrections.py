@@ -10,6 +10,7 @@ from tests.heat_matrices import propagator, wires_of
 MIXED = pt.Walls(pt.Dirichlet(), pt.Robin(2.0))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("points", "boundary", "velocity", "method"),
     [
@@ -34,6 +35,7 @@ def test_on_both_axes_of_a_2d_grid():
     assert_encodes(op, propagator(0.01, **options), 1e-3, random_columns(4))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("t", "points"), [(1e-6, 1000), (1e-9, 10**9)])
 def test_short_times_on_fine_grids_stay_cheap(t, points):
     n = wires_of(points)

@@ -54,6 +54,7 @@ def test_a_pseudo_inverse():
     assert_encodes(op, scipy.linalg.pinv(-64 * toeplitz([1, -2, 1], 3, "periodic")), 1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cls", [pt.HeatPropagator, pt.ToeplitzExp])
 def test_a_reported_method_can_be_asked_for(cls):
     args = (0.01,) if cls is pt.HeatPropagator else ([2**16, -(2**17), 2**16], 0.01)

@@ -88,6 +88,7 @@ def test_paired_queries_in_the_fourier_basis(boundary):
     assert np.linalg.norm(result - modes @ values) <= np.sqrt(3) * op.error_bound + 1e-11
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("stencil", "t", "n", "epsilon", "most"),
     [
