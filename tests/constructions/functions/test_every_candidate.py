@@ -46,6 +46,17 @@ class Request:
         n = len(self.target).bit_length() - 1
         return self.cls(*self.args, range(n), range(n, n + self.pool), **self.options)
 
+    @cached_property
+    def probe(self):
+        """A random input, with weight on the largest mode and the ends, where it has too little."""
+        size, count = self.target.shape
+        if count == 1:
+            return np.eye(size, 1)
+        vector = random_columns(size.bit_length() - 1, 1)[:, 0]
+        vector += np.linalg.svd(self.target)[2][0].conj()
+        vector[[0, -1]] += [0.7j, -0.7]
+        return vector[:, np.newaxis] / np.linalg.norm(vector)
+
 
 def of_stencil(cls, args, f, stencil, shape, pool, boundary="open", epsilon=1e-2, **options):
     matrix = f(stencil_matrix(stencil, shape, boundary))
@@ -132,6 +143,7 @@ ENGINE_REQUESTS = {
     "low modes of a unitary": lambda: exp([1j, -2j, 1j], 0.4, (8,), 4, "periodic", max_mode=1),
     "low modes of a padded axis": lambda: exp([-1, 0, 1], 0.1, (6,), 4, "antiperiodic", max_mode=1),
     "a sum over two axes": lambda: exp(CROSS, 0.1, (4, 3), 8, ("periodic", "open")),
+    "growth on two axes": lambda: exp([[0, 1, 0], [0.5, 1, 0.5], [0, 1, 0]], 0.4, (4, 4), 4),
     "periodic diffusion on two axes": lambda: exp(FIVE_POINTS, 2.0, (4, 4), 4, "periodic"),
     "a dominant diagonal": lambda: inverse([-1, 6, -1], (8,), 8, epsilon=3e-3),
     "a periodic inverse": lambda: inverse([0.3, 2, 0.5j], (8,), 6, "periodic"),
@@ -145,6 +157,7 @@ ENGINE_REQUESTS = {
     "a callable inverse": lambda: function(lambda x: 3 / (x - 4), [1, -2, 1], (4,), 3),
     "dirichlet at a short time": lambda: heat(0.002, 8, 7, boundary="dirichlet"),
     "dirichlet on a fine grid": lambda: heat(0.02, 64, 7, 0.1, boundary="dirichlet"),
+    "a drift through the axis": lambda: heat(0.02, 32, 3, boundary=MIXED, velocity=40.0),
     "neumann": lambda: heat(0.003, 16, 6, boundary="neumann"),
     "mixed conditions": lambda: heat(0.02, 16, 4, boundary=MIXED),
     "robin, padded": lambda: heat(0.02, 14, 6, boundary=ROBIN, velocity=2.0),
@@ -254,10 +267,9 @@ def is_right(request, problem, method, build):
     if encoding.circuit.cnots > MOST_CNOTS or encoding.error > problem.tolerance:
         return False
     size, count = request.target.shape
-    vectors = np.eye(size, 1) if count == 1 else random_columns(problem.num_wires, 1)
     target = np.pad(request.target, [(0, 0), (0, size - count)])
     op = as_operation(request, problem, method, encoding)
-    assert_encodes(op, target, math.inf, vectors)
+    assert_encodes(op, target, math.inf, request.probe)
     return True
 
 
