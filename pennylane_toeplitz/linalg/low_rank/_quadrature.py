@@ -153,8 +153,9 @@ def box_rule(symbol: Symbol, log_norm: float, tolerance: float) -> Quadrature:
             )
         nodes, weights = _gauss(corners, panel, count)
         if is_real:
+            # The upper half of the outline. For a symmetric band its top side is the real axis.
             samples = _outline(0.0, high, depth, clearance)
-            samples = samples[(samples.imag > 0) | (samples.real == 0)]
+            samples = samples[(samples.imag >= high) | (samples.real == 0)]
         else:
             samples = _outline(low, high, depth, clearance)
         sums = np.array([(weights / (nodes - z)).sum() for z in samples])
