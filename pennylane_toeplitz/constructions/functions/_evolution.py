@@ -108,10 +108,11 @@ class Evolution:
         rate = complex(self.t * band.norm * line.direction)
         return UnitaryForm(band, rate, abs(self.t) * line.mismatch + self.rounding)
 
+    def on_axis(self, band: Band, axis: Axis, epsilon: float) -> Target:
+        """The exponential of another band over the same time."""
+        operator = GridOperator.of_stencil(Stencil.of_band(band, axis))
+        return self.target.part(operator, epsilon, function=Exponential(self.t))
+
     def periodic(self, band: Band, num_wires: int, epsilon: float) -> list[Option]:
-        """The options for a band over the same time, on a periodic axis."""
-        matrix = Stencil.of_band(band, Axis(2**num_wires))
-        target = self.target.part(
-            GridOperator.of_stencil(matrix), epsilon, function=Exponential(self.t)
-        )
-        return target.options(*PERIODIC_CONSTRUCTIONS)
+        """The options for that on a periodic axis."""
+        return self.on_axis(band, Axis(2**num_wires), epsilon).options(*PERIODIC_CONSTRUCTIONS)

@@ -29,6 +29,8 @@ from ....linalg._limits import Infeasible, checked_exp
 from ....linalg.low_rank._boundary_response import require_narrow
 from ....linalg.low_rank._correction import BoundaryCorrection, boundary_correction, is_symmetric
 from ....linalg.low_rank._low_rank import LowRank
+from ....linalg.operators._band import Band
+from ....linalg.operators._grid import Axis
 from ....linalg.operators._symbol import Symbol
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
@@ -36,6 +38,7 @@ from ....planning._search import Candidate, cheapest
 from ....primitives.arithmetic._zero_test import logical_and
 from ....primitives.transforms._lcu import lcu
 from ....primitives.transforms._low_rank import cheapest_split, low_rank_if
+from ...encodings.stencil._padding import Builder
 from .._evolution import Evolution
 from .._option import Option
 from ..convolution._infinite_grid import leading_block, on_infinite_grid
@@ -44,9 +47,11 @@ from ._singular_modes import low_rank_cnots
 
 _LEAST_PERIODIC_SHARE = 0.2  # correction + isometries + K <= budget, and K gets the rest
 _SMALL_TERM_SHARE = 0.2  # of the isometries', for each term but the largest
+_LEAST_BUDGET_SHARE = 0.99  # of epsilon: a smaller budget is no longer a matter of rounding
 _FEWEST_CNOTS_PER_WIRE = 10
 _FEWEST_OTHER_CNOTS = 40
 _TYPICAL_CNOTS_PER_WIRE = 25
+_FEWEST_ANCILLAS = 3
 _SYMBOL_SAMPLES = 256
 _OVER_BUDGET = "rounding in its boundary correction would pass epsilon; raise epsilon"
 
@@ -131,26 +136,52 @@ def _corrections(
     return controls, [*terms, _both_boundaries(parts[0], num_wires, controls, rest, pool, bound)]
 
 
-def _with_periodic(
-    periodic: Option,
-    target: Evolution,
-    outside: int,
+def _from_periodic(
+    periodic: Option, band: Band, num_wires: int, pool: AncillaPool, bound: CostBound
+) -> Encoding:
+    """``K``, from the periodic exponential on twice the points."""
+    (outside,) = pool.take(1)
+    block = leading_block(periodic.encoding(pool, bound), [outside], num_wires)
+    if not is_symmetric(band):
+        return block
+    images = Circuit().x(outside).h(outside).add(fan_out(outside, range(num_wires)))
+    return replace(block, circuit=conjugate(images, block.circuit))
+
+
+def _blocks(target: Evolution, band: Band, epsilon: float) -> list[Candidate]:
+    """The ways to build ``K``.
+
+    For diffusion, ``K`` has Dirichlet conditions half a spacing outside the ends. A filter on those
+    modes leaves out the constant, so its subnormalization decays with the target.
+    """
+    whole, num_wires = target.target, target.num_wires
+    blocks = [
+        Candidate(each.names[0], partial(_from_periodic, each, band, num_wires))
+        for each in target.periodic(band, num_wires + 1, epsilon)
+    ]
+    if whole.diffusion is None or not is_symmetric(band):
+        return blocks
+    if whole.budget < _LEAST_BUDGET_SHARE * target.epsilon:
+        return blocks  # the corrections' error would outweigh a target that has decayed so far
+    axis = Axis(2**num_wires, boundary="dirichlet-cell")
+    filters = target.on_axis(band, axis, epsilon).options("table")
+    return [*(Candidate(each.names[0], each.encoding) for each in filters), *blocks]
+
+
+def _with_block(
+    build_block: Builder,
     controls: _Controls,
     corrections: Sequence[Encoding],
     pool: AncillaPool,
     bound: CostBound,
 ) -> Encoding:
     """The linear combination of ``K`` and the other terms."""
-    block = leading_block(periodic.encoding(pool, bound), [outside], target.num_wires)
+    block = build_block(pool, bound)
     terms = [block, *corrections]
     weights = np.array([term.subnormalization for term in terms])
     bound.expect(sum(term.circuit.cnots for term in terms), weights.sum())
 
-    block_circuit = block.circuit
-    if is_symmetric(target.band):
-        images = Circuit().x(outside).h(outside).add(fan_out(outside, range(target.num_wires)))
-        block_circuit = conjugate(images, block_circuit)
-    circuits = [controlled(block_circuit, controls.active), *(term.circuit for term in corrections)]
+    circuits = [controlled(block.circuit, controls.active), *(term.circuit for term in corrections)]
     select = Circuit.of(controls.for_term(*numbered) for numbered in enumerate(circuits))
     flags = sorted({*controls.select, *(flag for term in terms for flag in term.flags)})
     error = sum(term.error for term in terms)
@@ -166,7 +197,7 @@ def _least_rank(symbol: Symbol, budget: float) -> float:
 
 
 def by_boundary_correction(target: Evolution, pool: AncillaPool, bound: CostBound) -> Encoding:
-    """The correction, added to the periodic construction that makes the sum cheapest."""
+    """The correction, added to the construction of ``K`` that makes the sum cheapest."""
     precompute("modes")
     assume(CONTOUR_ROUNDING)
     if not target.band.offsets[0] < 0 < target.band.offsets[-1]:
@@ -179,13 +210,13 @@ def by_boundary_correction(target: Evolution, pool: AncillaPool, bound: CostBoun
     rank = min(_least_rank(symbol, budget), 2**num_wires)
     fewest = _FEWEST_CNOTS_PER_WIRE * num_wires + _FEWEST_OTHER_CNOTS + 2 * rank**2
     bound.rescaled(log_norm).expect(fewest)
-    (outside,) = pool.take(1)
-    pool.need(2)
+    pool.need(_FEWEST_ANCILLAS)
 
     correction = boundary_correction(symbol, log_norm, num_wires, budget)
     for_isometries = (1 - _LEAST_PERIODIC_SHARE) * budget - correction.error
     if for_isometries <= 0:
         raise Infeasible(_OVER_BUDGET)
+    # Where K decays far below the peak, few modes are left, and a filter alone is cheaper.
     least = bound.rescaled(log_norm + math.log1p(correction.first.norm))
     controls, terms = _corrections(correction, num_wires, for_isometries, pool, least)
     least.expect(sum(term.circuit.cnots for term in terms))
@@ -194,10 +225,10 @@ def by_boundary_correction(target: Evolution, pool: AncillaPool, bound: CostBoun
     for_periodic = budget - correction.error - sum(term.error for term in terms)
     if for_periodic <= 0:
         raise Infeasible(_OVER_BUDGET)
-    given = (target, outside, controls, [term.times_exp(log_norm) for term in terms])
+    corrections = [term.times_exp(log_norm) for term in terms]
     sums = [
-        Candidate(each.names[0], partial(_with_periodic, each, *given))
-        for each in target.periodic(band, num_wires + 1, scale * for_periodic)
+        each._replace(build=partial(_with_block, each.build, controls, corrections))
+        for each in _blocks(target, band, scale * for_periodic)
     ]
     inner = cheapest(sums, pool, bound).encoding
     return replace(

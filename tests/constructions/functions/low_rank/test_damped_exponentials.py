@@ -16,7 +16,7 @@ from pennylane_toeplitz.linalg.splitting._trotter import Splitting
 from pennylane_toeplitz.planning._cost_bound import CostBound
 from pennylane_toeplitz.planning._pool import AncillaPool
 from tests.contract import apply_circuit, assert_encodes, random_columns
-from tests.small_cases import DAMPED, toeplitz_exp
+from tests.small_cases import DAMPED, toeplitz, toeplitz_exp
 
 CENTRAL, BEAM = [1.2, -0.4, -0.8], [-1, 4, -6, 4, -1]
 COMPLEX = [1 + 0.3j, 0.2, -3, 0.5j, 0.7]
@@ -51,6 +51,14 @@ def test_boundary_corrections(stencil, t, n, epsilon):
     assert_encodes(op, toeplitz_exp(stencil, t, n), epsilon, near_the_boundaries(n))
 
 
+@pytest.mark.parametrize(("stencil", "t"), [([1, -2, 1], 20.0), ([1, 2 + 0.1j, 1], -20.0)])
+def test_the_subnormalization_of_corrected_diffusion_decays_with_it(stencil, t):
+    op = exponential(stencil, t, 4, 10, epsilon=1e-4, method="walls")
+    matrix = toeplitz_exp(stencil, t, 4)
+    assert_encodes(op, matrix, 1e-4, near_the_boundaries(4))
+    assert op.subnormalization < 1.15 * np.linalg.norm(matrix, 2) < 0.6
+
+
 @pytest.mark.parametrize(("stencil", "t"), [(CENTRAL, 0.9), (BEAM, 0.4)])
 def test_a_correction_in_two_parts(stencil, t, monkeypatch):
     def split(matrix, *_):
@@ -71,6 +79,23 @@ def test_modes(stencil, t):
     matrix = toeplitz_exp(stencil, t, 5)
     assert_encodes(op, matrix)
     assert op.subnormalization <= 1.001 * np.linalg.norm(matrix, 2)
+
+
+@pytest.mark.parametrize("tolerance", [1e-4, 2e-9, 1e-11])
+@pytest.mark.parametrize("stencil", [[1, -2, 1], CENTRAL, BEAM, COMPLEX])
+def test_a_sum_of_resolvents_keeps_its_bound_on_the_whole_symbol(stencil, tolerance):
+    band = Band.of(enumerate(stencil, start=-(len(stencil) // 2)))
+    rule = box_rule(Symbol(band, 3.0), 0.0, tolerance)
+    values = 3.0 * np.linalg.eigvals(toeplitz(stencil, 6, "periodic"))
+    sums = (rule.weights / (rule.nodes - values[:, None])).sum(axis=1)
+    if band.is_real:
+        sums = (sums + (rule.weights.conj() / (rule.nodes.conj() - values[:, None])).sum(1)) / 2
+    assert np.abs(sums - np.exp(values)).max() <= rule.error <= tolerance
+
+
+def test_the_bound_of_a_full_rank_correction_includes_its_quadrature():
+    op = exponential([1, -2, 1], 0.75, 2, 8, epsilon=2.27e-7, method="walls")
+    assert_encodes(op, toeplitz_exp([1, -2, 1], 0.75, 2), 2.27e-7)
 
 
 @pytest.mark.parametrize("stencil", [CENTRAL, BEAM, COMPLEX])
