@@ -93,8 +93,8 @@ _WITH_PROFILE = (*_WITH_CUTOFF, "filter-series", "exponentials", "modes", "phase
 # Their subnormalization is the true norm, which may lie far below the bound that estimates use.
 _AT_TRUE_NORM = ("dense", "window", "singular-modes", "modes", "tensor-product")
 _LEAST_SHARE = 1 / 6  # of its estimate, below which no option is expected to come
-# A smooth table may need very few of its entries' CNOTs. These stop themselves, once they know.
-_OWN_LEAST_SHARES = {"table": 0.0, "fourier": 0.0, "convolution": 1 / 40}
+# A smooth table may need very few of its entries' CNOTs.
+_OWN_LEAST_SHARES = {"table": 1 / 100, "fourier": 1 / 100, "convolution": 1 / 40}
 # These see only the function's values, so they gain nothing from recognising it.
 _BY_VALUES = ("dense", "table", "eigenmodes", "convolution", "exponentials")
 
@@ -105,10 +105,12 @@ def _refusal(reason: Infeasible, _pool: AncillaPool, _bound: CostBound) -> Spect
 
 def _guarded(target: Target, option: Option, pool: AncillaPool, bound: CostBound) -> SpectralForm:
     """Build an option, unless its estimate shows that it cannot win."""
-    is_comparable = target.laplacian or target.time is None or option.names[-1] not in _AT_TRUE_NORM
     share = _OWN_LEAST_SHARES.get(option.names[-1], _LEAST_SHARE)
-    if is_comparable and share and math.isfinite(bound.ceiling):
-        bound.expect_about(option.estimate, target.size, share)
+    if math.isfinite(bound.ceiling):
+        is_at_true_norm = option.names[-1] in _AT_TRUE_NORM and target.least_norm < target.norm
+        bound.expect_about(
+            option.estimate, target.least_norm if is_at_true_norm else target.size, share
+        )
     form = option.build(pool, bound)
     if not target.admits(form.subnormalization):
         raise Infeasible(

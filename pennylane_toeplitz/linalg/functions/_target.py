@@ -231,6 +231,34 @@ class MatrixFunction:
         return 1 / smallest if smallest else math.inf
 
     @cached_property
+    def least_norm(self) -> float:
+        """A lower estimate of the norm, which lies below ``norm`` if the operator is not normal.
+
+        A half sine at the frequency of the symbol's peak grows at nearly the peak's rate, until it
+        has travelled a part of the grid.
+        """
+        t, matrix = self.time, self.operator.toeplitz
+        if t is None or self.laplacian is not None:
+            return self.norm
+        if self.is_cut:
+            return 0.0
+        if self.factors is not None:
+            return math.prod(factor.least_norm for factor in self.factors)
+        bounds = [0.0]
+        if self.diffusion is not None:
+            generator, duration, exponent, _ = self.diffusion
+            bounds.append(checked_exp(exponent.real + generator.log_norm_range(duration)[0]))
+        if matrix is not None:
+            travel = sum(
+                abs(t * complex(value) * step) / points
+                for offset, value in matrix
+                for step, points in zip(offset, matrix.shape, strict=True)
+            )
+            bounds.append(self.norm * max(1 - math.pi * travel, 0.0))
+            bounds.append(checked_exp(t * matrix.diagonal.real))  # its eigenvalues' geometric mean
+        return max(bounds)
+
+    @cached_property
     def distance_from_zero(self) -> float | None:
         """A bound on the norm of a target that vanishes in floating point, and else ``None``."""
         if self.time is not None:

@@ -1,11 +1,14 @@
 """A large circuit that cannot win, or cannot meet epsilon, is never synthesised."""
 
+import numpy as np
 import pytest
 
 import pennylane_toeplitz as pt
 from pennylane_toeplitz.constructions.functions.dense import _dense
+from pennylane_toeplitz.constructions.functions.low_rank import _boundaries, _transport_modes
 from pennylane_toeplitz.constructions.functions.low_rank._singular_modes import LowRankPlan
 from pennylane_toeplitz.planning import _advice
+from tests.small_cases import toeplitz_exp
 
 FOURTH_ORDER = [-1 / 12, 16 / 12, -30 / 12, 16 / 12, -1 / 12]
 
@@ -28,6 +31,25 @@ def test_many_modes_on_a_small_pool(stencil, t, n, pool, epsilon, winner, monkey
     monkeypatch.setattr(LowRankPlan, "_isometries", property(forbidden))
     op = pt.ToeplitzExp(stencil, t, range(n), range(n, n + pool), epsilon=epsilon)
     assert op.method == winner
+
+
+@pytest.mark.parametrize(
+    ("stencil", "t", "n", "winner"),
+    [([-1, 0, 1], 1.0, 8, "blocks"), ([-1, 0, 1], 50.0, 10, "sine")],
+)
+def test_undamped_waves_are_not_searched_for_a_low_rank(stencil, t, n, winner, monkeypatch):
+    monkeypatch.setattr(_transport_modes, "_plan", forbidden)
+    monkeypatch.setattr(_boundaries, "boundary_correction", forbidden)
+    assert pt.ToeplitzExp(stencil, t, range(n), range(n, n + 22), epsilon=1e-3).method == winner
+
+
+@pytest.mark.parametrize("boundary", ["open", "periodic", "antiperiodic"])
+@pytest.mark.parametrize("t", [0.1, 1.0, 30.0])
+@pytest.mark.parametrize("stencil", [[1.5, -2, 0.5], [0, -1, 1], [0.3j, 1, -2, 0.2, 0.5 - 1j]])
+def test_the_norm_at_which_a_candidate_is_priced_is_reached(stencil, t, boundary):
+    op = pt.ToeplitzExp(stencil, t, range(4), range(4, 6), boundary=boundary, epsilon=1e3)
+    norm = np.linalg.norm(toeplitz_exp(stencil, t, 4, boundary), 2)
+    assert 0 < op._problem.target.least_norm <= norm * (1 + 1e-9)
 
 
 def test_modes_by_name_points_to_the_dense_matrix():

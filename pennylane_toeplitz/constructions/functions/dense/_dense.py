@@ -75,11 +75,7 @@ def by_dense(
     precompute("matrix")
     wires, t = wires or range(target.num_wires), target.time
     is_exponential = t is not None and not target.is_cut
-    # An exponential's norm is at least the geometric mean of its eigenvalues.
-    least = (
-        checked_exp(t * target.operator.disc[0].real) if t and not target.laplacian else target.norm
-    )
-    bound.expect_about(unitary_cnots(len(wires), True), least)
+    bound.expect_about(unitary_cnots(len(wires), True), target.least_norm)
     if t is not None and is_exponential:
         matrix, exponent, rounding = _exponential(target, t)
         size = checked_exp(exponent.real)

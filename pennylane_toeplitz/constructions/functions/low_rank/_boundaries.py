@@ -242,5 +242,8 @@ def boundary_estimate(target: Evolution) -> float:
     if not target.band.offsets[0] < 0 < target.band.offsets[-1]:
         return cnots
     rank, norm = correction_size(target.target)
+    windings = _least_rank(Symbol(target.band, target.t), math.exp(-target.target.digits))
+    if windings > rank:  # a boundary reflects undamped waves in full
+        rank, norm = windings, 1.0
     isometries = (1 if is_symmetric(target.band) else 2) if target.band.is_real else 4
     return (cnots + isometries * low_rank_cnots(2 * rank, target.num_wires)) * (1 + norm) ** 2

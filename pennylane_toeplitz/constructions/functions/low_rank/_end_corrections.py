@@ -191,7 +191,10 @@ def end_corrections(target: Target) -> list[Option]:
         if not target.transport.generator.is_uniform:
             raise Unsuited("it needs a constant diffusivity; use 'modes'")
         share, inner = _PERIODIC_SHARE, PERIODIC_CONSTRUCTIONS
-        rank, norm = correction_size(target)
+        rank, of_one_boundary = correction_size(target)
+        norm = 2 * of_one_boundary  # it also takes away what wraps round
+        if not target.transport.generator.is_symmetric:
+            rank *= math.sqrt(2)  # its rows and columns need different modes
     (axis,) = target.grid.axes
     if axis.is_periodic and not axis.is_padded:
         raise Unsuited("the axis is already periodic on all its wires; use another method")

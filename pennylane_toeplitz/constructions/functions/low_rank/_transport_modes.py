@@ -82,7 +82,7 @@ def _by_transport_modes(
         assume(CONTOUR_ROUNDING)
     if not target.is_manual:
         require_modes(rank)
-        least = target.norm if target.transport.generator.is_symmetric else checked_exp(-math.inf)
+        least = target.norm if target.transport.generator.is_symmetric else target.least_norm
         bound.expect_about(2 * unitary_cnots(max(wires_for(rank), 1), is_real=True), least)
     before, after, flags = Circuit(), Circuit(), list[int]()
     if continued:
