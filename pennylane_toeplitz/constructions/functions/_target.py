@@ -28,6 +28,7 @@ from ._option import Option, no_narrower_than
 
 _LOOSEST_WITH_SLACK = 1e-3
 _HARDLY_DECAYED = 0.5
+_SEEN_SHARE = 0.1  # of its norm, which the samples of a function must reach to be trusted
 _PROBE_NODES = 2**8  # at which a user's function is sampled, to estimate a polynomial's degree
 
 
@@ -203,7 +204,8 @@ class Target(MatrixFunction):
         with np.errstate(all="ignore"), suppress(Infeasible):
             samples = self.function(np.real_if_close(centre) + reach * nodes)
             sizes = np.abs(scipy.fft.dct(np.nan_to_num(samples, posinf=0, neginf=0))) / _PROBE_NODES
-            return float(np.flatnonzero(sizes > self.budget).max(initial=1))
+            if np.abs(samples).max() >= _SEEN_SHARE * self.norm:  # or else it peaks between them
+                return float(np.flatnonzero(sizes > self.budget).max(initial=1))
         return float(_PROBE_NODES)
 
 

@@ -240,11 +240,11 @@ class MatrixFunction:
         t, matrix = self.time, self.operator.toeplitz
         if t is None or self.laplacian is not None:
             return self.norm
+        bounds = [math.exp(-LOG_RANGE)]
         if self.is_cut:
-            return 0.0
+            return bounds[0]
         if self.factors is not None:
-            return math.prod(factor.least_norm for factor in self.factors)
-        bounds = [0.0]
+            bounds.append(math.prod(factor.least_norm for factor in self.factors))
         if self.diffusion is not None:
             generator, duration, exponent, _ = self.diffusion
             bounds.append(checked_exp(exponent.real + generator.log_norm_range(duration)[0]))
@@ -254,7 +254,7 @@ class MatrixFunction:
                 for offset, value in matrix
                 for step, points in zip(offset, matrix.shape, strict=True)
             )
-            bounds.append(self.norm * max(1 - math.pi * travel, 0.0))
+            bounds.append(self.norm * (1 - math.pi * travel))
             bounds.append(checked_exp(t * matrix.diagonal.real))  # its eigenvalues' geometric mean
         return max(bounds)
 
