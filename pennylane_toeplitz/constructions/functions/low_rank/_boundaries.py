@@ -24,6 +24,7 @@ import numpy as np
 from ....circuits._circuit import Circuit, conjugate, fan_out
 from ....circuits._control import controlled
 from ....circuits._encoding import Encoding
+from ....linalg._binary import wires_for
 from ....linalg._grounds import CONTOUR_ROUNDING, assume, precompute
 from ....linalg._limits import Infeasible, checked_exp
 from ....linalg.low_rank._boundary_response import require_narrow
@@ -246,4 +247,6 @@ def boundary_estimate(target: Evolution) -> float:
     if windings > rank:  # a boundary reflects undamped waves in full
         rank, norm = windings, 1.0
     isometries = (1 if is_symmetric(target.band) else 2) if target.band.is_real else 4
-    return (cnots + isometries * low_rank_cnots(2 * rank, target.num_wires)) * (1 + norm) ** 2
+    reach = min(2.0**target.num_wires, 2 * target.band.half_bandwidth * (target.target.degree + 1))
+    modes = low_rank_cnots(2 * rank, wires_for(math.ceil(reach)))
+    return (cnots + isometries * modes) * (1 + norm) ** 2
