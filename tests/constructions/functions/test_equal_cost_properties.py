@@ -60,6 +60,7 @@ def heat_costs(t, shape, boundary, **options):
     return built_in, callables
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("t", "points", "boundary", "most"),
     [

@@ -297,7 +297,7 @@ def offered_and_simulated(name):
 
 
 # One worker runs them all, so that the last two tests find what the first has simulated.
-pytestmark = pytest.mark.xdist_group("every candidate")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("every candidate")]
 
 
 @pytest.mark.parametrize("name", REQUESTS)

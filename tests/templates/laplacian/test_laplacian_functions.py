@@ -100,6 +100,7 @@ def test_waves_on_the_compressed_modes_of_a_long_axis(boundary):
     assert pt.cost(op).cnots < 1000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("max_mode", [None, 20])
 def test_the_sine_transform_serves_boundaries_a_spacing_outside(max_mode):
     def f(x):
