@@ -268,8 +268,8 @@ def _isometry(
 
 
 def hierarchical_bases(target: Target) -> list[Option]:
-    """The one sum. Its coarse part has a cell for each screening length."""
+    """The one sum. Its coarse part has a cell for each screening length, and none on padding."""
     green, _ = greens_function(target)
-    cells = abs(green.rate) * 2**target.num_wires
+    cells = abs(green.rate) * green.axis.points
     estimate = _LIKELY_CNOTS_A_WIRE * target.num_wires + _LIKELY_CNOTS_A_PAIR * cells**2
     return [Option.of_circuit("", estimate, partial(by_hierarchy, target))]

@@ -41,3 +41,17 @@ def test_the_circuit(boundary, points, shift, epsilon):
     matrix = function_of_laplacian(resolvent(shift), [points], [boundary], [1.2])
     assert_encodes(op, matrix, epsilon, random_columns(n))
     assert op.subnormalization <= 1.1 * np.linalg.norm(matrix, 2)
+
+
+@pytest.mark.parametrize(
+    ("points", "shift", "pool"), [(17, 300.0, 4), (17, 300.0, 8), (33, 100.0, 8)]
+)
+def test_its_estimate_does_not_hide_it_where_it_wins_on_a_padded_axis(points, shift, pool):
+    n = (points - 1).bit_length()
+    options = {"boundary": pt.Dirichlet(), "shape": points, "shift": shift, "epsilon": 1e-6}
+    chosen, named = (
+        pt.PoissonInverse(range(n), range(n, n + pool), method=method, **options)
+        for method in ("auto", "hierarchical")
+    )
+    share = (chosen.subnormalization / named.subnormalization) ** 2
+    assert share * pt.cost(chosen).cnots <= pt.cost(named).cnots
