@@ -93,13 +93,8 @@ _WITH_PROFILE = (*_WITH_CUTOFF, "filter-series", "exponentials", "modes", "phase
 # Their subnormalization is the true norm, which may lie far below the bound that estimates use.
 _AT_TRUE_NORM = ("dense", "window", "singular-modes", "modes", "tensor-product")
 _LEAST_SHARE = 1 / 6  # of its estimate, below which no option is expected to come
-# A smooth table may need very few of its entries' CNOTs, and a few cells are cheap to fit.
-_OWN_LEAST_SHARES = {
-    "table": 1 / 100,
-    "fourier": 1 / 100,
-    "convolution": 1 / 40,
-    "hierarchical": 1 / 10,
-}
+# A smooth table may need very few of its entries' CNOTs.
+_OWN_LEAST_SHARES = {"table": 1 / 100, "fourier": 1 / 100, "convolution": 1 / 40}
 # These see only the function's values, so they gain nothing from recognising it.
 _BY_VALUES = ("dense", "table", "eigenmodes", "convolution", "exponentials")
 

@@ -48,10 +48,12 @@ def test_the_circuit(boundary, points, shift, epsilon):
 )
 def test_its_estimate_does_not_hide_it_where_it_wins_on_a_padded_axis(points, shift, pool):
     n = (points - 1).bit_length()
-    options = {"boundary": pt.Dirichlet(), "shape": points, "shift": shift, "epsilon": 1e-6}
+    options = {"boundary": "dirichlet-cell", "shape": points, "shift": shift, "epsilon": 1e-6}
     chosen, named = (
         pt.PoissonInverse(range(n), range(n, n + pool), method=method, **options)
         for method in ("auto", "hierarchical")
     )
     share = (chosen.subnormalization / named.subnormalization) ** 2
     assert share * pt.cost(chosen).cnots <= pt.cost(named).cnots
+    matrix = function_of_laplacian(resolvent(shift), [points], [options["boundary"]], [1.0])
+    assert_encodes(chosen, matrix, options["epsilon"], random_columns(n))
