@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..linalg._limits import LOG_RANGE, checked_exp
+from ..linalg.tensor_trains._modal_sum import InModes
 from ._circuit import Circuit
 from ._parameters import ParameterExpression
 
@@ -42,6 +43,11 @@ class Encoding:
     """It replaces ``subnormalization`` when that depends on trainable data."""
     details: Mapping[str, Any] = field(default_factory=dict)
     """Choices of the construction that its operation reports to the user."""
+    in_modes: InModes | None = field(default=None, compare=False)
+    """For a state that is loaded, filtered and synthesised: those parts, before they became gates.
+
+    They add up to the block's column, in that they are within ``error`` of the same target.
+    """
 
     def times_exp(self, exponent: complex) -> Encoding:
         """The encoding of the target times ``exp(exponent)``."""
@@ -56,6 +62,7 @@ class Encoding:
             circuit=Circuit.of([self.circuit, Circuit().phase(float(exponent.imag))]),
             subnormalization=self.subnormalization * factor,
             error=error,
+            in_modes=None,
         )
 
     @property

@@ -15,6 +15,7 @@ from ...circuits._encoding import Encoding
 from ...circuits._parameters import Evaluator, ParameterEntry, ParameterExpression
 from ...linalg._binary import wires_for
 from ...linalg._limits import PRECISION, require_dense
+from ...linalg.tensor_trains._modal_sum import InModes
 from ...planning._compiled import CompiledCircuit, ancillas_of
 from ...planning._pool import AncillaPool
 from ...planning._problem import Problem
@@ -84,7 +85,7 @@ class Operand:
         if self.num_parameters:
             encoding = self._following_the_combination(encoding)
         if self.is_adjoint:
-            encoding = replace(encoding, circuit=encoding.circuit.inverse())
+            encoding = replace(encoding, circuit=encoding.circuit.inverse(), in_modes=None)
         return Term(encoding, self.wires)
 
     def times(self, columns: np.ndarray, num_wires: int) -> np.ndarray:
@@ -124,6 +125,12 @@ class Term:
     def num_flags(self) -> int:
         """How many ancillas must read 0."""
         return len(self.encoding.flags)
+
+    @property
+    def in_modes(self) -> InModes | None:
+        """That of the encoding, if the combination takes its wires in the same order."""
+        is_in_order = list(self.wires) == list(range(len(self.wires)))
+        return self.encoding.in_modes if is_in_order else None
 
     def placed(self, flags: Sequence[int], pool: AncillaPool) -> Circuit:
         """The circuit with the first of these wires as its flags. It borrows its work wires."""

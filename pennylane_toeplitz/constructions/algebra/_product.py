@@ -15,6 +15,7 @@ is the compression gadget of Low and Wiebe, *Hamiltonian simulation in the inter
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ...circuits._cancellation import chained
 from ...circuits._circuit import Circuit
@@ -34,7 +35,8 @@ def _composed(factors: Sequence[Term], circuit: Circuit, flags: Sequence[int]) -
         raise Infeasible("its subnormalization would underflow; scale the operands up")
     growth = math.fsum(math.log1p(each.error / each.subnormalization) for each in encodings)
     error = subnormalization * math.expm1(min(growth, LARGEST_LOG_ERROR))
-    return Encoding(circuit, flags, subnormalization, error, trainable_product(encodings))
+    product = Encoding(circuit, flags, subnormalization, error, trainable_product(encodings))
+    return replace(product, in_modes=factors[0].in_modes) if len(factors) == 1 else product
 
 
 def with_own_flags(factors: Sequence[Term], pool: AncillaPool) -> Encoding:

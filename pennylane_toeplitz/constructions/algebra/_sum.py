@@ -18,8 +18,10 @@ from __future__ import annotations
 
 import cmath
 import math
+import operator
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -28,7 +30,8 @@ from ...circuits._circuit import Circuit, conjugate
 from ...circuits._control import controlled, controlled_from_zero
 from ...circuits._encoding import Encoding
 from ...linalg._binary import wires_for
-from ...linalg._limits import SMALLEST_SUBNORMALIZATION, Infeasible
+from ...linalg._limits import SMALLEST_SUBNORMALIZATION, Infeasible, Unsuited
+from ...linalg.tensor_trains._modal_sum import ModalSum
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
 from ...primitives.arithmetic._zero_test import logical_and, zero_encoding
@@ -76,7 +79,18 @@ class WeightedSum:
             )
         pairs = zip(self.weights, self.terms, strict=True)
         error = math.fsum(abs(weight) * term.encoding.error for weight, term in pairs)
-        return Encoding(circuit, flags, subnormalization, error)
+        return Encoding(circuit, flags, subnormalization, error, in_modes=self._in_modes)
+
+    def _in_modes(self) -> ModalSum:
+        parts = []
+        for weight, term in zip(self.weights, self.terms, strict=True):
+            if term.in_modes is None:
+                raise Unsuited("one of its terms is not built from modes")
+            share = weight * term.encoding.subnormalization / math.fsum(self._sizes)
+            parts.append(term.in_modes() * share)
+        if len({part.shape for part in parts}) > 1:
+            raise Unsuited("its terms lie on different grids")
+        return reduce(operator.add, parts)
 
     def _with_index(self, index: Sequence[int], select: Circuit, flags: Sequence[int]) -> Encoding:
         amplitudes = np.zeros(2 ** len(index))

@@ -10,19 +10,29 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...circuits._circuit import Circuit, conjugate
 from ...circuits._encoding import Encoding
-from ...linalg.operators._grid import Grid
+from ...linalg.operators._grid import Axis, Grid
+from ...linalg.tensor_trains._train import TensorTrain
 from ...planning._pool import AncillaPool
 from ...primitives.arithmetic._zero_test import TEST_FLAGS, flag_nonzero
 from ..encodings.stencil._padding import PaddingTest, padded_axes
 
 Projection = Callable[[Sequence[np.ndarray]], np.ndarray]
 """From the cores of one axis of a tensor train to ``[left bond, register value, right bond]``."""
+
+
+class ModeVectors(NamedTuple):
+    """The modes that analysis and synthesis stand for, as open trains in the order of places."""
+
+    inputs: TensorTrain
+    outputs: TensorTrain
+    axis: Axis | None = None
+    """The axis whose sinusoids they are, if any."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +57,8 @@ class ModeBasis:
     """The place of that mode among the eigenvalues in falling order, and -1 where there is none."""
     project: Projection | None = None
     """Gives what analysis leaves on the register where the tested wires read 0."""
+    vectors: Callable[[], ModeVectors] | None = None
+    """Given only if the filter between them is diagonal."""
     error: float = 0.0
     """How far these circuits move the filtered target. The filter's error must include it."""
 

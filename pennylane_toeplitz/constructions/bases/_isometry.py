@@ -40,6 +40,10 @@ class CompressedModes(NamedTuple):
         """One entry a mode, by register value."""
         return np.pad(entries, (0, 2 ** len(self.register) - len(entries)), constant_values=fill)
 
+    def vectors(self) -> TensorTrain:
+        """What ``synthesis`` makes of each register value that holds a mode."""
+        return self.modes.combined(np.diag(self.phases))
+
     def project(self, cores: Sequence[np.ndarray]) -> np.ndarray:
         """What the inverse of ``synthesis`` leaves of a train on the register."""
         amplitudes = overlaps(self.modes.cores, cores) * self.phases.conj()[:, np.newaxis]

@@ -20,7 +20,7 @@ from ...planning._pool import AncillaPool, PoolTooSmall
 from ...primitives.fourier._qft import signed_frequencies
 from ...primitives.synthesis._dense import MAX_SYNTHESIS_WIRES, Synthesis, synthesise, unitary_cnots
 from ...primitives.transforms._sine_transform import SineBasis, sine_basis
-from ._form import ModeBasis
+from ._form import ModeBasis, ModeVectors
 from ._fourier import filter_moments, folded, fourier_basis, quarter_wave_basis, wrapping_basis
 from ._isometry import compressed_modes
 from ._symmetric import symmetric_basis, symmetric_basis_for_any_filter
@@ -311,6 +311,20 @@ def sine_options(axis: Axis, wires: Sequence[int], count: int) -> list[BasisOpti
     ]
 
 
+def _with_vectors(option: BasisOption, axis: Axis, is_even: bool) -> BasisOption:
+    """The option, with a basis that can also give its modes as vectors."""
+
+    def vectors(count: int) -> ModeVectors:
+        train = (sinusoids if is_even else fourier_waves)(axis, count).train()
+        return ModeVectors(train, train, axis)
+
+    def build(weights: np.ndarray, budget: float, pool: AncillaPool) -> ModeBasis:
+        count = min(option.capacity, len(weights))
+        return replace(option.build(weights, budget, pool), vectors=partial(vectors, count))
+
+    return replace(option, build=build)
+
+
 def basis_options(
     axis: Axis, wires: Sequence[int], count: int, is_even: bool = True, is_for_weights: bool = False
 ) -> list[BasisOption]:
@@ -323,7 +337,11 @@ def basis_options(
     options += _dense_options(axis, wires, count) if is_even else []
     options += _compressed_options(axis, wires, count, is_even, is_for_weights)
     least = min((option.operator_cnots for option in options), default=0.0)
-    return [each for each in options if is_for_weights or each.operator_cnots <= _HOPELESS * least]
+    return [
+        _with_vectors(each, axis, is_even)
+        for each in options
+        if is_for_weights or each.operator_cnots <= _HOPELESS * least
+    ]
 
 
 def eigenvalue_table(basis: ModeBasis) -> tuple[list[int], np.ndarray]:

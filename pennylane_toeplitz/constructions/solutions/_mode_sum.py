@@ -17,6 +17,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -26,10 +27,13 @@ from ...circuits._encoding import Encoding
 from ...linalg._binary import wires_for
 from ...linalg._grounds import EIGENMODE_ROUNDING, assume
 from ...linalg._limits import PRECISION, Infeasible
+from ...linalg.low_rank._low_rank import conjugated
 from ...linalg.solutions._boundary_problem import BoundaryProblem
 from ...linalg.solutions._kept_modes import KeptModes, kept_modes
 from ...linalg.solutions._terms import Expansion, FilteredInput
 from ...linalg.solutions._windows import Window
+from ...linalg.tensor_trains._modal_sum import FilteredModes, ModalSum, ModeSet, amplitudes_on
+from ...linalg.tensor_trains._mode_train import require_modes
 from ...linalg.tensor_trains._train import safe_norm
 from ...planning._budget import compounded
 from ...planning._cost_bound import CostBound
@@ -145,6 +149,24 @@ def _in_bases(
     return Encoding(circuit, flags, summed.subnormalization, error + summed.error)
 
 
+def _in_modes(terms: Sequence[FilteredInput], kept: KeptModes, subnormalization: float) -> ModalSum:
+    """The terms on just the modes that the bound needs, however many a register has room for."""
+    modes, duals = [], []
+    for window, count in zip(kept.windows, kept.counts, strict=True):
+        require_modes(count)
+        found = Window(window.generator, count).modes if window.is_sinusoidal else window.modes
+        vectors = found.right.select(slice(count)).train()
+        axis = window.generator.axis if window.is_sinusoidal else None
+        modes.append(ModeSet(axis, vectors, window.eigenvalues[:count]))
+        duals.append(conjugated(found.left.select(slice(count)).train()))
+    parts = []
+    for term in terms:
+        table = term.values([each.labels for each in modes])
+        amplitudes = amplitudes_on(duals, term.profile) * term.boosts(table) / subnormalization
+        parts.append(FilteredModes(modes, amplitudes, table / term.boosts(table)))
+    return ModalSum(terms[0].profile.grid.shape, parts)
+
+
 def mode_sum(
     problem: BoundaryProblem,
     expansion: Expansion,
@@ -169,4 +191,5 @@ def mode_sum(
         least = kept.least_subnormalization + expansion.lifting.norm
         bound.expect_about(_estimated_cnots(choices[0], len(terms)), least, share=1.0)
     builders = [partial(_in_bases, terms, kept, options, tolerance) for options in choices]
-    return cheapest([Candidate("selector", build) for build in builders], pool, bound).encoding
+    best = cheapest([Candidate("selector", build) for build in builders], pool, bound).encoding
+    return replace(best, in_modes=partial(_in_modes, terms, kept, best.subnormalization))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -47,15 +48,26 @@ def _padded(rows: Sequence[np.ndarray]) -> np.ndarray:
     return np.concatenate([np.ravel(row) for row in [*rows, *[0 * rows[0]] * missing]])
 
 
-def filtered_sum(
+class Selection(NamedTuple):
+    """A unit vector to load on some wires, and the circuit that then filters and adds its terms.
+
+    The subnormalization and the error of ``summing`` are those of the whole sum.
+    """
+
+    vector: np.ndarray
+    wires: Sequence[int]
+    summing: Encoding
+
+
+def selection(
     terms: Sequence[Filtered],
     register: Sequence[int],
     table_wires: Sequence[int],
-    budget: float,
+    table_budget: float,
     pool: AncillaPool,
     bound: CostBound,
-) -> Encoding:
-    """The state ``sum_j table_j * amplitudes_j`` on the register, whose tables read some wires.
+) -> Selection:
+    """All of ``sum_j table_j * amplitudes_j`` on the register but the gates that load it.
 
     The selector is unprepared from ``sum_j share_j |j>``, and term ``j`` is loaded beside ``|j>``
     with the factor ``peak_j / share_j``. The shares ``sqrt(peak_j norm_j / total)`` keep the
@@ -71,18 +83,32 @@ def filtered_sum(
     subnormalization = safe_norm(vector)
 
     table = _padded([term.table / term.peak for term in terms])
-    table_budget = _TABLE_SHARE * budget / max(total, subnormalization)
-    filtering = table_filter(table, [*selector, *table_wires], pool, table_budget)
+    relative = table_budget / max(total, subnormalization)
+    filtering = table_filter(table, [*selector, *table_wires], pool, relative)
     bound.expect(filtering.circuit.cnots, subnormalization)
     merging = load_state(_padded(shares), selector, 0.0)
-
-    spent = filtering.error + merging.error
-    loading_budget = relative_budget(
-        _LOADING_SHARE * max(budget - subnormalization * spent, 0.0), subnormalization
+    summing = Encoding(
+        Circuit.of([filtering.circuit, merging.circuit.inverse()]),
+        [*selector, *filtering.flags],
+        subnormalization,
+        subnormalization * (filtering.error + merging.error),
     )
-    loading_bound = bound.rescaled(math.log(subnormalization))
-    unit = vector / subnormalization
-    loading = load_state(unit, [*selector, *register], loading_budget, loading_bound)
-    circuit = Circuit.of([loading.circuit, filtering.circuit, merging.circuit.inverse()])
-    error = subnormalization * (spent + loading.error)
-    return Encoding(circuit, [*selector, *filtering.flags], subnormalization, error)
+    return Selection(vector / subnormalization, [*selector, *register], summing)
+
+
+def filtered_sum(
+    terms: Sequence[Filtered],
+    register: Sequence[int],
+    table_wires: Sequence[int],
+    budget: float,
+    pool: AncillaPool,
+    bound: CostBound,
+) -> Encoding:
+    """The state ``sum_j table_j * amplitudes_j`` on the register, whose tables read some wires."""
+    table_budget = _TABLE_SHARE * budget
+    vector, wires, summing = selection(terms, register, table_wires, table_budget, pool, bound)
+    size = summing.subnormalization
+    loading_budget = relative_budget(_LOADING_SHARE * max(budget - summing.error, 0.0), size)
+    loading = load_state(vector, wires, loading_budget, bound.rescaled(math.log(size)))
+    circuit = Circuit.of([loading.circuit, summing.circuit])
+    return replace(summing, circuit=circuit, error=summing.error + size * loading.error)

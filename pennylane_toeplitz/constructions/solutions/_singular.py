@@ -27,6 +27,7 @@ from ...linalg.solutions._boundary_problem import BoundaryProblem
 from ...linalg.solutions._dense_heat import Inexact, along_axes, heat_matrices
 from ...linalg.solutions._filters import Heat
 from ...linalg.solutions._terms import Expansion, FilteredInput
+from ...linalg.tensor_trains._modal_sum import FilteredModes, ModalSum, ModeSet
 from ...linalg.tensor_trains._mode_train import MAX_MODES
 from ...linalg.tensor_trains._train import TensorTrain, truncation
 from ...planning._cost_bound import CostBound
@@ -101,4 +102,12 @@ def singular_sum(
     budget = _TABLE_AND_LOADING_SHARE * tolerance
     summed = filtered_sum([Filtered(loaded, table, norm)], register, register, budget, pool, bound)
     error += total * (isometry.error + train.rounding) + summed.error
-    return replace(summed, circuit=Circuit.of([summed.circuit, isometry.circuit]), error=error)
+
+    def in_modes() -> ModalSum:
+        # The singular vectors span all axes at once, so they count as the modes of a single one.
+        modes = ModeSet(None, train, np.arange(count))
+        term = FilteredModes([modes], amplitudes[:count], singular[:count])
+        return ModalSum(grid.shape, [term]) * (1 / summed.subnormalization)
+
+    circuit = Circuit.of([summed.circuit, isometry.circuit])
+    return replace(summed, circuit=circuit, error=error, in_modes=in_modes)

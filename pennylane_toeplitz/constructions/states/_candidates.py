@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from ...circuits._encoding import Encoding
 from ...linalg._grounds import Grounds
 from ...linalg._limits import Infeasible
+from ...linalg.tensor_trains._modal_sum import as_profile
 from ...linalg.tensor_trains._profile import Profile
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
@@ -67,12 +68,12 @@ _ROUTES: dict[str, Planner] = {
 METHODS = tuple(_ROUTES)
 
 
-def _candidate(method: str, outcome: Route | Infeasible) -> Candidate:
+def _candidate(method: str, outcome: Route | Infeasible, profile: Profile) -> Candidate:
     def build(_pool: AncillaPool, bound: CostBound) -> Encoding:
         if isinstance(outcome, Infeasible):
             raise outcome
         bound.expect(STRUCTURE_SHARE * outcome.cnots)
-        return outcome.build()
+        return replace(outcome.build(), in_modes=as_profile(profile))
 
     return Candidate(method, build)
 
@@ -84,7 +85,7 @@ def load_profile(profile: Profile, budget: float, bound: CostBound | None = None
     """
     target = Target(profile.normalised(), range(profile.grid.num_wires), budget)
     outcomes = [_outcome(plan, target) for plan in _ROUTES.values()]
-    return cheapest_route(_routes(outcomes), budget, bound)
+    return replace(cheapest_route(_routes(outcomes), budget, bound), in_modes=as_profile(profile))
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,7 @@ class ProfileProblem(Problem):
         methods = METHODS if self.method == "auto" else [self.method]
         outcomes = {method: _outcome(_ROUTES[method], target) for method in methods}
         order = sorted(methods, key=lambda method: getattr(outcomes[method], "cnots", math.inf))
-        return [_candidate(method, outcomes[method]) for method in order]
+        return [_candidate(method, outcomes[method], self.profile) for method in order]
 
     def vector(self) -> np.ndarray:
         return self._target().vector()

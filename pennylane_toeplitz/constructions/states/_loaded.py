@@ -30,6 +30,7 @@ from ...planning._search import Candidate, Choice, cheapest
 from ...primitives.synthesis._filter import MAX_TABLE_WIRES
 from ...primitives.synthesis._state import load_state
 from ..bases._form import ModeBasis, SpectralForm
+from ._in_modes import form_in_modes
 
 
 class FormCandidate(NamedTuple):
@@ -127,9 +128,9 @@ def loaded(
         own_bound = bound.rescaled(math.log(subnormalization))
         loading = load_state(amplitudes, register, share, own_bound, blocks)
     error += form.error + subnormalization * loading.error
-    return Encoding(
-        Circuit.of([loading.circuit, after_loading]), form.flags, subnormalization, error
-    )
+    circuit = Circuit.of([loading.circuit, after_loading])
+    in_modes = partial(form_in_modes, form, unit, form.subnormalization / subnormalization)
+    return Encoding(circuit, form.flags, subnormalization, error, in_modes=in_modes)
 
 
 def with_typical_loading(form: SpectralForm) -> Encoding:

@@ -31,9 +31,10 @@ def cell_means_of_train(
     """The same from the cores ``[left, 2, right]`` of a padded grid, without forming its entries.
 
     The sum over a cell is the difference between two cumulative sums, and each of those is one
-    pass over the bits of the cell's last index.
+    pass over the bits of the cell's last index. An open train gives a leading axis for its vectors.
     """
-    means = np.ones((1, 1))  # indexed by the cells of the axes so far, and by the bond
+    # It is indexed by the vector and the cells of the axes so far, and by the bond.
+    means = np.eye(len(cores[0]))
     remaining = iter(cores)
     for points, count in zip(shape, cells, strict=True):
         edges = _edges(points, count)
@@ -48,4 +49,29 @@ def cell_means_of_train(
         sums = np.diff(below + at_last, axis=0, prepend=0)
         sizes = np.array([float(stop - start) for start, stop in itertools.pairwise(edges)])
         means = (sums.swapaxes(0, 1) / sizes[:, None]).reshape(-1, sums.shape[-1])
-    return means.reshape(cells)
+    return means.reshape(cells if len(cores[0]) == 1 else (-1, *cells))
+
+
+def cell_grams(
+    cores: Sequence[np.ndarray], shape: Sequence[int], cells: Sequence[int]
+) -> np.ndarray:
+    """``[cell, i, j]``: the sum over each cell of vector ``i`` of a train times ``conj`` of ``j``.
+
+    The cumulative sums run from the last wire up, so that only the result has the open bond.
+    """
+    grams = np.ones((1, 1, 1))  # indexed by the cells of the later axes, and twice by the bond
+    remaining = reversed(cores)
+    for points, count in zip(reversed(shape), reversed(cells), strict=True):
+        last_indices = [stop - 1 for stop in _edges(points, count)[1:]]
+        # The sums over all values of the wires so far, and up to the last index of each cell.
+        whole, up_to = grams, np.broadcast_to(grams, (count, *grams.shape))
+        for place in range(wires_for(points)):
+            zero, one = next(remaining).swapaxes(0, 1)
+            is_one = np.array([index >> place & 1 for index in last_indices], bool)
+            lower_half = zero @ whole @ zero.conj().T
+            taken = np.where(is_one[:, None, None], one, zero)[:, None]
+            up_to = taken @ up_to @ taken.conj().swapaxes(2, 3)
+            up_to = up_to + is_one[:, None, None, None] * lower_half
+            whole = lower_half + one @ whole @ one.conj().T
+        grams = np.diff(up_to, axis=0, prepend=0).reshape(-1, *whole.shape[1:])
+    return grams

@@ -27,7 +27,7 @@ from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....primitives.arithmetic._zero_test import fewest_test_flags
 from ....primitives.synthesis._filter import table_filter
-from ...bases._form import SpectralForm
+from ...bases._form import ModeVectors, SpectralForm
 from ...bases._isometry import CompressedModes, ModesPlan, plan_modes
 from .._target import Target
 
@@ -106,7 +106,11 @@ class LowRankPlan:
         tested = 0 if target.acts_on_profile else target.num_wires - wires_for(len(magnitudes))
         pool.need(fewest_test_flags(tested) + (magnitudes.min() < (1 - PRECISION) * self.size))
         inputs, outputs = self._isometries
-        basis = replace(inputs.basis(), error=inputs.error + outputs.error)
+        basis = replace(
+            inputs.basis(),
+            vectors=lambda: ModeVectors(inputs.vectors(), outputs.vectors()),
+            error=inputs.error + outputs.error,
+        )
         if outputs is not inputs:
             basis = replace(basis, synthesis=outputs.synthesis)
         table = inputs.table(self.matrix.values / self.size * inputs.phases * outputs.phases.conj())

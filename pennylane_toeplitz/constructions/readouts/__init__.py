@@ -1,0 +1,1 @@
+"""Small circuits that give what a read-out wants of a state, without the wires of its grid."""
