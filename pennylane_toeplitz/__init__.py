@@ -31,7 +31,7 @@ from .templates.toeplitz._toeplitz_inverse import ToeplitzInverse
 from .workflow._band import band_of
 from .workflow.execution._native import to_native
 from .workflow.execution._simulate import Simulation, block_matrix, simulate
-from .workflow.readout._cells import CellMeans, sample_cells
+from .workflow.readout._cells import CellMeans, sample_cells, shots_needed
 from .workflow.readout._overlap import Overlap, overlap
 from .workflow.readout._postselect import PostSelection, postselect
 from .workflow.readout._sample import Magnitudes, sample_magnitudes
@@ -92,6 +92,7 @@ __all__ = [
     "restore",
     "sample_cells",
     "sample_magnitudes",
+    "shots_needed",
     "simulate",
     "solve_heat",
     "solve_poisson",

@@ -35,6 +35,7 @@ from ...linalg.tensor_trains._train import safe_norm
 from ...planning._budget import compounded
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
+from ...primitives.synthesis._line import along_a_line
 from ...primitives.synthesis._state import MAX_HALVED_WIRES
 from ..bases._options import BasisOption, basis_options
 from ..solutions._selector import Filtered, selection
@@ -134,9 +135,14 @@ def _in_bases(
     register = [wire for basis in bases for wire in basis.register]
     budget = EXACT * math.fsum(part.peak * part.norm for part in parts)
     vector, inputs, summing = selection(parts, register, register, budget, pool, CostBound())
-    circuit = Circuit.of([summing.circuit, *(basis.expansion for basis in bases)])
+    syntheses = [
+        along_a_line(basis.expansion, [*basis.register, *basis.tested], basis.register)
+        for basis in bases
+    ]
+    circuit = Circuit.of(part.circuit for part in [summing, *syntheses])
     scale = summing.subnormalization
-    error = rounding + summing.error + scale * compounded(basis.error for basis in bases)
+    errors = [*(basis.error for basis in bases), *(each.error for each in syntheses)]
+    error = rounding + summing.error + scale * compounded(errors)
     return Reduced(vector, inputs, circuit, range(coarse.num_wires), scale, error)
 
 
@@ -186,5 +192,7 @@ def on_coarse_grid(state: ModalSum, cells: Sequence[int]) -> list[Reduction]:
         bits = wires_for(len(terms)) + sum(option.register_bits for option in options)
         if bits <= MAX_HALVED_WIRES:
             cnots = _CNOTS_AN_ENTRY * 2**bits + sum(option.cnots for option in options)
-            reductions.append(Reduction(cnots, partial(_in_bases, terms, coarse, options, rounding)))
+            reductions.append(
+                Reduction(cnots, partial(_in_bases, terms, coarse, options, rounding))
+            )
     return reductions

@@ -10,13 +10,22 @@ from typing import NamedTuple
 import numpy as np
 
 from ...circuits._circuit import Circuit
+from ...circuits._encoding import Encoding
 from ...linalg._limits import Infeasible
+from ...primitives.synthesis._line import along_a_line
 from ...primitives.synthesis._state import load_state
 
 EXACT = 4e-12
 """The budget of each part, relative to its norm. It allows for rounding and for nothing else."""
 
-_CLOSE_RIVAL = 1.5  # an estimate within this factor of the best is built and counted too
+_CLOSE_RIVAL = 1.75  # an estimate within this factor of the best is built and counted too
+
+
+def loading_on_a_line(vector: np.ndarray, wires: Sequence[int]) -> Encoding:
+    """Take ``|0>`` to a unit vector exactly, in few gates after routing."""
+    loading = load_state(vector, wires, EXACT)
+    fitted = along_a_line(loading.circuit, wires)
+    return replace(fitted, error=loading.error + fitted.error)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +65,7 @@ class Reduced:
 
     def with_loading(self) -> Reduced:
         """The same with the loading of its vector in the circuit, and so with no input wires."""
-        loading = load_state(self.vector, self.inputs, EXACT)
+        loading = loading_on_a_line(self.vector, self.inputs)
         circuit = Circuit.of([loading.circuit, self.circuit])
         error = self.error + self.scale * loading.error
         return replace(self, vector=np.ones(1), inputs=(), circuit=circuit, error=error)

@@ -29,8 +29,8 @@ from ...linalg.tensor_trains._train import TensorTrain, overlaps, safe_norm, tru
 from ...planning._pool import AncillaPool
 from ...primitives.synthesis._filter import table_filter
 from ...primitives.synthesis._isometry import Isometry, sequential_isometry
-from ...primitives.synthesis._state import load_state
-from ._reduced import EXACT, Reduced, Reduction
+from ...primitives.synthesis._line import along_a_line
+from ._reduced import EXACT, Reduced, Reduction, loading_on_a_line
 
 _MAX_COLUMNS = 256
 _MAX_BOND = 512
@@ -73,7 +73,9 @@ def _isometry(vectors: np.ndarray, wires: Sequence[int], weights: np.ndarray) ->
     """A circuit that makes each of some orthonormal rows from a value of the first wires."""
     if not wires:
         return Isometry(Circuit(), [], np.zeros(1, int), vectors[0].conj(), 0.0)
-    return sequential_isometry(TensorTrain.from_dense(_padded(vectors))[0], wires, EXACT, weights)
+    found = sequential_isometry(TensorTrain.from_dense(_padded(vectors))[0], wires, EXACT, weights)
+    fitted = along_a_line(found.circuit, wires, found.register)
+    return found._replace(circuit=fitted.circuit, error=found.error + fitted.error)
 
 
 def _applying(matrix: np.ndarray, amplitudes: np.ndarray) -> Reduction:
@@ -152,7 +154,7 @@ def inner_product(probe: ModalSum, state: ModalSum) -> list[Reduction]:
 
     def build() -> Reduced:
         reduced, norm = whole.build(), safe_norm(probe_amplitudes)
-        loading = load_state(_padded(probe_amplitudes) / norm, reduced.outputs, EXACT)
+        loading = loading_on_a_line(_padded(probe_amplitudes) / norm, reduced.outputs)
         circuit = Circuit.of([reduced.circuit, loading.circuit.inverse()])
         scale = norm * reduced.scale
         error = norm * reduced.error + scale * loading.error

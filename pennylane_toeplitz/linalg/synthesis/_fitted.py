@@ -37,6 +37,8 @@ class Task(NamedTuple):
     columns: np.ndarray
     mask: np.ndarray
     target: np.ndarray
+    is_on_a_line: bool = False
+    """Whether only neighbouring wires may interact."""
 
     @property
     def num_wires(self) -> int:
@@ -58,6 +60,12 @@ def _pairs(num_wires: int, count: int) -> tuple[tuple[int, int], ...]:
     return tuple(itertools.islice(itertools.cycle(cycle), start, start + count))[::-1]
 
 
+def _neighbours(num_wires: int, count: int) -> tuple[tuple[int, int], ...]:
+    """Pairs of neighbours, laid as bricks."""
+    firsts = [*range(0, num_wires - 1, 2), *range(1, num_wires - 1, 2)]
+    return tuple((first, first + 1) for first in itertools.islice(itertools.cycle(firsts), count))
+
+
 class _Ansatz:
     """A rotation of every wire, and then CZ gates, each followed by rotations of its two wires."""
 
@@ -66,7 +74,7 @@ class _Ansatz:
         self.is_real = np.isrealobj(task.columns)
         self.generators = _REAL_GENERATORS if self.is_real else _GENERATORS
         num_wires = task.num_wires
-        self.pairs = _pairs(num_wires, count)
+        self.pairs = (_neighbours if task.is_on_a_line else _pairs)(num_wires, count)
         self.wires = np.array([*range(num_wires), *itertools.chain(*self.pairs)])
         self.stages = np.concatenate([np.zeros(num_wires, int), 1 + np.arange(2 * count) // 2])
         # A Z rotation commutes with the CZ before it, so only the first rotations need that axis.
@@ -105,12 +113,12 @@ class _Ansatz:
 
     def residual(self, products: np.ndarray) -> np.ndarray:
         """The difference from the target at the masked entries, as real numbers."""
-        columns, mask, target = self.task
+        columns, mask, target, _ = self.task
         return self._real((products[-1] @ columns - target)[mask])
 
     def jacobian(self, products: np.ndarray) -> np.ndarray:
         """The residual's derivatives, one row for each free generator before each rotation."""
-        columns, mask, _ = self.task
+        columns, mask, _, _ = self.task
         rows = mask.any(axis=1)
         # With B the product before a rotation and U the whole, a generator G moves U by U B^H G B.
         states = (products[:-1] @ columns)[self.stages]

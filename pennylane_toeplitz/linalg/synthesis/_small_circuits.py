@@ -19,6 +19,8 @@ _CONDITIONS_PER_SPARE_CZ = 24
 _EXTRA_CZ_BY_ATTEMPT = (0, 0, 1, 2, 4)
 # Up to this many CZ gates, a second random start is tried before a longer circuit.
 _QUICK_COUNT = 16
+_MOST_CONDITIONS_ON_A_LINE = 256  # a fit of so many takes about a second
+_SPARE_CZ_ON_A_LINE = 8
 
 
 def _count(conditions: float, free_parameters: float, num_wires: int, columns: int) -> int:
@@ -66,7 +68,8 @@ def _fitted(
 ) -> tuple[Step, ...] | None:
     """The first fit that converges. Planning asks for the same one many times."""
     kinds = zip(data, (dtype, "bool", dtype), strict=True)
-    task = Task(*(np.frombuffer(part, kind).reshape(rows, -1) for part, kind in kinds))
+    columns, mask, target = (np.frombuffer(part, kind).reshape(rows, -1) for part, kind in kinds)
+    task = Task(columns, mask, target)
     extras = _EXTRA_CZ_BY_ATTEMPT if count <= _QUICK_COUNT else _EXTRA_CZ_BY_ATTEMPT[1:]
     for seed, extra in enumerate(extras):
         if count + extra >= fewer_than:
@@ -111,3 +114,23 @@ def fit_inverse(unitary: np.ndarray, fewer_than: float) -> list[Step] | None:
     task = Task(special, np.ones((size, size), dtype=bool), np.eye(size, dtype=special.dtype))
     steps = _solve(task, unitary_count(task.num_wires, is_real), fewer_than)
     return None if steps is None else [*steps, OneQubitGate(0, phase * np.eye(2))]
+
+
+def fit_on_a_line(starts: np.ndarray, ends: np.ndarray, fewer_than: float) -> list[Step] | None:
+    """Steps between neighbouring wires that take some orthonormal columns to others."""
+    size, count = ends.shape
+    num_wires = size.bit_length() - 1
+    conditions = sorting_conditions(num_wires, count)
+    if conditions > _MOST_CONDITIONS_ON_A_LINE:
+        return None
+    phase: complex = 1.0
+    if count == size:  # as in fit_inverse, a phase must supply any determinant but 1
+        determinant = complex(np.linalg.det(ends) / np.linalg.det(starts))
+        phase = 1.0 if np.isrealobj(ends) and determinant.real > 0 else determinant ** (1 / size)
+    target = ends / phase
+    task = Task(starts.astype(target.dtype), np.ones(ends.shape, bool), target, is_on_a_line=True)
+    least = math.ceil((conditions - num_wires) / _PARAMETERS_PER_CZ)
+    for gates in range(least, least + _SPARE_CZ_ON_A_LINE + 1):
+        if gates < fewer_than and (steps := fit(task, gates, seed=gates)) is not None:
+            return [*steps, OneQubitGate(0, phase * np.eye(2))]
+    return None

@@ -176,9 +176,12 @@ def wires_on(device: Any, program: Program) -> Sequence[Hashable]:
     if len(available) < program.num_wires:
         further = program.num_wires - len(program.labels)
         reason = f", and {further} for the read-out" if further else ""
+        needs = f"op needs {program.num_wires} with its ancillas{reason}"
+        if not program.labels:
+            needs = f"the circuit for the read-out needs {program.num_wires}"
         raise ValueError(
-            f"device has {len(available)} wires, but op needs {program.num_wires} with its "
-            f"ancillas{reason}. Create a larger one, or pass its name."
+            f"device has {len(available)} wires, but {needs}. Create a larger one, or pass its "
+            "name."
         )
     own = list(program.labels) if set(program.labels) <= set(available) else []
     others = [wire for wire in available if wire not in own]

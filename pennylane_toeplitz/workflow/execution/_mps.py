@@ -149,7 +149,7 @@ def branch_of(program: Program, bar: Progress) -> Branch:
 
     cores, factor = _kept_cores(state, zero_sites)
     if program.cells:  # their registers are system wires, and so in the order of the line
-        amplitudes = cell_amplitudes(cores, program.cells)
+        amplitudes = cell_amplitudes(cores, program)
     elif not cores:
         amplitudes = np.ones(1)
     else:

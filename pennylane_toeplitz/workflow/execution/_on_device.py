@@ -20,7 +20,7 @@ from ...linalg._warnings import warn
 from ...linalg.operators._exact import reduced_angle
 from ...primitives.synthesis._state import prepare_any
 from ...templates.protocol._gates import GATE_CLASSES
-from ._approximations import require_independent_shots, rounding_on, truncation_of_shots
+from ._approximations import rounding_on
 from ._devices import (
     DEFAULT_DEVICE,
     communicator_of,
@@ -30,7 +30,7 @@ from ._devices import (
     renumbers_ranks,
     wires_on,
 )
-from ._program import Branch, Input, Program, Tally, global_phase, matrix_of
+from ._program import Branch, Input, Program, global_phase, matrix_of
 
 # A CNOT and a rotation for the magnitude, and again for the phase.
 _GATES_PER_AMPLITUDE = 4
@@ -59,7 +59,7 @@ def _within_one_period(angle: Any) -> float:
     return angle if abs(angle) <= 2 * math.pi else 2 * reduced_angle(Fraction(angle) / 2)
 
 
-def _as_run_on(device: Any, program: Program) -> Program:
+def as_run_on(device: Any, program: Program) -> Program:
     """The program with its input loaded by gates, unless the device loads one at once."""
     if program.input is None or is_simulator(device):
         return program
@@ -67,7 +67,7 @@ def _as_run_on(device: Any, program: Program) -> Program:
     return replace(program, circuit=circuit, input=None)
 
 
-def _operations(
+def operations_of(
     program: Program, device: Any, wires: Sequence[Hashable], met_first: Sequence[Hashable] = ()
 ) -> list[Operator]:
     """The program as PennyLane's gates on these wires, without its global phase.
@@ -98,9 +98,10 @@ def _operations(
     return operations
 
 
-def _execute(tape: QuantumScript, device: Any) -> Any:
+def execute(tapes: Sequence[QuantumScript], device: Any) -> Any:
+    """The results of one batch."""
     with qml.decomposition.toggle_graph_ctx(False):  # the gates are native already
-        return qml.execute([tape], device, diff_method=None, cache=False)[0]
+        return qml.execute(tapes, device, diff_method=None, cache=False)
 
 
 @contextmanager
@@ -154,11 +155,11 @@ def _gathered(state: NDArray[Any], is_kept: Sequence[bool], ranks: Any) -> NDArr
 def branch_on(device: Any, program: Program) -> Branch:
     """Run a program on an open device that returns a state vector."""
     wires = wires_on(device, program)
-    program, order = _as_run_on(device, program), _state_order(device, wires)
-    operations = _operations(program, device, wires, () if is_simulator(device) else order)
+    program, order = as_run_on(device, program), _state_order(device, wires)
+    operations = operations_of(program, device, wires, () if is_simulator(device) else order)
     try:
         with _keeping_small_rotations(device):
-            state = np.asarray(_execute(QuantumScript(operations, [qml.state()]), device))
+            state = np.asarray(execute([QuantumScript(operations, [qml.state()])], device)[0])
     except (qml.exceptions.DeviceError, qml.exceptions.QuantumFunctionError) as error:
         raise NoStateVector(f"device {name_of(device)} gave no state ({error}).") from error
 
@@ -191,44 +192,3 @@ def state_after(circuit: Circuit, start: Input | None) -> Input:
     program = Program(circuit.mapped(places), len(wires), register, register, input=start)
     simulator = open_device(DEFAULT_DEVICE, len(wires))
     return Input(branch_on(simulator, program).amplitudes, wires)
-
-
-def bits_of(outcomes: Sequence[str]) -> NDArray[np.bool_]:
-    """Bit strings of one length, as rows."""
-    characters = np.frombuffer("".join(outcomes).encode(), np.uint8)
-    return characters.reshape(len(outcomes), -1) == ord("1")
-
-
-def _outcomes(device: Any, program: Program, shots: int) -> tuple[NDArray[Any], NDArray[Any]]:
-    """What all the program's wires read, as rows of bits, and how often each row came up."""
-    wires = wires_on(device, program)
-    if is_simulator(device):  # qml.counts would spend most of the time formatting strings
-        operations = _operations(program, device, wires)
-        samples = _execute(QuantumScript(operations, [qml.sample(wires=wires)], shots), device)
-        return np.reshape(samples, (shots, len(wires))) == 1, np.ones(shots)
-
-    if name_of(device) == "qiskit.remote":
-        # It takes a gate's label for the number of a qubit, but a measured label for a position
-        # among its wires. Only a circuit that skips PennyLane's check of labels can serve both.
-        operations = _operations(program, device, range(program.num_wires))
-        measurement = qml.counts(wires=device.wires[: program.num_wires])
-        [[counts]] = device.execute([QuantumScript(operations, [measurement], shots)])
-    else:  # Braket has counts, but no samples of wires
-        operations = _operations(program, device, wires)
-        counts = _execute(QuantumScript(operations, [qml.counts(wires=wires)], shots), device)
-    return bits_of(list(counts)), np.array([float(count) for count in counts.values()])
-
-
-def tally_on(device: Any, program: Program, shots: int) -> Tally:
-    """Run a program with shots on any open device."""
-    program = _as_run_on(device, program)
-    require_independent_shots(device)
-    truncation = truncation_of_shots(device, program)
-    bits, counts = _outcomes(device, program, shots)
-    kept = list(program.kept)
-    survives = ~np.delete(bits, kept, axis=1).any(axis=1)
-    place_values = 2 ** np.arange(len(kept))[::-1]
-    states = bits[survives][:, kept] @ place_values
-    hits = np.bincount(states, counts[survives], minlength=2 ** len(kept))
-    rounding = rounding_on(device, len(program.circuit.gates) + 1)  # loading rounds once too
-    return Tally(hits, round(counts.sum()), truncation, rounding)

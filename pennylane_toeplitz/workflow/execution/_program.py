@@ -9,11 +9,13 @@ from numpy.typing import NDArray
 
 from ...circuits._circuit import Circuit, Gate
 from ...circuits._parameters import Evaluator
+from ...linalg._binary import wires_for, wires_of
 from ...primitives.synthesis._layers import gate_matrix
 from ...templates._base import BlockEncoding
 from ...templates.protocol._data import as_parameters
 
 _CNOT = np.eye(4)[[0, 1, 3, 2]]
+_INTEGER_BITS = 62  # a register of more wires takes Python's integers
 
 
 class Input(NamedTuple):
@@ -37,6 +39,7 @@ class Program:
         cells: the number of cells and their size, for each axis. If it is given, the kept wires
             are one register for each axis. The result is then the amplitude of the uniform
             superposition over each cell, with the cells of an axis padded to a power of two.
+        squared: makes that result the norm of each cell instead, which shots give directly.
     """
 
     circuit: Circuit
@@ -46,6 +49,12 @@ class Program:
     labels: Sequence[Hashable] = ()
     input: Input | None = None
     cells: Sequence[tuple[int, int]] = ()
+    squared: bool = False
+
+    @property
+    def num_result_wires(self) -> int:
+        """The wires that number the entries of the result."""
+        return wires_of(count for count, _ in self.cells) if self.cells else len(self.kept)
 
 
 class Branch(NamedTuple):
@@ -65,6 +74,13 @@ class Branch(NamedTuple):
         return min(1.0, float(np.vdot(self.amplitudes, self.amplitudes).real))
 
 
+class Outcomes(NamedTuple):
+    """What all of a program's wires read, as rows of bits, and how often each row came up."""
+
+    bits: NDArray[np.bool_]
+    counts: NDArray[Any]
+
+
 class Tally(NamedTuple):
     """How often each state of a program's kept wires came up with all others at 0.
 
@@ -75,6 +91,24 @@ class Tally(NamedTuple):
     shots: int
     truncation: float = 0.0
     rounding: float = 0.0
+    outcomes: Outcomes | None = None
+    """They are missing if the shots were drawn from simulated amplitudes."""
+
+
+def entries_hit(program: Program, bits: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """For each row of bits, its entry in the program's result, or -1 for a failed run."""
+    kept = list(program.kept)
+    survives = ~np.delete(bits, kept, axis=1).any(axis=1)
+    entries, first = np.zeros(len(bits), np.int64), 0
+    for count, size in program.cells or [(2 ** len(kept), 1)]:
+        width = wires_for(count * size)
+        kind = np.int64 if width <= _INTEGER_BITS else object
+        place_values = np.array([2**place for place in reversed(range(width))], kind)
+        cells = bits[:, kept[first : first + width]] @ place_values // size
+        survives &= cells < count
+        entries = (entries << wires_for(count)) + cells.astype(np.int64)
+        first += width
+    return np.where(survives, entries, -1)
 
 
 def program_of(op: BlockEncoding) -> Program:

@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import Any
 
 import numpy as np
 import pennylane as qml
 
 from ...circuits._circuit import Circuit
-from ...linalg._binary import wires_of
 from ...linalg._memory import require_memory
 from ...linalg._warnings import warn
 from ...linalg.tensor_trains._train import safe_norm
@@ -25,8 +24,10 @@ from ._devices import (
     open_device,
     require_state,
 )
-from ._on_device import NoStateVector, branch_on, state_after, tally_on
+from ._on_device import NoStateVector, branch_on, state_after
 from ._program import Branch, Program, Tally
+from ._providers import BYTES_PER_SAMPLED_BIT
+from ._shots import tallies_on
 from ._vectors import cell_amplitudes
 
 # Past this many wires a state vector takes minutes, and soon gigabytes, even where it can be had.
@@ -49,8 +50,6 @@ _SEEDS = 2**31 - 1
 
 # The vector, its normalised copy, the amplitudes and the values.
 _VECTOR_COPIES = 4
-# Each bit of a shot is held as a 64-bit integer, up to three times.
-_BYTES_PER_SAMPLED_BIT = 3 * 8
 
 
 class ExtraMissing(ImportError, ValueError):
@@ -63,6 +62,15 @@ def _fits(device: Device, num_wires: int, besides: int = 0) -> bool:
     except ValueError:
         return False
     return True
+
+
+def holds(device: Device | None, num_wires: int) -> bool:
+    """Whether a device has so many wires and, if it is a simulator, the memory for them."""
+    if device is None:
+        return uses_mps(device, num_wires) or _fits(DEFAULT_DEVICE, num_wires)
+    if len(getattr(device, "wires", None) or range(num_wires)) < num_wires:
+        return False
+    return not is_simulator(device) or _fits(device, num_wires)
 
 
 def work_of(num_gates: int, num_wires: int) -> int:
@@ -176,10 +184,7 @@ def _with_measured_truncation(branch: Branch, exact: Branch, device: Device) -> 
 
 def run_exactly(program: Program, device: Device | None, remedy: str) -> Branch:
     """The amplitudes that a program leaves. ``remedy`` is for a device that gives none."""
-    num_result_wires = len(program.kept)
-    if program.cells:
-        num_result_wires = wires_of(count for count, _ in program.cells)
-    require_run(device, program.num_wires, num_result_wires, _num_input_wires(program))
+    require_run(device, program.num_wires, program.num_result_wires, _num_input_wires(program))
     with progress(f"Simulating {program.num_wires} wires") as bar:
         if (branch := _as_mps(program, device, bar)) is not None:
             return branch
@@ -193,7 +198,7 @@ def run_exactly(program: Program, device: Device | None, remedy: str) -> Branch:
             branch = _with_measured_truncation(branch, exact, device)
     if not program.cells:
         return branch
-    return branch._replace(amplitudes=cell_amplitudes(branch.amplitudes, program.cells))
+    return branch._replace(amplitudes=cell_amplitudes(branch.amplitudes, program))
 
 
 def generator_of(seed: Any) -> np.random.Generator:
@@ -211,6 +216,12 @@ def sampled(branch: Branch, shots: int, generator: np.random.Generator) -> Tally
     return Tally(hits.astype(float), shots, branch.truncation)
 
 
+def require_result(num_wires: int) -> None:
+    """Refuse a result with more entries than memory holds."""
+    vectors = _VECTOR_COPIES * BYTES_PER_AMPLITUDE * 2**num_wires
+    require_memory(vectors, f"A vector on {num_wires} wires", "Use fewer points or cells.")
+
+
 def require_shots(
     device: Device | None, num_wires: int, num_kept_wires: int, num_input_wires: int, shots: int
 ) -> None:
@@ -222,10 +233,9 @@ def require_shots(
             "device default.tensor has no shots. Pass device=None, which takes a "
             "matrix-product-state simulator where a state vector is too large."
         )
-    vectors = _VECTOR_COPIES * BYTES_PER_AMPLITUDE * 2**num_kept_wires
-    require_memory(vectors, f"A vector on {num_kept_wires} wires", "Use fewer points or cells.")
+    require_result(num_kept_wires)
     if not uses_mps(device, num_wires, num_input_wires):
-        samples = _BYTES_PER_SAMPLED_BIT * num_wires * shots
+        samples = BYTES_PER_SAMPLED_BIT * num_wires * shots
         require_memory(samples, f"shots={shots}", "Split them over several calls.")
 
 
@@ -235,19 +245,18 @@ def shares_of(shots: int, num_parts: int) -> list[int]:
 
 
 def run_with_shots(
-    programs: Sequence[Program], shots: int, device: Device | None, seed: Any
+    programs: Sequence[Program], shares: Sequence[int], device: Device | None, seed: Any
 ) -> list[Tally]:
-    """Share the shots between programs on the same wires, and run each."""
+    """Run programs on the same wires as one batch, each with its share of the shots."""
     first = programs[0]
-    require_shots(device, first.num_wires, len(first.kept), _num_input_wires(first), shots)
+    num_input_wires = _num_input_wires(first)
+    require_shots(device, first.num_wires, first.num_result_wires, num_input_wires, sum(shares))
     generator = generator_of(seed)
-    tallies = []
-    for program, share in zip(programs, shares_of(shots, len(programs)), strict=True):
-        with progress(f"Sampling {program.num_wires} wires") as bar:
-            if (branch := _as_mps(program, device, bar)) is not None:
-                tallies.append(sampled(branch, share, generator))
-                continue
-            chosen = DEFAULT_DEVICE if device is None else device
-            rest = _for_device(_last_stage(program, chosen, bar), chosen)
-            tallies.append(tally_on(open_device(chosen, program.num_wires, generator), rest, share))
-    return tallies
+    with progress(f"Sampling {first.num_wires} wires") as bar:
+        simulated = (_as_mps(program, device, bar) for program in programs)
+        branches = list(takewhile(lambda branch: branch is not None, simulated))
+        if len(branches) == len(programs):
+            return [sampled(*pair, generator) for pair in zip(branches, shares, strict=True)]  # type: ignore[arg-type]
+        chosen = DEFAULT_DEVICE if device is None else device
+        rests = [_for_device(_last_stage(program, chosen, bar), chosen) for program in programs]
+        return tallies_on(open_device(chosen, first.num_wires, generator), rests, shares)

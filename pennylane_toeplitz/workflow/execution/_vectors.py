@@ -1,7 +1,6 @@
 """Vectors on a grid, which the circuit sees padded to a power of two along each axis."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,9 +8,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...linalg._binary import wires_for
 from ...linalg.inputs._arrays import as_finite, as_numbers
-from ...linalg.tensor_trains._cell_means import cell_means, cell_means_of_train
+from ...linalg.tensor_trains._cell_means import cell_grams, cell_means, cell_means_of_train
 from ...templates._base import BlockEncoding
 from .._inputs import Normalised
+from ._program import Program
 
 
 def pad(values: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
@@ -28,20 +28,22 @@ def unpad(amplitudes: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
     return padded[tuple(slice(points) for points in shape)]
 
 
-def cell_amplitudes(
-    state: NDArray[Any] | list[NDArray[Any]], cells: Sequence[tuple[int, int]]
-) -> NDArray[Any]:
-    """The overlaps of a state with the uniform superposition over each cell, flat and padded.
+def cell_amplitudes(state: NDArray[Any] | list[NDArray[Any]], program: Program) -> NDArray[Any]:
+    """The result of a program with cells, flat and padded, from the state of its kept wires.
 
-    The state is a vector or the list of a tensor train's cores. ``cells`` gives the number of cells
-    and their size for each axis.
+    The state is a vector or the list of a tensor train's cores.
     """
-    counts, shape = tuple(count for count, _ in cells), tuple(map(math.prod, cells))
-    if isinstance(state, list):
-        means = cell_means_of_train(state, shape, counts)
+    counts, shape = tuple(count for count, _ in program.cells), tuple(map(math.prod, program.cells))
+    root_size = math.prod(math.sqrt(size) for _, size in program.cells)
+    if isinstance(state, list) and program.squared:
+        amplitudes = np.sqrt(np.maximum(cell_grams(state, shape, counts).real, 0))
+    elif isinstance(state, list):
+        amplitudes = root_size * cell_means_of_train(state, shape, counts)
+    elif program.squared:
+        amplitudes = root_size * np.sqrt(cell_means(np.abs(unpad(state, shape)) ** 2, counts))
     else:
-        means = cell_means(unpad(state, shape), counts)
-    return pad(means * math.prod(math.sqrt(size) for _, size in cells), counts)
+        amplitudes = root_size * cell_means(unpad(state, shape), counts)
+    return pad(amplitudes, counts)
 
 
 def read_vector(vector: ArrayLike | None, op: BlockEncoding) -> Normalised:

@@ -1,29 +1,27 @@
-"""The signed means of a state over cells of its grid."""
+"""The means of a state, or of its squared magnitude, over cells of its grid."""
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from itertools import chain, count, islice
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pennylane as qml
 from numpy.typing import NDArray
 
-from ...circuits._circuit import Circuit
-from ...linalg._binary import wires_for
 from ...linalg._grounds import UNRECORDED
 from ...linalg.inputs._arrays import entries_of
-from ...linalg.inputs._numbers import integer
+from ...linalg.inputs._numbers import integer, real
 from ...templates._base import BlockEncoding
+from ...templates.arguments._checks import switch
 from ..execution._devices import Device
-from ..execution._program import Program, program_of
-from ..execution._run import run_exactly, uses_mps
 from ..execution._vectors import unpad
 from ..reports._cost import Cost, cost_of_program
-from ._cell_transform import halve_cells, odd_part, sum_odd_cells
-from ._interference import Estimate, estimate, interfering, read_shots
-from ._states import NEEDS_SHOTS, require_state_operation, work_wires
+from ._cell_circuits import cell_experiment
+from ._estimate import estimate, variances_of_one_shot
+from ._experiment import Experiment, phases_for
+from ._sampling import Sampling
+from ._states import require_state_operation
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,17 +33,21 @@ class CellMeans:
             are real when the target is.
         standard_errors: of ``means``, from the finite shots; zeros without shots. That of a
             complex mean is the root mean square of the distance in the complex plane. They leave
-            out the device's noise and ``error_bound``.
+            out ``error_bound``, and without ``mitigate=True`` the device's noise.
         error_bound: a bound on the 2-norm of the error in ``means`` that no number of shots
             removes: the state's own, and what the simulator lost.
         truncation_error: the part of that bound that a matrix product state cut away.
         success_probability: the chance that one run of the state passes its flags and lands in a
-            cell's uniform superposition. It is estimated if there were shots.
-        shots: the runs made, or ``None``.
-        cost: the size of the circuit that ran, read-out included.
+            cell's uniform superposition, or with ``squared=True`` just passes its flags. It is
+            estimated if there were shots.
+        shots: the runs made, calibration included, or ``None``.
+        cost: the size of the circuit that ran, read-out included. With shots it is often far
+            smaller than the state's.
         success_standard_error: that of ``success_probability``; 0 without shots. It is NaN in a
             result with shots that was stored without it.
         assumptions: the sentences on which ``error_bound`` depends, as in ``state.assumptions``.
+        squared: whether the means are those of the squared magnitude.
+        signal: with ``mitigate=True``, the share of the signal that the device's noise left.
     """
 
     means: NDArray[Any]
@@ -57,6 +59,8 @@ class CellMeans:
     cost: Cost
     success_standard_error: float = field(default=math.nan, kw_only=True)
     assumptions: tuple[str, ...] = field(default=UNRECORDED, kw_only=True)
+    squared: bool = field(default=False, kw_only=True)
+    signal: float | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         if self.shots is None:
@@ -95,64 +99,43 @@ def read_cells(cells: Any, shape: Sequence[int]) -> tuple[int, ...]:
     return counts
 
 
-def _halved(state: BlockEncoding, cells: Sequence[int]) -> Program:
-    """The state with each cell summed down to an odd size, which its ``cells`` give."""
-    program = program_of(state)
-    circuit, odd_cells = program.circuit, []
-    kept: list[int] = []
-    first = program.system.start
-    for points, num_cells in zip(state.vector_shape, cells, strict=True):
-        register = range(first, first + wires_for(points))
-        hadamards, coarse_wires = halve_cells(points // num_cells, register)
-        circuit.add(hadamards)
-        kept += coarse_wires
-        odd_cells.append((num_cells, odd_part(points // num_cells)))
-        first = register.stop
-    return replace(program, circuit=circuit, kept=kept, cells=odd_cells)
+def _unit(state: BlockEncoding, cells: Sequence[int]) -> float:
+    """The mean over a cell whose amplitude is 1."""
+    cell_size = math.prod(state.vector_shape) // math.prod(cells)
+    return float(state.subnormalization) / math.sqrt(cell_size)
 
 
-def _divided(halved: Program, clean_wires: Sequence[int], with_carries: bool) -> Program:
-    """A program that sums over its cells in gates. The wires that number them are kept."""
-    pool = chain(clean_wires, count(halved.num_wires))
-    coarse_wires = iter(halved.kept)
-    circuit = Circuit.of([halved.circuit])
-    kept: list[int] = []
-    for num_cells, size in halved.cells:
-        register = list(islice(coarse_wires, wires_for(num_cells * size)))
-        summing, numbers = sum_odd_cells(size, num_cells, register, pool, with_carries)
-        circuit.add(summing)
-        kept += numbers
-    num_wires = max([halved.num_wires, *(wire + 1 for wire in circuit.used_wires())])
-    return replace(halved, circuit=circuit, num_wires=num_wires, kept=kept, cells=())
+def num_circuits(state: BlockEncoding, squared: bool) -> int:
+    """How many circuits share the shots, those for calibration apart."""
+    return len(phases_for(squared or state.is_real))
 
 
-def _estimate_cells(
-    state: BlockEncoding, halved: Program, shots: int | None, device: Device | None, seed: Any
-) -> Estimate:
-    """Measure the amplitudes of the cells, with the shortest division that the device can hold."""
-    if shots is None:  # a simulator sums over the cells itself
-        return estimate(halved, state.is_real, shots, device, seed)
-    short = _divided(halved, work_wires(state), with_carries=True)
-    num_available = len(getattr(device, "wires", None) or ())
-    if short.num_wires < num_available:  # the reference takes one wire more
-        return estimate(short, state.is_real, shots, device, seed)
-    narrow = _divided(halved, work_wires(state), with_carries=False)
-    is_odd = any(size > 1 for _, size in halved.cells)
-    if is_odd and uses_mps(device, narrow.num_wires + 1):
-        # Simulating the division would multiply each bond by the number of cells.
-        # Its effect is only a sum over each cell, so contract the state and draw the shots from
-        # that.
-        known = run_exactly(halved, device, NEEDS_SHOTS)
-        return estimate(short, state.is_real, shots, device, seed, known)
-    return estimate(narrow, state.is_real, shots, device, seed)
-
-
-def cost_of_cells(state: BlockEncoding, cells: Sequence[int], with_shots: bool) -> Cost:
-    """The size of the circuit that reads these cells on a state vector, without running it."""
-    program = _halved(state, cells)
-    if with_shots:
-        [program] = interfering(_divided(program, work_wires(state), with_carries=False), [0.0])
-    return cost_of_program(program)
+def measured_cells(
+    state: BlockEncoding, cells: tuple[int, ...], experiment: Experiment, sampling: Sampling
+) -> CellMeans:
+    """Run an experiment for the cells of a state."""
+    program = experiment.programs[0]
+    found = estimate(experiment, sampling, state.error_bound / float(state.subnormalization))
+    unit, error, truncation = _unit(state, cells), found.error, found.truncation
+    if program.squared:
+        # The squares of two vectors differ by at most their distance times the sum of their norms.
+        # The state's own circuit has a norm of at most 1, and the others lie within two errors.
+        norms = 2 + 3 * error
+        unit, error, truncation = unit * unit, error * norms + experiment.lost, truncation * norms
+    values = unpad(found.values, cells)
+    return CellMeans(
+        means=unit * (values.real if state.is_real else values),
+        standard_errors=unit * unpad(found.standard_errors, cells),
+        error_bound=unit * error,
+        truncation_error=unit * truncation,
+        success_probability=found.success_probability,
+        shots=found.shots,
+        cost=cost_of_program(program),
+        success_standard_error=found.success_standard_error,
+        assumptions=state.assumptions,
+        squared=program.squared,
+        signal=found.signal,
+    )
 
 
 @qml.QueuingManager.stop_recording()
@@ -163,13 +146,19 @@ def sample_cells(
     device: Device | None = None,
     *,
     seed: int | None = None,
+    squared: bool = False,
+    mitigate: bool = False,
 ) -> CellMeans:
     r"""The signed means of a state's target over equal cells, on a grid of any size.
 
     With :math:`L` points in a cell, the circuit turns :math:`L^{-1/2} \sum_{j \in c} u_j` into one
-    amplitude, which interferes with a uniform reference. For :math:`C` cells on :math:`N` points, a
+    amplitude, which interferes with a known reference. For :math:`C` cells on :math:`N` points, a
     mean's standard error is about ``state.subnormalization * sqrt(C / (N * shots))``. That is the
     same on any finer grid, as the norm of a profile grows with :math:`\sqrt N`.
+
+    With shots, the wires inside the cells are integrated out of a solution or a profile. The
+    circuit that runs then loads the input's modes, filters them and makes the cells, on a few
+    wires whatever the grid. :doc:`/readout` says which states allow that.
 
     Cell 0 along an axis holds its first points, and its first wire is the most significant bit.
 
@@ -178,14 +167,22 @@ def sample_cells(
         cells: the cells along every axis, or along each. They must divide its points.
         shots: how many times to run the circuit. A complex target spends half on each of its real
             and imaginary parts. Without shots the means are exact, and need a simulator.
-        device: any device, by name or as an instance. With shots it needs one wire more than
-            ``state.wires``, and at most one more for each axis whose cells are no power of two in
-            size. ``None`` is lightning.qubit, or a matrix product state if the circuit is too wide.
+        device: any device, by name or as an instance. It needs at most one wire more than
+            ``state.wires``, and one for each axis whose cells are no power of two in size.
+            ``None`` is lightning.qubit, or a matrix product state if the circuit is too wide.
         seed: makes the shots repeatable, if ``device`` is ``None`` or names one of PennyLane's
             simulators.
+        squared: gives the means of the squared magnitude, such as an intensity or a probability
+            density. They need no reference, and one circuit for a complex target too.
+        mitigate: corrects for the device's noise. Some of the shots go to calibration circuits in
+            the same batch, and the standard errors include the correction's uncertainty. If the
+            noise leaves no signal, there is a warning and no correction.
 
     Returns:
         The means, their standard errors and a bound on the error that shots do not cause.
+
+    Warns:
+        UserWarning: if the counts contradict a run without noise, and ``mitigate`` is not set.
 
     Example:
         >>> import pennylane_toeplitz as pt
@@ -195,20 +192,56 @@ def sample_cells(
     """
     require_state_operation(state, "state")
     counts = read_cells(cells, state.vector_shape)
-    shots = read_shots(shots, device, seed, state.is_real)
-    found = _estimate_cells(state, _halved(state, counts), shots, device, seed)
+    squared = switch(squared, "squared")
+    sampling = Sampling.read(shots, device, seed, mitigate, num_circuits(state, squared))
+    experiment = cell_experiment(state, counts, squared, sampling.shots is not None, device)
+    return measured_cells(state, counts, experiment, sampling)
 
-    amplitudes = unpad(found.amplitudes, counts)
-    root_size = math.sqrt(math.prod(state.vector_shape) // math.prod(counts))
-    unit = float(state.subnormalization) / root_size
-    return CellMeans(
-        means=unit * (amplitudes.real if state.is_real else amplitudes),
-        standard_errors=unit * unpad(found.standard_errors, counts),
-        error_bound=state.error_bound / root_size + unit * (found.truncation + found.rounding),
-        truncation_error=unit * found.truncation,
-        success_probability=found.success_probability,
-        shots=found.shots,
-        cost=cost_of_program(found.program),
-        success_standard_error=found.success_standard_error,
-        assumptions=state.assumptions,
-    )
+
+@qml.QueuingManager.stop_recording()
+def shots_needed(
+    state: BlockEncoding,
+    cells: int | Sequence[int],
+    standard_error: float,
+    *,
+    squared: bool = False,
+    device: Device | None = None,
+) -> int:
+    """The shots after which the largest standard error of :func:`sample_cells` is this one.
+
+    The read-out's circuit is simulated without noise, and nothing is sent to a device. On a noisy
+    one, ``mitigate=True`` needs more shots: :doc:`/readout` says how many.
+
+    Args:
+        state: a state of this package, such as a solution's ``state``.
+        cells: the cells along every axis, or along each.
+        standard_error: the largest that a mean may have, in the units of the means.
+        squared: as for :func:`sample_cells`.
+        device: the device of the planned run. Only its number of wires matters, as it may decide
+            which circuit runs.
+
+    Returns:
+        The number of shots. It grows as the inverse square of ``standard_error``.
+
+    Example:
+        >>> import pennylane_toeplitz as pt
+        >>> state = pt.ProfilePrep([1, 3, -2, -4, 0, 2, 1, 1], wires=range(3))
+        >>> shots = pt.shots_needed(state, 4, 0.01)
+        >>> print(pt.sample_cells(state, 4, shots, seed=0).standard_errors.max().round(3))
+        0.01
+    """
+    require_state_operation(state, "state")
+    counts = read_cells(cells, state.vector_shape)
+    wanted = real(standard_error, "standard_error", 0, strict=True)
+    squared = switch(squared, "squared")
+    experiment = cell_experiment(state, counts, squared, True, device)
+    unit = _unit(state, counts)
+    ratio = (unit * unit if squared else unit) / wanted
+    # An outcome that is certain, or never comes up, still gets the error bar of one shot.
+    least = ratio * experiment.scale ** (1 + squared) * len(experiment.programs) ** 1.5
+    shots = max(ratio * ratio * float(variances_of_one_shot(experiment).max()), least)
+    if not math.isfinite(shots):
+        raise ValueError(
+            f"standard_error={wanted:g} needs more shots than floating point can count. Raise it."
+        )
+    return max(math.ceil(shots), len(experiment.programs))

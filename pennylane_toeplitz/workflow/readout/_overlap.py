@@ -3,17 +3,31 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import chain, count, islice
 from typing import Any
 
+import numpy as np
 import pennylane as qml
 
+from ...constructions.readouts._small_matrix import inner_product
 from ...linalg._grounds import UNRECORDED, distinct
 from ...templates._base import BlockEncoding
 from ..execution._devices import Device
 from ..execution._program import Program, program_of
+from ..execution._run import holds
 from ..reports._cost import Cost, cost_of_program
-from ._interference import estimate, read_shots
+from ._estimate import estimate
+from ._experiment import (
+    Experiment,
+    as_it_stands,
+    cheapest_experiment,
+    in_modes,
+    phases_for,
+    with_each_reference,
+    with_followed_reference,
+)
+from ._sampling import Sampling
 from ._states import require_state_operation, work_wires
 
 
@@ -24,14 +38,15 @@ class Overlap:
     Attributes:
         value: the inner product of the two targets. It is real when both are.
         standard_error: of ``value``, from the finite shots; 0 without shots. That of a complex
-            value is the root mean square of the distance in the complex plane. It leaves out the
-            device's noise and ``error_bound``.
+            value is the root mean square of the distance in the complex plane. It leaves out
+            ``error_bound``, and without ``mitigate=True`` the device's noise.
         error_bound: a bound on the error that no number of shots removes: that of both states, and
             what the simulator lost.
         truncation_error: the part of that bound that a matrix product state cut away.
         shots: the runs made, or ``None``.
         cost: the size of the circuit that ran.
         assumptions: the sentences on which ``error_bound`` depends: those of both states.
+        signal: with ``mitigate=True``, the share of the signal that the device's noise left.
     """
 
     value: float | complex
@@ -41,6 +56,7 @@ class Overlap:
     shots: int | None
     cost: Cost
     assumptions: tuple[str, ...] = field(default=UNRECORDED, kw_only=True)
+    signal: float | None = field(default=None, kw_only=True)
 
     def __iter__(self) -> Iterator[Any]:
         return iter((self.value, self.standard_error))
@@ -67,6 +83,23 @@ def overlap_program(probe: BlockEncoding, state: BlockEncoding) -> Program:
     return replace(program, circuit=program.circuit.add(undone), num_wires=num_wires, kept=[])
 
 
+def overlap_experiment(
+    probe: BlockEncoding, state: BlockEncoding, with_shots: bool, device: Device | None
+) -> Experiment:
+    """The circuits to run. Without shots, the states' own run wherever they fit."""
+    whole = Experiment([overlap_program(probe, state)])
+    if not with_shots and (device is None or holds(device, whole.num_wires)):
+        return whole
+    reductions = [lambda: inner_product(in_modes(probe), in_modes(state))]
+    if not with_shots:
+        return cheapest_experiment(whole, reductions, lambda each: [as_it_stands(each)], device)
+    is_real = probe.is_real and state.is_real
+    experiments_of = partial(with_each_reference, is_real=is_real, entries=np.zeros(1, int))
+    return cheapest_experiment(
+        with_followed_reference(whole, is_real), reductions, experiments_of, device
+    )
+
+
 @qml.QueuingManager.stop_recording()
 def overlap(
     probe: BlockEncoding,
@@ -75,12 +108,14 @@ def overlap(
     device: Device | None = None,
     *,
     seed: int | None = None,
+    mitigate: bool = False,
 ) -> Overlap:
     """``numpy.vdot(probe.target_vector(), state.target_vector())``, sign and phase included.
 
     One circuit makes the state and undoes the probe, and the amplitude of all zeros interferes
-    with a reference. For a real value the standard error is at most the product of the two
-    subnormalizations over ``sqrt(2 * shots)``, on a grid of any size.
+    with a reference. For a real value the standard error is at most about the product of the two
+    subnormalizations over ``sqrt(2 * shots)``, on a grid of any size. With shots, the grid's wires
+    are integrated out of a solution as in :func:`sample_cells`.
 
     The system wires are matched by position, most significant first, whatever their labels. The
     two states may share ancillas.
@@ -90,11 +125,12 @@ def overlap(
         state: a state on the same grid.
         shots: how many times to run the circuit. Complex targets spend half on each of the real
             and imaginary parts. Without shots the value is exact, and needs a simulator.
-        device: any device, by name or as an instance. It needs the wires of ``state``, at most the
-            ancillas of ``probe`` besides, and one more with shots. ``None`` is lightning.qubit, or
-            a matrix product state if the circuit is too wide.
+        device: any device, by name or as an instance. It needs at most the wires of ``state``, the
+            ancillas of ``probe`` and one more. ``None`` is lightning.qubit, or a matrix product
+            state if the circuit is too wide.
         seed: makes the shots repeatable, if ``device`` is ``None`` or names one of PennyLane's
             simulators.
+        mitigate: corrects for the device's noise, as in :func:`sample_cells`.
 
     Returns:
         The value, its standard error and a bound on the error that shots do not cause.
@@ -110,20 +146,22 @@ def overlap(
     require_state_operation(state, "state")
     _require_same_grid(probe, state)
     is_real = probe.is_real and state.is_real
-    shots = read_shots(shots, device, seed, is_real)
-    found = estimate(overlap_program(probe, state), is_real, shots, device, seed)
-    (amplitude,) = found.amplitudes
+    sampling = Sampling.read(shots, device, seed, mitigate, len(phases_for(is_real)))
+    experiment = overlap_experiment(probe, state, sampling.shots is not None, device)
 
     # A circuit's vector is no longer than its subnormalization, and within its bound of the target.
     probe_norm, state_norm = float(probe.subnormalization), float(state.subnormalization)
     bound = probe.error_bound * (state_norm + state.error_bound) + probe_norm * state.error_bound
     unit = probe_norm * state_norm
+    found = estimate(experiment, sampling, bound / unit if unit else 0.0)
+    (amplitude,) = found.values
     return Overlap(
         value=unit * (float(amplitude.real) if is_real else complex(amplitude)),
         standard_error=unit * float(found.standard_errors[0]),
-        error_bound=bound + unit * (found.truncation + found.rounding),
+        error_bound=max(bound, unit * found.error),
         truncation_error=unit * found.truncation,
         shots=found.shots,
-        cost=cost_of_program(found.program),
+        cost=cost_of_program(experiment.programs[0]),
         assumptions=distinct([*probe.assumptions, *state.assumptions]),
+        signal=found.signal,
     )

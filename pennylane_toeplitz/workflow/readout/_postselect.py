@@ -18,7 +18,7 @@ from ...linalg.inputs._containers import axis_labels, is_mapping
 from ...linalg.inputs._numbers import integer
 from ...templates._base import BlockEncoding
 from .._inputs import require_encoding
-from ..execution._on_device import bits_of
+from ..execution._shots import bits_of
 
 # A success probability below this is rounding in the amplitudes, about 1e-15 each.
 _NEGLIGIBLE = 1e-28

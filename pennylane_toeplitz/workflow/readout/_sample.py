@@ -117,8 +117,8 @@ def sample_magnitudes(
             np.zeros(shape), np.zeros(shape), 0.0, 0, 0, error_bound=0.0, assumptions=()
         )
 
-    [tally] = run_with_shots([program_for(op, given)], shots, device, seed)
-    hits, shots, truncation, rounding = tally
+    [tally] = run_with_shots([program_for(op, given)], [shots], device, seed)
+    hits, shots, truncation, rounding, _ = tally
     survivors = round(hits.sum())
     if not survivors:
         is_quick = len(op.wires) <= _QUICK_WIRES

@@ -56,7 +56,8 @@ def _propagated(u0: Any, run: Run, arguments: dict[str, Any]) -> HeatSolution | 
     array has, so it may serve where the propagator is refused or slow. It refuses bad input in the
     same way.
     """
-    run = replace(run, device=DEFAULT_DEVICE if run.device is None else run.device)
+    if run.device is None:
+        run = replace(run, sampling=replace(run.sampling, device=DEFAULT_DEVICE))
     initial = finite_array(u0, "u0").reshape(run.shape)
     try:
         op = fitted_propagator(run, arguments)
@@ -95,6 +96,8 @@ def solve_heat(
     cells: Any = None,
     shots: int | None = None,
     seed: int | None = None,
+    squared: bool = False,
+    mitigate: bool = False,
     device: Device | None = None,
     ancillas: int | None = None,
     cutoff: Any = None,
@@ -131,6 +134,8 @@ def solve_heat(
             of every point. The grid may then be far larger than memory.
         shots: estimates those means from this many runs, as hardware must.
         seed: makes the shots repeatable on a simulator.
+        squared: gives the cell means of the squared magnitude, as in :func:`sample_cells`.
+        mitigate: corrects the shots for the device's noise, as in :func:`sample_cells`.
         device: by name or as an instance. The default is lightning.qubit while the state fits, and
             beyond that a simulator of matrix product states.
         ancillas: the size of the pool. The default gives few gates.
@@ -165,7 +170,7 @@ def solve_heat(
         )
         u0 = list(u0)
     shape = grid_shape(shape, {"u0": u0, "source": source})
-    run = Run.read(shape, device, ancillas, cells, shots, seed)
+    run = Run.read(shape, device, ancillas, cells, shots, seed, squared, mitigate)
     material = {"diffusivity": diffusivity, "velocity": velocity}
     settings = {"rescale": rescale, "epsilon": epsilon, "cutoff": cutoff, "method": method}
     arguments = {"t": t, "boundary": boundary, "length": length, **material, **settings}
@@ -176,5 +181,4 @@ def solve_heat(
         if solution is not None:
             return solution
     hints = {"breakpoints": breakpoints, "features": features}
-    state = run.fitted_state(partial(HeatState, u0, source=source, **arguments, **hints))
-    return HeatSolution(**run.results(state))
+    return HeatSolution(**run.results(partial(HeatState, u0, source=source, **arguments, **hints)))

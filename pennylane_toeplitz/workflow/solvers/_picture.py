@@ -74,12 +74,21 @@ def _extent(axis: Axis) -> tuple[float, float]:
     return start, start + axis.length
 
 
-def _error(problem: BoundaryProblem, values: NDArray[Any], has_cells: bool) -> NDArray[Any] | None:
-    is_large = has_cells and problem.grid.num_wires > _QUICK_WIRES
+def classical_values(
+    problem: BoundaryProblem, cells: Sequence[int] | None, squared: bool
+) -> NDArray[Any]:
+    """What a solver should return, from SciPy."""
+    exact = np.abs(reference(problem)) ** 2 if squared else reference(problem)
+    return exact if cells is None else cell_means(exact, cells)
+
+
+def _error(
+    problem: BoundaryProblem, values: NDArray[Any], cells: Sequence[int] | None, squared: bool
+) -> NDArray[Any] | None:
+    is_large = cells is not None and problem.grid.num_wires > _QUICK_WIRES
     if is_large or densest_axis(problem) > _QUICK_DENSE_POINTS:
         return None
-    exact = reference(problem)
-    return np.abs(values - (cell_means(exact, values.shape) if has_cells else exact))
+    return np.abs(values - classical_values(problem, cells, squared))
 
 
 def _given(problem: BoundaryProblem, shape: Sequence[int], quantity: str) -> Field:
@@ -93,11 +102,15 @@ def _given(problem: BoundaryProblem, shape: Sequence[int], quantity: str) -> Fie
 
 
 def picture_of(
-    problem: BoundaryProblem, values: NDArray[Any], standard_errors: NDArray[Any], has_cells: bool
+    problem: BoundaryProblem,
+    values: NDArray[Any],
+    standard_errors: NDArray[Any],
+    cells: Sequence[int] | None,
+    squared: bool,
 ) -> Picture:
     """The picture of a problem's solution, at its points or as cell means."""
     equation, axes = problem.equation, problem.grid.axes
-    given_shape = values.shape
+    given_shape, has_cells = values.shape, cells is not None
     if has_cells and len(axes) == 1:
         given_shape = (min(axes[0].points, _INPUT_STEPS),)
     if isinstance(equation, Poisson):
@@ -105,13 +118,16 @@ def picture_of(
     else:
         quantity = "temperature" if isinstance(equation, Heat) else "displacement"
         solution = Field(values, f"after, t = {equation.t:g}", quantity)
+    given = _given(problem, given_shape, solution.quantity)
+    if squared:
+        solution = Field(values, solution.title, f"|{solution.quantity}|²")
     return Picture(
         grid=list(map(cell_centres, axes, values.shape)),
         extents=list(map(_extent, axes)),
         boundaries=[_boundary_marks(problem, place) for place in range(len(axes))],
-        given=_given(problem, given_shape, solution.quantity),
+        given=given,
         solution=solution,
-        error=_error(problem, values, has_cells),
+        error=_error(problem, values, cells, squared),
         has_cells=has_cells,
         standard_errors=standard_errors if standard_errors.any() else None,
     )

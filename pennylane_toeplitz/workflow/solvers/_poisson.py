@@ -25,6 +25,8 @@ def solve_poisson(
     cells: Any = None,
     shots: int | None = None,
     seed: int | None = None,
+    squared: bool = False,
+    mitigate: bool = False,
     device: Device | None = None,
     ancillas: int | None = None,
     method: str = "auto",
@@ -53,6 +55,8 @@ def solve_poisson(
             of every point. The grid may then be far larger than memory.
         shots: estimates those means from this many runs, as hardware must.
         seed: makes the shots repeatable on a simulator.
+        squared: gives the cell means of the squared magnitude, as in :func:`sample_cells`.
+        mitigate: corrects the shots for the device's noise, as in :func:`sample_cells`.
         device: by name or as an instance. The default is lightning.qubit while the state fits, and
             beyond that a simulator of matrix product states.
         ancillas: the size of the pool. The default gives few gates.
@@ -75,7 +79,16 @@ def solve_poisson(
         >>> pt.solve_poisson(1, boundary=boundary, length=4, shape=4).values.round(4)
         array([1.5, 3.5, 4.5, 4.5])
     """
-    run = Run.read(grid_shape(shape, {"source": source}), device, ancillas, cells, shots, seed)
+    run = Run.read(
+        grid_shape(shape, {"source": source}),
+        device,
+        ancillas,
+        cells,
+        shots,
+        seed,
+        squared,
+        mitigate,
+    )
     build = partial(
         PoissonState,
         source,
@@ -87,4 +100,4 @@ def solve_poisson(
         breakpoints=breakpoints,
         features=features,
     )
-    return PoissonSolution(**run.results(run.fitted_state(build)))
+    return PoissonSolution(**run.results(build))

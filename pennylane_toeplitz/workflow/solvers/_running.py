@@ -7,20 +7,23 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from ...linalg._binary import wires_of
 from ...linalg.inputs._containers import shown
 from ...linalg.inputs._numbers import integer
 from ...templates._base import BlockEncoding
+from ...templates.arguments._checks import switch
 from ...templates.arguments._grid import read_shape
 from ...templates.arguments._profile import implied_shape
 from ...templates.solutions._solution_state import SolutionState
 from ..execution._devices import DEFAULT_DEVICE, Device, is_simulator
-from ..execution._run import uses_mps, work_of
+from ..execution._run import holds, uses_mps, work_of
 from ..execution._simulate import Simulation, require_simulation, simulate
-from ..readout._cells import read_cells, sample_cells
-from ..readout._interference import read_shots
+from ..readout._cell_circuits import cell_experiment
+from ..readout._cells import measured_cells, num_circuits, read_cells
+from ..readout._experiment import Experiment
+from ..readout._sampling import Sampling
 from ..reports._cost import cost
 
 _Operation = TypeVar("_Operation", bound=BlockEncoding)
@@ -64,35 +67,67 @@ def grid_shape(shape: Any, inputs: Mapping[str, Any]) -> tuple[int, ...]:
     return given
 
 
+class _ReadOut(NamedTuple):
+    """A state, and the circuits that give its cell means."""
+
+    state: SolutionState
+    experiment: Experiment
+
+
+def _rank(device: Device | None, read_out: _ReadOut) -> tuple[bool, float]:
+    """Those that fit the device come first, and among them the cheapest in the solution's units."""
+    state, experiment = read_out
+    is_too_wide = not holds(device, experiment.num_wires)
+    return is_too_wide, experiment.log_cost + math.log(state.subnormalization)
+
+
 @dataclass(frozen=True)
 class Run:
     """The checked settings of a solver that are no part of its equation."""
 
     shape: tuple[int, ...]
-    device: Device | None
     ancillas: int | None
     cells: tuple[int, ...] | None
-    shots: int | None
-    seed: Any
+    squared: bool
+    sampling: Sampling
 
     @classmethod
     def read(
-        cls, shape: tuple[int, ...], device: Any, ancillas: Any, cells: Any, shots: Any, seed: Any
+        cls,
+        shape: tuple[int, ...],
+        device: Any,
+        ancillas: Any,
+        cells: Any,
+        shots: Any,
+        seed: Any,
+        squared: Any,
+        mitigate: Any,
     ) -> Run:
         """Check all that can be checked before the circuit is planned."""
+        squared, mitigate = switch(squared, "squared"), switch(mitigate, "mitigate")
+        for_cells = {
+            "shots": shots,
+            "seed": seed,
+            "squared": squared or None,
+            "mitigate": mitigate or None,
+        }
+        given = [name for name, value in for_cells.items() if value is not None]
         if cells is not None:
             cells = read_cells(cells, shape)
-        elif shots is not None or seed is not None:
-            name, value = ("seed", seed) if shots is None else ("shots", shots)
+        elif given:
             raise ValueError(
-                f"{name}={shown(value)} needs cells, since shots are spent on cell means. Pass, "
-                f"say, cells={shape[0] if len(shape) == 1 else shape}, or fewer."
+                f"{given[0]}={shown(for_cells[given[0]])} needs cells, as it is for cell means. "
+                f"Pass, say, cells={shape[0] if len(shape) == 1 else shape}, or fewer."
             )
         else:
             _require_room_for_values(shape, device)
         ancillas = None if ancillas is None else integer(ancillas, "ancillas", 0)
-        shots = read_shots(shots, device, seed, is_real=True)
-        return cls(shape, device, ancillas, cells, shots, seed)
+        return cls(shape, ancillas, cells, squared, Sampling.read(shots, device, seed, mitigate, 1))
+
+    @property
+    def device(self) -> Device | None:
+        """Where the circuit runs."""
+        return self.sampling.device
 
     @property
     def num_wires(self) -> int:
@@ -105,7 +140,7 @@ class Run:
         if not wires:
             return wanted
         free = len(wires) - self.num_wires
-        if self.cells is not None and self.shots is not None:
+        if self.cells is not None and self.sampling.shots is not None and not self.squared:
             # The read-out takes one wire, and one for each axis whose cell size is no power of two.
             sizes = [points // cells for points, cells in zip(self.shape, self.cells, strict=True)]
             free -= 1 + len([size for size in sizes if size.bit_count() > 1])
@@ -141,11 +176,38 @@ class Run:
             return min(state, on_pool(few), key=self.work)
         return state
 
-    def results(self, state: SolutionState) -> dict[str, Any]:
-        """Run the state. These are the fields of its solution."""
+    def _read_out(self, state: SolutionState) -> _ReadOut:
+        assert self.cells is not None
+        with_shots = self.sampling.shots is not None
+        return _ReadOut(
+            state, cell_experiment(state, self.cells, self.squared, with_shots, self.device)
+        )
+
+    def _reduced_read_out(self, build: Callable[..., SolutionState]) -> _ReadOut | None:
+        """One with the grid integrated out, for which the state need not fit the device."""
+        size = default_pool(self.shape) if self.ancillas is None else self.ancillas
+        state = self.on_pool(build, size)
+        found = self._read_out(state)
+        if not found.experiment.is_reduced and state._problem.method == "auto":
+            # The cheapest state may load its input in full. A sum of modes can always be reduced.
+            with suppress(ValueError):
+                in_modes = self._read_out(self.on_pool(partial(build, method="selector"), size))
+                found = min(found, in_modes, key=partial(_rank, self.device))
+        is_usable = found.experiment.is_reduced and holds(self.device, found.experiment.num_wires)
+        # On a device that is too narrow for the grid, no smaller pool can help.
+        return found if is_usable or not holds(self.device, self.num_wires + 1) else None
+
+    def results(self, build: Callable[..., SolutionState]) -> dict[str, Any]:
+        """Build the state and run it. These are the fields of its solution."""
         if self.cells is None:
+            state = self.fitted_state(build)
             return fields_of(simulate(state, device=self.device), state) | {"state": state}
-        found = sample_cells(state, self.cells, self.shots, self.device, seed=self.seed)
+        may_reduce = self.sampling.shots is not None or not holds(self.device, self.num_wires + 1)
+        reduced = self._reduced_read_out(build) if may_reduce and self.device is not None else None
+        state, experiment = reduced or self._read_out(self.fitted_state(build))
+        if self.sampling.shots is not None:
+            integer(self.sampling.shots, "shots", num_circuits(state, self.squared))
+        found = measured_cells(state, self.cells, experiment, self.sampling)
         own = {name: value for name, value in vars(found).items() if name not in ("means", "shots")}
         given = {"state": state, "cells": self.cells, "precomputed": state.precomputed}
         return own | given | {"values": found.means}

@@ -13,17 +13,15 @@ from numpy.typing import NDArray
 
 from ...constructions.solutions._problem import SolutionProblem
 from ...linalg.solutions._boundary_problem import BoundaryProblem
-from ...linalg.solutions._reference import reference
-from ...linalg.tensor_trains._cell_means import cell_means
 from ...templates._base import BlockEncoding
 from ...templates.arguments._grid import one_or_each
 from ...templates.heat._heat_propagator import HeatPropagator
 from ...templates.solutions._heat_state import HeatState
 from ...templates.solutions._solution_state import SolutionState
 from ..execution._simulate import Simulation
-from ..readout._cells import cost_of_cells
+from ..readout._cell_circuits import cost_of_whole_circuit
 from ..reports._cost import Cost, cost
-from ._picture import cell_centres, picture_of
+from ._picture import cell_centres, classical_values, picture_of
 from ._plot import draw
 from ._running import default_pool
 
@@ -49,6 +47,8 @@ class Solution(Simulation):
     state: SolutionState = _left_out()
     standard_errors: NDArray[np.float64] = _left_out()
     cells: tuple[int, ...] | None = field(default=None, kw_only=True, repr=False)
+    squared: bool = field(default=False, kw_only=True, repr=False)
+    signal: float | None = field(default=None, kw_only=True, repr=False)
     success_standard_error: float = _left_out()
     cost: Cost = _left_out()
     assumptions: tuple[str, ...] = _left_out()
@@ -75,7 +75,7 @@ class Solution(Simulation):
         if name == "success_standard_error":
             return math.nan if self.standard_errors.any() else 0.0
         if name == "cost" and self.cells is not None:
-            return cost_of_cells(self.state, self.cells, bool(self.standard_errors.any()))
+            return cost_of_whole_circuit(self.state, self.cells, bool(self.standard_errors.any()))
         if name == "cost":
             return cost(self._operation_that_ran)
         if name in ("assumptions", "precomputed"):
@@ -107,8 +107,7 @@ class Solution(Simulation):
         Raises:
             ValueError: if the grid is too large for those.
         """
-        exact = reference(self._posed)
-        return exact if self.cells is None else cell_means(exact, self.cells)
+        return classical_values(self._posed, self.cells, self.squared)
 
     def plot(self) -> Any:
         """Draw the input and the solution, with the boundary conditions marked.
@@ -120,8 +119,8 @@ class Solution(Simulation):
         Returns:
             The matplotlib ``Figure``, to ``savefig`` or to see with ``pyplot.show``.
         """
-        has_cells = self.cells is not None
-        return draw(picture_of(self._posed, self.values, self.standard_errors, has_cells))
+        errors = self.standard_errors
+        return draw(picture_of(self._posed, self.values, errors, self.cells, self.squared))
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,11 +133,15 @@ class HeatSolution(Solution):
         error_bound: a bound on the 2-norm of the error in ``values``, in their units. It leaves
             out the noise of shots and of a device.
         standard_errors: of ``values``, from the finite shots. They are 0 without shots.
+            With ``mitigate=True`` they include the uncertainty of the correction.
         success_standard_error: the same for ``success_probability``.
         assumptions: the sentences on which ``error_bound`` depends. A proof has none.
         precomputed: the most that was computed classically, as :doc:`/assumptions` defines.
-        cost: the :class:`Cost` of the circuit that ran, read-out included.
+        cost: the :class:`Cost` of the circuit that ran, read-out included. With shots it is often
+            far smaller than that of ``state``.
         cells: the cells along each axis, or ``None``.
+        squared: whether ``values`` are the cell means of the squared magnitude.
+        signal: with ``mitigate=True``, the share of the signal that the device's noise left.
         state: the :class:`HeatState` whose target is the solution, loading included.
         op: the :class:`HeatPropagator` that ran on an array ``u0``, or ``None`` if ``state`` ran,
             as it does with a source, a boundary value, ``rescale`` or ``cells``.
@@ -184,12 +187,16 @@ class PoissonSolution(Solution):
         error_bound: a bound on the 2-norm of the error in ``values``, in their units. It leaves
             out the noise of shots and of a device.
         standard_errors: of ``values``, from the finite shots. They are 0 without shots.
+            With ``mitigate=True`` they include the uncertainty of the correction.
         success_standard_error: the same for ``success_probability``.
         assumptions: the sentences on which ``error_bound`` depends. A proof has none.
         precomputed: the most that was computed classically, as :doc:`/assumptions` defines.
-        cost: the :class:`Cost` of the circuit that ran, read-out included.
+        cost: the :class:`Cost` of the circuit that ran, read-out included. With shots it is often
+            far smaller than that of ``state``.
         cells: the cells along each axis, or ``None``.
-        state: the :class:`PoissonState` that ran, loading included.
+        squared: whether ``values`` are the cell means of the squared magnitude.
+        signal: with ``mitigate=True``, the share of the signal that the device's noise left.
+        state: the :class:`PoissonState` whose target is the solution, loading included.
     """
 
 
@@ -203,10 +210,14 @@ class WaveSolution(Solution):
         error_bound: a bound on the 2-norm of the error in ``values``, in their units. It leaves
             out the noise of shots and of a device.
         standard_errors: of ``values``, from the finite shots. They are 0 without shots.
+            With ``mitigate=True`` they include the uncertainty of the correction.
         success_standard_error: the same for ``success_probability``.
         assumptions: the sentences on which ``error_bound`` depends. A proof has none.
         precomputed: the most that was computed classically, as :doc:`/assumptions` defines.
-        cost: the :class:`Cost` of the circuit that ran, read-out included.
+        cost: the :class:`Cost` of the circuit that ran, read-out included. With shots it is often
+            far smaller than that of ``state``.
         cells: the cells along each axis, or ``None``.
-        state: the :class:`WaveState` that ran, loading included.
+        squared: whether ``values`` are the cell means of the squared magnitude.
+        signal: with ``mitigate=True``, the share of the signal that the device's noise left.
+        state: the :class:`WaveState` whose target is the solution, loading included.
     """

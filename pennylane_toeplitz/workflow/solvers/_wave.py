@@ -28,6 +28,8 @@ def solve_wave(
     cells: Any = None,
     shots: int | None = None,
     seed: int | None = None,
+    squared: bool = False,
+    mitigate: bool = False,
     device: Device | None = None,
     ancillas: int | None = None,
     breakpoints: Any = None,
@@ -62,6 +64,8 @@ def solve_wave(
             of every point. The grid may then be far larger than memory.
         shots: estimates those means from this many runs, as hardware must.
         seed: makes the shots repeatable on a simulator.
+        squared: gives the cell means of the squared magnitude, as in :func:`sample_cells`.
+        mitigate: corrects the shots for the device's noise, as in :func:`sample_cells`.
         device: by name or as an instance. The default is lightning.qubit while the state fits, and
             beyond that a simulator of matrix product states.
         ancillas: the size of the pool. The default gives few gates.
@@ -78,7 +82,16 @@ def solve_wave(
         >>> pt.solve_wave(lambda x: np.sin(np.pi * x), 1.0, **string).values.round(3)
         array([-0.373, -0.9  , -0.9  , -0.373])
     """
-    run = Run.read(grid_shape(shape, {"u0": u0, "v0": v0}), device, ancillas, cells, shots, seed)
+    run = Run.read(
+        grid_shape(shape, {"u0": u0, "v0": v0}),
+        device,
+        ancillas,
+        cells,
+        shots,
+        seed,
+        squared,
+        mitigate,
+    )
     build = partial(
         WaveState,
         u0,
@@ -92,4 +105,4 @@ def solve_wave(
         breakpoints=breakpoints,
         features=features,
     )
-    return WaveSolution(**run.results(run.fitted_state(build)))
+    return WaveSolution(**run.results(build))

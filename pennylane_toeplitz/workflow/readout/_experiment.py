@@ -1,0 +1,174 @@
+"""The circuits of one read-out, and the choice of the cheapest that a device can hold."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...circuits._circuit import Circuit
+from ...circuits._peephole import peephole
+from ...circuits._routing import routed_cnots
+from ...constructions.readouts._reduced import Reduced, Reduction, built_within
+from ...linalg._limits import Infeasible, Unsuited
+from ...linalg.tensor_trains._modal_sum import ModalSum
+from ...templates._base import BlockEncoding
+from ..execution._devices import Device
+from ..execution._program import Program
+from ..execution._run import holds, uses_mps
+from ._interference import closed, interfering
+from ._loaded_reference import loaded_reference
+
+_CNOTS_A_WIRE = 2  # measuring a wire errs about as often as this many two-qubit gates
+_MOST_CNOTS = 20_000  # of a reduced circuit for a device that the whole one does not fit
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    """Programs on the same wires, whose results times ``scale`` are the state's amplitudes.
+
+    Attributes:
+        programs: one, or with a reference one for each phase of it.
+        reference: its amplitude on each entry of the result, if signs come from interference.
+        entries: those entries that are wanted, or ``None`` for all.
+        error: a bound on the 2-norm of what these circuits add to the state's own error.
+        lost: a bound on what the squared norms of all cells together lack besides.
+        loaded_wires: where the input is loaded, if that is not on the system wires.
+        simulated: a program with the same result, for a matrix product state to run instead.
+        is_drawn: whether the shots are drawn from simulated probabilities, with no device.
+        work_wires: those that no run without noise leaves at 1.
+    """
+
+    programs: Sequence[Program]
+    reference: NDArray[Any] | None = None
+    entries: NDArray[Any] | None = None
+    scale: float = 1.0
+    error: float = 0.0
+    lost: float = 0.0
+    loaded_wires: Sequence[int] | None = None
+    simulated: Program | None = None
+    is_drawn: bool = False
+    work_wires: Sequence[int] = ()
+
+    @property
+    def num_wires(self) -> int:
+        """Those that a device needs."""
+        return self.programs[0].num_wires
+
+    @property
+    def is_reduced(self) -> bool:
+        """Whether the grid is integrated out."""
+        return self.loaded_wires is not None
+
+    @property
+    def wanted_reference(self) -> NDArray[Any]:
+        """The reference on the entries that are wanted."""
+        assert self.reference is not None
+        return self.reference if self.entries is None else self.reference[self.entries]
+
+    @property
+    def log_cost(self) -> float:
+        """The log of the gates after routing times the standard error.
+
+        Noise grows with the first and scatter with the second, which is taken for equal amplitudes.
+        """
+        gates = routed_cnots(self.programs[0].circuit) + _CNOTS_A_WIRE * self.num_wires
+        variance = self.scale**2
+        if self.reference is not None:
+            weights = self.wanted_reference.real**2
+            variance *= (1 + np.mean(1 / weights) / len(weights)) / 2
+        return math.log(gates * math.sqrt(variance))
+
+
+def phases_for(is_real: bool) -> list[float]:
+    """Those of the reference. A complex result needs a second circuit, for its imaginary part."""
+    return [0.0] if is_real else [0.0, math.pi / 2]
+
+
+def _program(reduced: Reduced, circuit: Circuit) -> Program:
+    wires = range(len(reduced.wires))
+    return Program(Circuit(peephole(circuit.gates)), len(wires), reduced.outputs, wires)
+
+
+def as_it_stands(reduced: Reduced) -> Experiment:
+    """A reduced circuit with its loading, and no reference."""
+    whole = reduced.with_loading()
+    program = _program(reduced, whole.circuit)
+    return Experiment(
+        [program],
+        scale=whole.scale,
+        error=whole.error,
+        lost=whole.lost,
+        loaded_wires=reduced.inputs,
+    )
+
+
+def with_followed_reference(
+    plain: Experiment, is_real: bool, entries: NDArray[Any] | None = None
+) -> Experiment:
+    """Any circuit beside a uniform reference, which is kept a product state."""
+    [program] = plain.programs
+    size = 2 ** len(program.kept)
+    programs = interfering(program, phases_for(is_real))
+    return replace(plain, programs=programs, reference=np.full(size, size**-0.5), entries=entries)
+
+
+def with_each_reference(reduced: Reduced, is_real: bool, entries: NDArray[Any]) -> list[Experiment]:
+    """A reduced circuit beside a followed reference and, if one serves, beside a loaded one."""
+    followed = with_followed_reference(as_it_stands(reduced), is_real, entries)
+    if (found := loaded_reference(reduced, entries)) is None:
+        return [followed]
+    selector = len(reduced.wires)
+    program = _program(reduced, Circuit.of([found.loading.circuit, reduced.circuit]))
+    loaded = Experiment(
+        closed(program, selector, phases_for(is_real)),
+        found.amplitudes,
+        entries,
+        reduced.scale,
+        reduced.error,
+        loaded_wires=[selector, *reduced.inputs],
+    )
+    # An error e in the loading moves the probabilities by 2 e in all, and they are divided by r.
+    bias = 2 * found.loading.error / float(np.abs(loaded.wanted_reference.real).min())
+    return [followed, replace(loaded, error=loaded.error + loaded.scale * bias)]
+
+
+def in_modes(state: BlockEncoding) -> ModalSum:
+    """A state's modes, amplitudes and filters. It raises ``Infeasible`` if it has none."""
+    describe = state._current.encoding.in_modes
+    if describe is None or (modal := describe()).shape != tuple(state.vector_shape):
+        raise Unsuited("it is not built from modes")
+    return modal
+
+
+def cheapest_experiment(
+    whole: Experiment,
+    reductions: Iterable[Callable[[], list[Reduction]]],
+    experiments_of: Callable[[Reduced], list[Experiment]],
+    device: Device | None,
+) -> Experiment:
+    """The cheapest that the device holds, or else the narrowest, which it will then refuse.
+
+    ``whole`` runs the state's own circuit. A function in ``reductions`` may raise ``Infeasible``.
+    """
+    offered = []
+    for reduce in reductions:
+        with suppress(Infeasible):
+            offered += reduce()
+    most_cnots = routed_cnots(whole.programs[0].circuit) + _CNOTS_A_WIRE * whole.num_wires
+    if not holds(device, whole.num_wires):
+        most_cnots = max(most_cnots, _MOST_CNOTS)
+    experiments = [whole]
+    for reduced in built_within(offered, most_cnots):
+        experiments += experiments_of(reduced)
+    held = [each for each in experiments if holds(device, each.num_wires)]
+    if not held:
+        return min(experiments, key=lambda each: each.num_wires)
+    # Past the state vector any number of shots is free, and reducing must not take that away.
+    is_drawn = uses_mps(device, whole.num_wires) or whole.simulated is not None
+    return replace(min(held, key=lambda each: each.log_cost), is_drawn=is_drawn)

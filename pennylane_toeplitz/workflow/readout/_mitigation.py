@@ -1,0 +1,226 @@
+r"""Correcting counts for a device's noise, which is measured on the same gates.
+
+A distribution on :math:`n` wires is fixed by the means :math:`z_S` of the parities of all sets
+:math:`S` of wires. Errors in gates and in measurement mostly multiply each by a factor
+:math:`F_S \le 1` of its own. The calibration circuits are the real one after a rotation of each
+loaded wire. Those rotations merge into the first gates, so a transpiler routes and places all the
+circuits alike. Their inputs are fixed in advance, and their noiseless parities come from
+simulation. The ratio of measured to noiseless parities estimates :math:`F_S`, by which the real
+circuit's parities are then divided.
+
+Zero-noise extrapolation, as in ``qml.noise``, does not serve: transpilers cancel its folded gates.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...circuits._circuit import Circuit
+from ...linalg._memory import require_memory
+from ...linalg.synthesis._pauli import walsh
+from ...primitives.synthesis._layers import applied
+from ..execution._program import Program, Tally, entries_hit
+from ..execution._run import shares_of
+
+_CALIBRATIONS = 6
+_PARTS = 20  # of the shots. Each calibration circuit gets one, and the real circuits the others.
+LEAST_SHOTS = 10 * _PARTS
+
+_MAX_WIRES = 20
+_MAX_WORK = 2**33  # gates times simulated amplitudes, which takes about a minute
+_CANDIDATES, _CANDIDATE_WORK = 256, 2**26  # the inputs to choose from, as far as time allows
+_BYTES_A_SCORE = 4 * 8
+# While inputs are chosen, a parity counts as this well known before any of them shows it.
+_PRIOR_POWER = 0.05
+
+# How fast the factors may approach their common value as a set of wires grows.
+_DECAYS = np.linspace(0, 0.9, 10)
+# What the model leaves open, as shares of the damping. Each is a standard deviation, set so that
+# the error bars cover the truth on noise models of several chips.
+_OWN_FACTOR_SHARE = 0.3  # between one parity's factor and the trend
+_COMMON_SHARE = 0.08  # between the real circuit's factors and those of the calibration
+_DISTORTION_SHARE = 0.2  # of a typical parity, for what no factor describes
+
+# The signal counts as lost below this share, or below this many standard errors of the share.
+_LEAST_SIGNAL, _LEAST_SIGNIFICANCE = 0.1, 5
+
+
+def shares_with_calibration(shots: int, num_programs: int) -> list[int]:
+    """The shots of the real circuits, and then of the calibration circuits."""
+    part = shots // _PARTS
+    return [*shares_of(shots - _CALIBRATIONS * part, num_programs), *[part] * _CALIBRATIONS]
+
+
+def _parities(probabilities: NDArray[Any]) -> NDArray[Any]:
+    """The mean of each parity, for each row of probabilities."""
+    size = probabilities.shape[-1]
+    return np.array([size * walsh(row, size.bit_length() - 1) for row in probabilities])
+
+
+def _frequencies(tally: Tally) -> NDArray[Any]:
+    assert tally.outcomes is not None
+    bits, counts = tally.outcomes
+    values = bits @ 2 ** np.arange(bits.shape[1])[::-1]
+    return np.bincount(values, counts, minlength=2 ** bits.shape[1]) / tally.shots
+
+
+def _scores(program: Program, is_signed: bool) -> NDArray[Any]:
+    """``[entry, outcome]``: what a shot adds to each entry, which is 1, 0 or with a selector -1."""
+    places = np.arange(program.num_wires)[::-1]
+    entries = entries_hit(program, np.arange(2**program.num_wires)[:, None] >> places & 1 == 1)
+    hit = 1.0 * (entries == np.arange(2**program.num_result_wires)[:, None])
+    return np.subtract(*np.split(hit, 2)) if is_signed else hit
+
+
+def _require_simulable(program: Program) -> None:
+    work = _CALIBRATIONS * 2**program.num_wires * len(program.circuit.gates)
+    remedy = "Use fewer points or cells, or a larger epsilon, or leave mitigate out."
+    if program.num_wires > _MAX_WIRES or work > _MAX_WORK:
+        raise ValueError(
+            "mitigate=True simulates its calibration circuits, and cannot for "
+            f"{len(program.circuit.gates):,} gates on {program.num_wires} wires. {remedy}"
+        )
+    size = _BYTES_A_SCORE * 2 ** (program.num_wires + program.num_result_wires)
+    require_memory(size, f"mitigate=True on {program.num_wires} wires", remedy)
+
+
+def _noiseless_parities(program: Program, angles: NDArray[Any]) -> NDArray[Any]:
+    """For each row of angles, those after a rotation of each wire and then the circuit."""
+    qubits = np.stack([np.cos(angles / 2), np.sin(angles / 2)], axis=-1)
+    starts = np.array([reduce(np.kron, row) for row in qubits]).T
+    return _parities(np.abs(applied(program.circuit, range(program.num_wires), starts).T) ** 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """The calibration circuits of a program.
+
+    Attributes:
+        programs: the circuits.
+        parities: ``[circuit, set of wires]``, without noise.
+        weights: ``[entry, set of wires]``, with which the parities add up to the result.
+    """
+
+    programs: Sequence[Program]
+    parities: NDArray[Any]
+    weights: NDArray[Any]
+
+    @classmethod
+    def of(cls, program: Program, loaded_wires: Sequence[int], is_signed: bool) -> Calibration:
+        """Of some random inputs, take those that show best the parities that the result needs."""
+        _require_simulable(program)
+        size = 2**program.num_wires
+        weights = _parities(_scores(program, is_signed)) / size
+        affordable = _CANDIDATE_WORK // (size * (1 + len(program.circuit.gates)))
+        count = min(max(affordable, _CALIBRATIONS), _CANDIDATES)
+        angles = np.random.default_rng(0).uniform(-np.pi, np.pi, (count, program.num_wires))
+        angles *= np.isin(range(program.num_wires), loaded_wires or range(program.num_wires))
+        parities = _noiseless_parities(program, angles)
+
+        needs, power = (weights**2).sum(axis=0), np.full(size, _PRIOR_POWER)
+        chosen: list[int] = []
+        for _ in range(_CALIBRATIONS):
+            variances = (needs / (power + parities**2)).sum(axis=1)
+            variances[chosen] = math.inf
+            chosen.append(int(variances.argmin()))
+            power = power + parities[chosen[-1]] ** 2
+
+        programs = []
+        for row in angles[chosen].tolist():
+            start = Circuit.of(Circuit().rotate("Y", angle, wire) for wire, angle in enumerate(row))
+            programs.append(replace(program, circuit=start.add(program.circuit)))
+        return cls(programs, parities[chosen], weights)
+
+    def damping(self, tallies: Sequence[Tally]) -> Damping:
+        """What the counts of the calibration circuits say of the noise."""
+        measured = _parities(np.array([_frequencies(tally) for tally in tallies]))
+        sizes = np.bitwise_count(np.arange(measured.shape[1]))
+        is_used = self.weights.any(axis=0) & (sizes > 0)
+        shot_variance = 1 / min(tally.shots for tally in tallies)
+        power, overlap = (self.parities**2).sum(axis=0), (self.parities * measured).sum(axis=0)
+
+        # The trend is 1 for the empty set, and falls geometrically to a common factor.
+        fits = []
+        for decay in _DECAYS:
+            lost = (1 - decay**sizes) * is_used
+            loss = lost @ (power - overlap) / max(lost**2 @ power, shot_variance)
+            fits.append(1 - loss * (1 - decay**sizes))
+        trend = min(fits, key=lambda fit: (fit * (fit * power - 2 * overlap))[is_used].sum())
+        used_power = max(float(power[is_used].sum()), shot_variance)
+        signal = float(overlap[is_used].sum()) / used_power
+
+        # Each factor leaves the trend as far as its own counts justify.
+        typical = used_power / self.parities[:, is_used].size if is_used.any() else 0.0
+        variance = shot_variance + typical * (_DISTORTION_SHARE * (1 - trend)) ** 2
+        floored = np.maximum(trend, _LEAST_SIGNAL / 2)
+        prior = (_OWN_FACTOR_SHARE * floored * np.log(floored)) ** 2
+        posterior = prior * variance / (prior * power + variance)
+        factors = floored + posterior / variance * (overlap - floored * power)
+        return Damping(
+            self.weights,
+            np.maximum(factors, floored / 2),
+            posterior,
+            signal if is_used.any() else 1.0,
+            math.sqrt(shot_variance / used_power) if is_used.any() else 0.0,
+            self._distortion(measured, factors, is_used, shot_variance, typical * (1 - trend) ** 2),
+        )
+
+    def _distortion(
+        self,
+        measured: NDArray[Any],
+        factors: NDArray[Any],
+        is_used: NDArray[Any],
+        shot_variance: float,
+        lost_power: NDArray[Any],
+    ) -> NDArray[Any]:
+        """The variance of each parity that the factors leave: as expected, or more if seen."""
+        residuals = (measured - factors * self.parities)[:, is_used]
+        seen = float(np.mean(residuals**2)) - shot_variance if residuals.size else 0.0
+        return np.maximum(_DISTORTION_SHARE**2 * lost_power, seen) * is_used
+
+
+@dataclass(frozen=True, eq=False)
+class Damping:
+    """The factor by which noise multiplies each parity, and how well it is known.
+
+    Attributes:
+        weights: as in the calibration.
+        factors: for each set of wires.
+        variances: of each factor, apart from what is common to all.
+        signal: the share of the parities' size that is left, over all that the result needs.
+        signal_error: its standard error from the shots.
+        distortion: the variance of what noise adds to each parity besides.
+    """
+
+    weights: NDArray[Any]
+    factors: NDArray[Any]
+    variances: NDArray[Any]
+    signal: float
+    signal_error: float
+    distortion: NDArray[Any]
+
+    @property
+    def is_lost(self) -> bool:
+        """Whether too little is left to correct."""
+        return self.signal < max(_LEAST_SIGNAL, _LEAST_SIGNIFICANCE * self.signal_error)
+
+    def corrected(self, tally: Tally) -> tuple[NDArray[Any], NDArray[Any]]:
+        """The mean score of each entry without the noise, and its variance."""
+        frequencies = _frequencies(tally)
+        weights = self.weights / self.factors
+        scores = _parities(weights)
+        means = scores @ frequencies
+        # One more shot at the largest score gives a rare outcome an error bar too.
+        spread = scores**2 @ frequencies - means**2 + np.abs(scores).max(axis=1) ** 2 / tally.shots
+
+        parities = _parities(frequencies[np.newaxis])[0] / self.factors
+        own = weights**2 @ (parities**2 * self.variances + self.distortion)
+        common = math.hypot(self.signal_error / self.signal, _COMMON_SHARE * math.log(self.signal))
+        return means, spread / tally.shots + own + (common * (means - self.weights[:, 0])) ** 2
