@@ -34,7 +34,8 @@ def cell_means_of_train(
     pass over the bits of the cell's last index. An open train gives a leading axis for its vectors.
     """
     # It is indexed by the vector and the cells of the axes so far, and by the bond.
-    means = np.eye(len(cores[0]))
+    num_vectors = len(cores[0]) if cores else 1
+    means = np.eye(num_vectors)
     remaining = iter(cores)
     for points, count in zip(shape, cells, strict=True):
         edges = _edges(points, count)
@@ -49,7 +50,7 @@ def cell_means_of_train(
         sums = np.diff(below + at_last, axis=0, prepend=0)
         sizes = np.array([float(stop - start) for start, stop in itertools.pairwise(edges)])
         means = (sums.swapaxes(0, 1) / sizes[:, None]).reshape(-1, sums.shape[-1])
-    return means.reshape(cells if len(cores[0]) == 1 else (-1, *cells))
+    return means.reshape(cells if num_vectors == 1 else (-1, *cells))
 
 
 def cell_grams(

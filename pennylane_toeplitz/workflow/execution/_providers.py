@@ -60,14 +60,15 @@ def narrowed(device: Any, wires: Sequence[Hashable]) -> Iterator[None]:
 
 
 def _require_shots(device: Any, batch: Batch, least: int, most: int) -> None:
+    """Refuse a circuit of the batch whose shots lie outside these limits."""
     shots = [share for _, share in batch]
-    if max(shots) > most or min(shots) < least:
-        worst, remedy = (max(shots), _FEWER_SHOTS) if max(shots) > most else (min(shots), "")
-        remedy = remedy or f"Pass shots={least * len(batch)} or more."
-        raise ValueError(
-            f"shots={sum(shots)} gives a circuit {worst:,} shots, but device {name_of(device)} "
-            f"takes from {least:,} to {most:,}. {remedy}"
-        )
+    for share in shots:
+        if not least <= share <= most:
+            remedy = _FEWER_SHOTS if share > most else f"Pass at least {least * len(batch):,}."
+            raise ValueError(
+                f"shots={sum(shots)} gives a circuit {share:,} shots, but device {name_of(device)} "
+                f"takes from {least:,} to {most:,}. {remedy}"
+            )
 
 
 def _require_ionq_settings(client: Any) -> None:
@@ -110,13 +111,18 @@ def require_acceptable(device: Any, batch: Batch) -> None:
     """Refuse a batch that the provider would reject, or whose result its client could not read."""
     if is_simulator(device):
         return
+    shots = sum(share for _, share in batch)
+    if name_of(device) == "qiskit.remote":
+        if shots > _IBM_SHOTS:
+            raise ValueError(
+                f"shots={shots} is more than the {_IBM_SHOTS:,} that IBM takes in a job. "
+                + _FEWER_SHOTS
+            )
+        return
     if _is_ionq(device):
         _require_ionq_job(device, batch)
-    elif name_of(device) == "qiskit.remote":
-        _require_shots(device, batch, 1, _IBM_SHOTS)
     elif name_of(device).startswith("braket."):
         _require_shots(device, batch, *device._device.properties.service.shotsRange)
-    # A plugin measures all its wires, whichever the circuit uses.
-    shots = sum(share for _, share in batch)
+    # These clients sample all their wires, whichever the circuit uses.
     needed = BYTES_PER_SAMPLED_BIT * len(device.wires or ()) * shots
     require_memory(needed, f"shots={shots} on all the device's wires", _FEWER_SHOTS)

@@ -10,6 +10,7 @@ from pennylane.tape import QuantumScript
 
 from ._approximations import require_independent_shots, rounding_on, truncation_of_shots
 from ._devices import is_simulator, name_of, wires_on
+from ._ibm_job import counts_in_one_job
 from ._on_device import as_run_on, execute, operations_of
 from ._program import Outcomes, Program, Tally, entries_hit
 from ._providers import narrowed, require_acceptable
@@ -43,7 +44,7 @@ def _outcomes(device: Any, tapes: Sequence[QuantumScript]) -> list[Outcomes]:
         rows = [np.reshape(samples, (tape.shots.total_shots, -1)) == 1 for samples, tape in pairs]
         return [Outcomes(bits, np.ones(len(bits))) for bits in rows]
     if name_of(device) == "qiskit.remote":
-        results = [counts for (counts,) in device.execute(tapes)]
+        results = counts_in_one_job(device, tapes)
     else:
         results = execute(tapes, device)
     return [
@@ -55,8 +56,7 @@ def _runs(device: Any, shares: Sequence[int]) -> list[tuple[int, int]]:
     """The program and the shots of each circuit of the batch.
 
     IonQ and Braket make one job only of circuits with equal shots. So a plugin repeats the programs
-    with larger shares, and a remainder is not run. ``qiskit.remote`` sends a job for each circuit
-    anyway, and with a seed it would give a repeated circuit the same counts.
+    with larger shares, and a remainder is not run. IBM takes any shots for each circuit.
     """
     if is_simulator(device) or name_of(device) == "qiskit.remote":
         return list(enumerate(shares))
