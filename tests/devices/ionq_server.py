@@ -7,6 +7,7 @@ import json
 import re
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,24 +36,78 @@ def gate_matrix(gate):
     return FIXED[gate["gate"]]
 
 
-def histogram(gates, qubits):
-    """Return the probabilities as IonQ does: keyed by decimal strings, qubit 0 the lowest bit."""
+class Noise(NamedTuple):
+    """The mean infidelities of one- and two-qubit gates, and the chance that a bit is misread."""
+
+    one_qubit: float
+    two_qubit: float
+    readout: float
+
+
+FORTE = Noise(2e-4, 4e-3, 5e-3)
+"""The error rates that IonQ publishes for Forte."""
+
+
+def wires_of(gate):
+    return gate.get("targets") or [gate[key] for key in ("control", "target") if key in gate]
+
+
+def acted(matrix, axes, tensor):
+    front = range(len(axes))
+    columns = np.moveaxis(tensor, axes, front).reshape(len(matrix), -1)
+    return np.moveaxis((matrix @ columns).reshape(tensor.shape), front, axes)
+
+
+def exact_probabilities(gates, qubits):
     state = np.eye(1, 2**qubits, dtype=complex).reshape([2] * qubits)
     for gate in gates:
-        axes = gate.get("targets") or [gate[key] for key in ("control", "target") if key in gate]
-        front = range(len(axes))
-        columns = np.moveaxis(state, axes, front).reshape(2 ** len(axes), -1)
-        state = np.moveaxis((gate_matrix(gate) @ columns).reshape(state.shape), front, axes)
-    probabilities = np.abs(state.transpose().ravel()) ** 2
-    return {str(index): float(p) for index, p in enumerate(probabilities) if p > 0}
+        state = acted(gate_matrix(gate), wires_of(gate), state)
+    return np.abs(state) ** 2
 
 
-def run(job):
+def noisy_probabilities(gates, qubits, noise):
+    """Every gate depolarizes its wires, all of which can interact, and every bit may be misread."""
+    density = np.eye(1, 4**qubits, dtype=complex).reshape([2] * (2 * qubits))
+    for gate in gates:
+        matrix, axes = gate_matrix(gate), wires_of(gate)
+        size, identity = len(matrix), np.eye(len(matrix)).ravel()
+        mixed = (noise.one_qubit if size == 2 else noise.two_qubit) * size / (size - 1)
+        channel = (1 - mixed) * np.kron(matrix, matrix.conj())
+        channel += mixed * np.outer(identity, identity) / size
+        density = acted(channel, [*axes, *(axis + qubits for axis in axes)], density)
+    probabilities = density.reshape(2**qubits, -1).diagonal().real.reshape([2] * qubits)
+    misread = (1 - noise.readout) * np.eye(2) + noise.readout * PAULIS["x"]
+    for axis in range(qubits):
+        probabilities = acted(misread, [axis], probabilities)
+    return np.maximum(probabilities, 0)
+
+
+def as_histogram(probabilities):
+    """Return the probabilities as IonQ does: keyed by decimal strings, qubit 0 the lowest bit."""
+    flat = probabilities.transpose().ravel()
+    return {str(index): float(p) for index, p in enumerate(flat) if p > 0}
+
+
+def histogram(gates, qubits):
+    return as_histogram(exact_probabilities(gates, qubits))
+
+
+def run(job, noise, generator):
+    """Without noise the histograms are exact. With it they come from the job's shots."""
     request = job["input"]
+
+    def result(gates):
+        if not gates:
+            raise ValueError("the circuit is empty")
+        if noise is None:
+            return histogram(gates, request["qubits"])
+        probabilities = noisy_probabilities(gates, request["qubits"], noise)
+        counts = generator.multinomial(job["shots"], probabilities.ravel() / probabilities.sum())
+        return as_histogram(counts.reshape(probabilities.shape) / job["shots"])
+
     if job["type"] == "ionq.circuit.v1":
-        return histogram(request["circuit"], request["qubits"])
-    circuits = enumerate(request["circuits"])
-    return {f"child-{i}": histogram(c["circuit"], request["qubits"]) for i, c in circuits}
+        return result(request["circuit"])
+    return {f"child-{i}": result(c["circuit"]) for i, c in enumerate(request["circuits"])}
 
 
 class Handler(BaseHTTPRequestHandler):
@@ -63,7 +118,7 @@ class Handler(BaseHTTPRequestHandler):
         if self.path != "/v0.4/jobs":
             return self.reply(404, {"error": f"no route {self.path}"})
         try:
-            self.server.results.append(run(job))
+            self.server.results.append(run(job, self.server.noise, self.server.generator))
         except (KeyError, ValueError) as error:
             return self.reply(400, {"error": f"cannot run this job: {error!r}"})
         self.server.jobs.append(job)
@@ -96,6 +151,7 @@ class IonQServer(HTTPServer):
     def __init__(self):
         super().__init__(("127.0.0.1", 0), Handler)
         self.jobs, self.results = [], []
+        self.noise, self.generator = None, np.random.default_rng(0)
         self.url = f"http://127.0.0.1:{self.server_port}/v0.4"
 
     def __enter__(self):

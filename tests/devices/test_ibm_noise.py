@@ -5,6 +5,7 @@ import pennylane as qml
 import pytest
 
 import pennylane_toeplitz as pt
+from tests.cell_problems import SOLVERS, assert_right
 from tests.small_cases import heat, seven
 
 pytestmark = pytest.mark.only("qiskit.remote")
@@ -76,19 +77,23 @@ def test_every_operation_beats_pure_noise(torino, case):
     assert distance <= total_variation(np.full(4, 1 / 4), exact) / 2
 
 
-def test_signed_means_come_through_the_noise(torino):
-    profile = np.repeat([3, 3, -1, -1], 4)
-    op = pt.HeatPropagator(0.02, range(4), range(4, 8), epsilon=1e-2)
-    start = pt.ProfilePrep(profile, range(4))
-    state = pt.product(op, start, ancilla_wires=range(8, 10))
-    result = pt.sample_cells(state, 4, 8000, noisy_device(torino, len(state.wires) + 1))
-    means = start.norm * result.means
-    exact = (heat(0.02, 4) @ profile).reshape(4, 4).mean(axis=1)
-    assert np.array_equal(np.sign(means), np.sign(exact))
-    assert np.linalg.norm(means - exact) < 0.5 * np.linalg.norm(exact)
+def test_a_wave_on_a_trillion_points_comes_out_right_from_one_job(torino, monkeypatch):
+    from qiskit_ibm_runtime import SamplerV2
+
+    jobs, run = [], SamplerV2.run
+    monkeypatch.setattr(SamplerV2, "run", lambda self, pubs: jobs.append(pubs) or run(self, pubs))
+    device = noisy_device(torino, 8)
+    with qml.Tracker(device) as tracker:
+        solution = SOLVERS["wave"](shape=2**40, shots=100_000, device=device, mitigate=True)
+    assert_right(solution, "wave")
+    [job] = jobs
+    assert tracker.totals["batches"] == 1 and sum(shots for *_, shots in job) == 100_000
+    [routed] = {circuit.count_ops()["cz"] for circuit, *_ in job}
+    assert routed <= 60
 
 
-def test_a_signed_overlap_comes_through_the_noise(torino):
+def test_an_overlap_that_is_not_corrected_is_warned_of(torino):
     probe, state = pt.ProfilePrep([1, 1, 1, 1], range(2)), pt.ProfilePrep([0, -3, -4, 0], range(2))
-    value, _ = pt.overlap(probe, state, 4000, noisy_device(torino, 3))
+    with pytest.warns(UserWarning, match="contradict a run without noise"):
+        value, _ = pt.overlap(probe, state, 50_000, noisy_device(torino, 3))
     assert value == pytest.approx(-0.7, abs=0.15)

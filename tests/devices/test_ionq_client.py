@@ -4,11 +4,13 @@ import numpy as np
 import pennylane as qml
 import pytest
 from device_checks import expected_amplitudes, tilt, tilted
-from ionq_server import histogram
+from ionq_server import FORTE, Noise, histogram, noisy_probabilities
 
+from tests.cell_problems import SOLVERS, assert_right
 from tests.small_cases import random_state, seven
 
 pytestmark = pytest.mark.only("ionq.simulator")
+PAULIS = [np.eye(2), *(gate.compute_matrix() for gate in (qml.X, qml.Y, qml.Z))]
 
 
 def test_the_server_puts_qubit_0_in_the_lowest_bit():
@@ -68,3 +70,29 @@ def test_the_job_that_ionq_would_receive(ionq_server, name, options, backend, ca
         "ry",
         "rz",
     }
+
+
+def test_the_servers_noise_agrees_with_pennylanes_channels():
+    gates = [
+        {"gate": "ry", "target": 0, "rotation": 1.0},
+        {"gate": "cnot", "control": 0, "target": 1},
+    ]
+    paulis = [np.kron(a, b) for a in PAULIS for b in PAULIS]
+    # A mean infidelity of 0.1 is a Pauli error with the chance 0.15 on one wire, and 0.125 on two.
+    kraus = [0.875**0.5 * paulis[0], *((0.125 / 15) ** 0.5 * pauli for pauli in paulis[1:])]
+    noisy = [qml.RY(1.0, 0), qml.DepolarizingChannel(0.15, 0), qml.CNOT([0, 1])]
+    noisy += [qml.QubitChannel(kraus, [0, 1]), qml.BitFlip(0.05, 0), qml.BitFlip(0.05, 1)]
+    [expected] = qml.execute(
+        [qml.tape.QuantumScript(noisy, [qml.probs()])], qml.device("default.mixed")
+    )
+    assert np.allclose(noisy_probabilities(gates, 2, Noise(0.1, 0.1, 0.05)).ravel(), expected)
+
+
+def test_poisson_comes_out_right_from_one_job_at_fortes_error_rates(ionq_server, monkeypatch):
+    monkeypatch.setattr(ionq_server, "noise", FORTE)
+    monkeypatch.setattr(ionq_server, "generator", np.random.default_rng(0))
+    before, device = len(ionq_server.jobs), qml.device("ionq.qpu", backend="forte-1", wires=36)
+    solution = SOLVERS["Poisson"](shape=2**40, shots=100_000, device=device, mitigate=True)
+    assert_right(solution, "Poisson")
+    (job,) = ionq_server.jobs[before:]
+    assert job["shots"] * len(job["input"]["circuits"]) == 100_000 and solution.signal < 0.9

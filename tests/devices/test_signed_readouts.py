@@ -35,6 +35,14 @@ def test_a_complex_overlap(open_device):
     assert abs(value - np.vdot(weights, PROFILE) / np.linalg.norm(PROFILE)) < 5 * error < 0.07
 
 
+def test_mitigated_squares(open_device):
+    state = pt.ProfilePrep(PROFILE, range(3))
+    result = pt.sample_cells(state, 4, 4000, open_device(3), squared=True, mitigate=True)
+    truth = (PROFILE**2).reshape(4, 2).mean(axis=1) / (PROFILE**2).sum()
+    assert np.all(np.abs(result.means - truth) < 5 * result.standard_errors)
+    assert result.shots == 4000 and result.signal == pytest.approx(1, abs=0.1)
+
+
 @pytest.mark.only("qiskit.remote", "ionq.simulator")
 def test_no_job_is_sent_without_shots(open_device, ionq_server):
     jobs = len(ionq_server.jobs)

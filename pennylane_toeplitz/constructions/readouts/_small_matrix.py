@@ -35,6 +35,12 @@ from ._reduced import EXACT, Reduced, Reduction, loading_on_a_line
 _MAX_COLUMNS = 256
 _MAX_BOND = 512
 _MAX_ENTRIES = 2**16  # of the matrix, which then takes about as many CNOTs
+_MAX_GRAM_ENTRIES = 2**22
+
+
+def _require_entries(count: int) -> None:
+    if count > _MAX_ENTRIES:
+        raise Infeasible("it has too many modes and cells for a dense matrix")
 
 
 def _columns(state: ModalSum, num_rows: int) -> tuple[TensorTrain, np.ndarray]:
@@ -46,8 +52,9 @@ def _columns(state: ModalSum, num_rows: int) -> tuple[TensorTrain, np.ndarray]:
     count = sum(term.table.size for term in terms) + len(state.profiles)
     if not count:
         raise Unsuited("it is 0")
-    if count > _MAX_COLUMNS or count * num_rows > _MAX_ENTRIES:
-        raise Infeasible("it has too many modes and cells for a dense matrix")
+    if count > _MAX_COLUMNS:
+        raise Infeasible("it has too many modes for a dense matrix")
+    _require_entries(count * num_rows)
     trains, amplitudes = [], []
     for term in terms:
         weight = math.sqrt(term.size) / safe_norm(term.amplitudes)
@@ -125,12 +132,15 @@ def cell_norms(state: ModalSum, cells: Sequence[int], budget: float) -> list[Red
     norms of all cells together lose at most the budget.
     """
     columns, amplitudes = _columns(state, math.prod(cells))
+    if math.prod(cells) * max(columns.bonds) ** 2 > _MAX_GRAM_ENTRIES:
+        raise Infeasible("it has too many modes and cells for their inner products")
     squares, directions = np.linalg.eigh(cell_grams(columns.cores, state.shape, cells))
     squares, directions = np.maximum(squares[:, ::-1], 0), directions[:, :, ::-1]
     # Entry k bounds what all cells lose if each keeps k directions.
     losses = np.append(squares.sum(axis=0), 0.0) * safe_norm(amplitudes) ** 2
     num_ignored = wires_for(max(int((losses <= budget).argmax()), 1))
     kept = min(2**num_ignored, len(amplitudes))
+    _require_entries(math.prod(cells) * kept * len(amplitudes))
     factors = directions[:, :, :kept] * np.sqrt(squares[:, None, :kept])
     matrix = _by_cell(_padded(factors).transpose(1, 2, 0), cells).swapaxes(1, 2)
     whole = _applying(matrix.reshape(len(amplitudes), -1).T, amplitudes)

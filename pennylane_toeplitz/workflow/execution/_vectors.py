@@ -7,11 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...linalg._binary import wires_for
+from ...linalg._memory import require_memory
 from ...linalg.inputs._arrays import as_finite, as_numbers
 from ...linalg.tensor_trains._cell_means import cell_grams, cell_means, cell_means_of_train
 from ...templates._base import BlockEncoding
 from .._inputs import Normalised
 from ._program import Program
+
+_GRAM_BYTES = 4 * 16  # a complex number, and three temporary ones
 
 
 def pad(values: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
@@ -36,6 +39,8 @@ def cell_amplitudes(state: NDArray[Any] | list[NDArray[Any]], program: Program) 
     counts, shape = tuple(count for count, _ in program.cells), tuple(map(math.prod, program.cells))
     root_size = math.prod(math.sqrt(size) for _, size in program.cells)
     if isinstance(state, list) and program.squared:
+        entries = math.prod(counts) * max(map(len, state)) ** 2
+        require_memory(_GRAM_BYTES * entries, "Summing squares over each cell", "Use fewer cells.")
         amplitudes = np.sqrt(np.maximum(cell_grams(state, shape, counts).real, 0))
     elif isinstance(state, list):
         amplitudes = root_size * cell_means_of_train(state, shape, counts)

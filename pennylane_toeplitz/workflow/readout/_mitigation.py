@@ -46,7 +46,8 @@ _DECAYS = np.linspace(0, 0.9, 10)
 # the error bars cover the truth on noise models of several chips.
 _OWN_FACTOR_SHARE = 0.3  # between one parity's factor and the trend
 _COMMON_SHARE = 0.08  # between the real circuit's factors and those of the calibration
-_DISTORTION_SHARE = 0.2  # of a typical parity, for what no factor describes
+_DISTORTION_SHARE = 0.1  # of a typical parity, for what no factor describes
+_CHANCE_RESIDUAL = 1.5  # times the shots' variance: a larger mean square shows distortion
 
 # The signal counts as lost below this share, or below this many standard errors of the share.
 _LEAST_SIGNAL, _LEAST_SIGNIFICANCE = 0.1, 5
@@ -98,6 +99,20 @@ def _noiseless_parities(program: Program, angles: NDArray[Any]) -> NDArray[Any]:
     return _parities(np.abs(applied(program.circuit, range(program.num_wires), starts).T) ** 2)
 
 
+def _trend(sizes: NDArray[Any], power: NDArray[Any], overlap: NDArray[Any]) -> NDArray[Any]:
+    """The best factors that fall geometrically from 1 to a common value, as a set of wires grows.
+
+    ``power`` sums the squares of each noiseless parity, and ``overlap`` its products with the
+    measured one. The fit is by least squares.
+    """
+    fits = []
+    for decay in _DECAYS:
+        exposure = 1 - decay**sizes
+        [loss], *_ = np.linalg.lstsq([[exposure**2 @ power]], [exposure @ (power - overlap)])
+        fits.append(1 - loss * exposure)
+    return min(fits, key=lambda fit: fit @ (fit * power - 2 * overlap))
+
+
 @dataclass(frozen=True, eq=False)
 class Calibration:
     """The calibration circuits of a program.
@@ -143,47 +158,29 @@ class Calibration:
         measured = _parities(np.array([_frequencies(tally) for tally in tallies]))
         sizes = np.bitwise_count(np.arange(measured.shape[1]))
         is_used = self.weights.any(axis=0) & (sizes > 0)
+        if not is_used.any():  # the result is the same for every outcome
+            return Damping(self.weights, np.ones(len(sizes)), 0 * sizes, 1.0, 0.0, 0 * sizes)
         shot_variance = 1 / min(tally.shots for tally in tallies)
-        power, overlap = (self.parities**2).sum(axis=0), (self.parities * measured).sum(axis=0)
-
-        # The trend is 1 for the empty set, and falls geometrically to a common factor.
-        fits = []
-        for decay in _DECAYS:
-            lost = (1 - decay**sizes) * is_used
-            loss = lost @ (power - overlap) / max(lost**2 @ power, shot_variance)
-            fits.append(1 - loss * (1 - decay**sizes))
-        trend = min(fits, key=lambda fit: (fit * (fit * power - 2 * overlap))[is_used].sum())
-        used_power = max(float(power[is_used].sum()), shot_variance)
-        signal = float(overlap[is_used].sum()) / used_power
+        power = is_used * (self.parities**2).sum(axis=0)
+        overlap = is_used * (self.parities * measured).sum(axis=0)
+        total_power = max(float(power.sum()), shot_variance)
+        signal, signal_error = overlap.sum() / total_power, math.sqrt(shot_variance / total_power)
 
         # Each factor leaves the trend as far as its own counts justify.
-        typical = used_power / self.parities[:, is_used].size if is_used.any() else 0.0
-        variance = shot_variance + typical * (_DISTORTION_SHARE * (1 - trend)) ** 2
-        floored = np.maximum(trend, _LEAST_SIGNAL / 2)
-        prior = (_OWN_FACTOR_SHARE * floored * np.log(floored)) ** 2
-        posterior = prior * variance / (prior * power + variance)
-        factors = floored + posterior / variance * (overlap - floored * power)
-        return Damping(
-            self.weights,
-            np.maximum(factors, floored / 2),
-            posterior,
-            signal if is_used.any() else 1.0,
-            math.sqrt(shot_variance / used_power) if is_used.any() else 0.0,
-            self._distortion(measured, factors, is_used, shot_variance, typical * (1 - trend) ** 2),
-        )
+        trend = np.maximum(_trend(sizes, power, overlap), _LEAST_SIGNAL / 2)
+        mean_square = total_power / self.parities[:, is_used].size
+        expected = mean_square * (_DISTORTION_SHARE * (1 - trend)) ** 2
+        prior = (_OWN_FACTOR_SHARE * trend * np.log(trend)) ** 2
+        gain = prior / (prior * power + shot_variance + expected)
+        factors = np.maximum(trend + gain * (overlap - trend * power), trend / 2)
+        variances = gain * (shot_variance + expected) + signal_error**2
 
-    def _distortion(
-        self,
-        measured: NDArray[Any],
-        factors: NDArray[Any],
-        is_used: NDArray[Any],
-        shot_variance: float,
-        lost_power: NDArray[Any],
-    ) -> NDArray[Any]:
-        """The variance of each parity that the factors leave: as expected, or more if seen."""
         residuals = (measured - factors * self.parities)[:, is_used]
-        seen = float(np.mean(residuals**2)) - shot_variance if residuals.size else 0.0
-        return np.maximum(_DISTORTION_SHARE**2 * lost_power, seen) * is_used
+        seen = np.mean(residuals**2) - _CHANCE_RESIDUAL * shot_variance
+        distortion = is_used * np.maximum(expected, seen)
+        return Damping(
+            self.weights, factors, is_used * variances, float(signal), signal_error, distortion
+        )
 
 
 @dataclass(frozen=True, eq=False)

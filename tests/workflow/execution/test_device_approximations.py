@@ -106,10 +106,10 @@ def test_every_lightning_simulator_loads_a_vector_at_once_and_takes_a_seed(name,
 def test_shots_of_a_capped_tensor_network_are_refused_with_a_cap_that_serves(stand_in, monkeypatch):
     state = pt.ProfilePrep(random_state(4), range(4))
     with pytest.raises(ValueError, match="max_bond_dim=2, .*Create it with max_bond_dim=4"):
-        pt.sample_cells(state, 2, 100, "lightning.tensor")
+        pt.sample_cells(state, 16, 100, "lightning.tensor")
     assert not stand_in
     monkeypatch.setattr(StandIn, "_max_bond_dim", 4)
-    assert pt.sample_cells(state, 2, 100, "lightning.tensor").truncation_error == 0
+    assert pt.sample_cells(state, 16, 100, "lightning.tensor").truncation_error == 0
 
 
 @pytest.mark.parametrize("device", [None, "lightning.qubit", "default.qubit", "default.tensor"])

@@ -28,15 +28,18 @@ def test_a_wave_cools_on_a_trillion_points(shots):
     result = pt.sample_cells(pt.product(op, start, ancilla_wires=range(46, 50)), 8, shots, seed=0)
     misses = start.norm * result.means - wave_means(8, np.exp(-0.04 * np.pi**2))
     assert np.all(np.abs(misses) <= start.norm * (4 * result.standard_errors + result.error_bound))
-    assert 0 < result.truncation_error < result.error_bound < 1e-5 / start.norm
+    assert result.truncation_error < result.error_bound < 1e-5 / start.norm
+    assert (result.truncation_error > 0) == (result.cost.wires > 40) == (shots is None)
     assert np.all(start.norm * result.standard_errors < 0.03)
 
 
 @pytest.mark.parametrize("shots", [None, 10**14])
 def test_cells_of_an_odd_size_on_a_fine_grid(shots):
     state = pt.ProfilePrep(wave, range(25), shape=3**15 * 2, epsilon=1e-8)
-    means = state.norm * pt.sample_cells(state, 3, shots, seed=0).means
-    assert np.allclose(means, wave_means(3), rtol=0, atol=1e-6)
+    unmoved = pt.product(pt.CirculantPower(0, [0]), state)  # whose own circuit runs
+    for each in (state, unmoved):
+        means = state.norm * pt.sample_cells(each, 3, shots, seed=0).means
+        assert np.allclose(means, wave_means(3), rtol=0, atol=1e-6)
 
 
 def test_an_overlap_on_a_trillion_points():
@@ -100,8 +103,9 @@ def test_too_large_a_bond_falls_back_or_is_refused(monkeypatch):
 @pytest.mark.parametrize("shots", [None, 100])
 def test_without_the_extra_the_error_names_it(monkeypatch, shots):
     monkeypatch.setitem(sys.modules, "quimb", None)
+    moved = pt.product(pt.CirculantPower(1, range(40)), pt.ProfilePrep(wave, range(40)))
     with pytest.raises(ImportError, match="the mps extra") as refusal:
-        pt.sample_cells(pt.ProfilePrep(wave, range(40)), 4, shots)
+        pt.sample_cells(moved, 4, shots)
     assert str(refusal.value).endswith(f"pip install quimb pennylane=={version('pennylane')}")
     assert pt.sample_cells(pt.ProfilePrep([1, 1], [0]), 1).means == pytest.approx([0.5**0.5])
 

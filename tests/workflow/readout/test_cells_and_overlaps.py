@@ -173,7 +173,7 @@ def test_seeds_repeat_results_survive_storing_and_nothing_is_queued():
         ({"shots": 10, "seed": -1}, ValueError, "seed"),
         ({"shots": 10, "seed": "a"}, TypeError, "seed"),
         ({"shots": 10, "seed": 1, "device": qml.device("default.qubit")}, ValueError, "seed"),
-        ({"shots": 10, "device": qml.device("default.qubit", 5)}, ValueError, "for the read-out"),
+        ({"shots": 10, "device": qml.device("default.qubit", 2)}, ValueError, "for the read-out"),
         ({"shots": 10, "device": "default.tensor"}, ValueError, "no shots"),
         ({"device": "default.mixed"}, ValueError, "Pass shots"),
         ({"device": 3}, TypeError, "device must be"),
