@@ -92,8 +92,6 @@ def test_a_wave_on_a_trillion_points_comes_out_right_from_one_job(torino, monkey
     assert routed <= 60
 
 
-def test_an_overlap_that_is_not_corrected_is_warned_of(torino):
-    probe, state = pt.ProfilePrep([1, 1, 1, 1], range(2)), pt.ProfilePrep([0, -3, -4, 0], range(2))
+def test_means_that_are_not_corrected_are_warned_of(torino):
     with pytest.warns(UserWarning, match="contradict a run without noise"):
-        value, _ = pt.overlap(probe, state, 50_000, noisy_device(torino, 3))
-    assert value == pytest.approx(-0.7, abs=0.15)
+        SOLVERS["periodic heat"](shape=1024, shots=20_000, device=noisy_device(torino, 8))

@@ -111,6 +111,17 @@ def entries_hit(program: Program, bits: NDArray[np.bool_]) -> NDArray[np.int64]:
     return np.where(survives, entries, -1)
 
 
+def tally_of(
+    program: Program, parts: Sequence[Outcomes], truncation: float, rounding: float
+) -> Tally:
+    """The hits in the outcomes of one or several runs of a program."""
+    bits, counts = outcomes = Outcomes(*map(np.concatenate, zip(*parts, strict=True)))
+    entries = entries_hit(program, bits)
+    survives = entries >= 0
+    hits = np.bincount(entries[survives], counts[survives], minlength=2**program.num_result_wires)
+    return Tally(hits, round(counts.sum()), truncation, rounding, outcomes)
+
+
 def program_of(op: BlockEncoding) -> Program:
     """The circuit of an operation at its present parameters. Its system wires are kept."""
     value = Evaluator(as_parameters(op.data))

@@ -12,7 +12,7 @@ from ._approximations import require_independent_shots, rounding_on, truncation_
 from ._devices import is_simulator, name_of, wires_on
 from ._ibm_job import counts_in_one_job
 from ._on_device import as_run_on, execute, operations_of
-from ._program import Outcomes, Program, Tally, entries_hit
+from ._program import Outcomes, Program, Tally, tally_of
 from ._providers import narrowed, require_acceptable
 
 
@@ -64,15 +64,6 @@ def _runs(device: Any, shares: Sequence[int]) -> list[tuple[int, int]]:
     return [(place, least) for place, share in enumerate(shares) for _ in range(share // least)]
 
 
-def _tally(device: Any, program: Program, parts: Sequence[Outcomes], truncation: float) -> Tally:
-    bits, counts = outcomes = Outcomes(*map(np.concatenate, zip(*parts, strict=True)))
-    entries = entries_hit(program, bits)
-    survives = entries >= 0
-    hits = np.bincount(entries[survives], counts[survives], minlength=2**program.num_result_wires)
-    rounding = rounding_on(device, len(program.circuit.gates) + 1)  # loading rounds once too
-    return Tally(hits, round(counts.sum()), truncation, rounding, outcomes)
-
-
 def tallies_on(device: Any, programs: Sequence[Program], shares: Sequence[int]) -> list[Tally]:
     """Run programs on any open device as one batch, after every check that could refuse it."""
     programs = [as_run_on(device, program) for program in programs]
@@ -85,5 +76,6 @@ def tallies_on(device: Any, programs: Sequence[Program], shares: Sequence[int]) 
     tallies = []
     for place, (program, truncation) in enumerate(zip(programs, truncations, strict=True)):
         parts = [part for part, (own, _) in zip(found, runs, strict=True) if own == place]
-        tallies.append(_tally(device, program, parts, truncation))
+        rounding = rounding_on(device, len(program.circuit.gates) + 1)  # loading rounds once too
+        tallies.append(tally_of(program, parts, truncation, rounding))
     return tallies

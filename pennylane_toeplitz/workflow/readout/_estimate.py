@@ -13,7 +13,7 @@ from ..execution._devices import require_state_vector
 from ..execution._program import Branch, Tally
 from ..execution._run import generator_of, run_exactly, run_with_shots, sampled, shares_of
 from ._experiment import Experiment, phases_for
-from ._mitigation import Calibration, Damping, shares_with_calibration
+from ._mitigation import Calibration, Damping, run_with_calibration
 from ._noise_test import contradicts_reference, has_set_work_wires
 from ._postselect import binomial_error
 from ._sampling import Sampling
@@ -124,23 +124,22 @@ def variances_of_one_shot(experiment: Experiment) -> NDArray[Any]:
     return len(pairs) * variances * (experiment.scale / np.abs(_divisors(experiment))) ** 2
 
 
-def _run(experiment: Experiment, sampling: Sampling) -> tuple[list[Tally], Damping | None]:
-    """The counts of the experiment's programs, and the noise if it is to be corrected."""
+def _run(experiment: Experiment, sampling: Sampling) -> tuple[list[Tally], Damping | None, int]:
+    """The counts of the experiment's programs, the noise if it is calibrated, and all shots."""
     shots, programs = sampling.shots, experiment.programs
     assert shots is not None
     if sampling.mitigate:
         wires = programs[0].system if experiment.loaded_wires is None else experiment.loaded_wires
         calibration = Calibration.of(programs[0], wires, experiment.reference is not None)
-        batch = [*programs, *calibration.programs]
-        shares = shares_with_calibration(shots, len(programs))
-        tallies = run_with_shots(batch, shares, sampling.device, sampling.seed)
-        return tallies, calibration.damping(tallies[len(programs) :])
+        return run_with_calibration(programs, calibration, shots, sampling.device, sampling.seed)
     shares = shares_of(shots, len(programs))
-    if not experiment.is_drawn:
-        return run_with_shots(programs, shares, sampling.device, sampling.seed), None
-    generator = generator_of(sampling.seed)
-    pairs = zip(noiseless_branches(experiment), shares, strict=True)
-    return [sampled(branch, share, generator) for branch, share in pairs], None
+    if experiment.is_drawn:
+        generator = generator_of(sampling.seed)
+        pairs = zip(noiseless_branches(experiment), shares, strict=True)
+        tallies = [sampled(branch, share, generator) for branch, share in pairs]
+    else:
+        tallies = run_with_shots(programs, shares, sampling.device, sampling.seed)
+    return tallies, None, sum(tally.shots for tally in tallies)
 
 
 def _warn_if_noisy(experiment: Experiment, tallies: Sequence[Tally], error: float) -> None:
@@ -185,12 +184,8 @@ def estimate(experiment: Experiment, sampling: Sampling, own_error: float) -> Es
     """
     if sampling.shots is None:
         return _without_shots(experiment, sampling, own_error)
-    batch, damping = _run(experiment, sampling)
-    tallies, reference, scale = (
-        batch[: len(experiment.programs)],
-        experiment.reference,
-        experiment.scale,
-    )
+    tallies, damping, shots = _run(experiment, sampling)
+    reference, scale = experiment.reference, experiment.scale
     error = own_error + experiment.error
     truncation = scale * sum(tally.truncation for tally in tallies)
     rounding = scale * sum(tally.rounding for tally in tallies)
@@ -230,6 +225,6 @@ def estimate(experiment: Experiment, sampling: Sampling, own_error: float) -> Es
         truncation=float(truncation),
         success_probability=float(np.clip(success, 0, 1)),
         success_standard_error=float(success_error),
-        shots=sum(tally.shots for tally in batch),
+        shots=shots,
         signal=None if damping is None else damping.signal,
     )

@@ -8,6 +8,9 @@ circuits alike. Their inputs are fixed in advance, and their noiseless parities 
 simulation. The ratio of measured to noiseless parities estimates :math:`F_S`, by which the real
 circuit's parities are then divided.
 
+A chip misreads a 1 more often than a 0, which would shift the parities and not just damp them. So
+half the shots of every circuit flip all wires before they are measured, and are flipped back.
+
 Zero-noise extrapolation, as in ``qml.noise``, does not serve: transpilers cancel its folded gates.
 """
 
@@ -26,12 +29,14 @@ from ...circuits._circuit import Circuit
 from ...linalg._memory import require_memory
 from ...linalg.synthesis._pauli import walsh
 from ...primitives.synthesis._layers import applied
-from ..execution._program import Program, Tally, entries_hit
-from ..execution._run import shares_of
+from ..execution._devices import Device
+from ..execution._program import Program, Tally, entries_hit, tally_of
+from ..execution._run import run_with_shots, shares_of
 
 _CALIBRATIONS = 6
-_PARTS = 20  # of the shots. Each calibration circuit gets one, and the real circuits the others.
-LEAST_SHOTS = 10 * _PARTS
+# The shots are split into so many parts. Each calibration gets two, and the real circuits the rest.
+_PARTS = 40
+LEAST_SHOTS = 5 * _PARTS
 
 _MAX_WIRES = 20
 _MAX_WORK = 2**33  # gates times simulated amplitudes, which takes about a minute
@@ -50,13 +55,7 @@ _DISTORTION_SHARE = 0.1  # of a typical parity, for what no factor describes
 _CHANCE_RESIDUAL = 1.5  # times the shots' variance: a larger mean square shows distortion
 
 # The signal counts as lost below this share, or below this many standard errors of the share.
-_LEAST_SIGNAL, _LEAST_SIGNIFICANCE = 0.1, 5
-
-
-def shares_with_calibration(shots: int, num_programs: int) -> list[int]:
-    """The shots of the real circuits, and then of the calibration circuits."""
-    part = shots // _PARTS
-    return [*shares_of(shots - _CALIBRATIONS * part, num_programs), *[part] * _CALIBRATIONS]
+_LEAST_SIGNAL, _LEAST_SIGNIFICANCE = 0.2, 5
 
 
 def _parities(probabilities: NDArray[Any]) -> NDArray[Any]:
@@ -164,10 +163,12 @@ class Calibration:
         power = is_used * (self.parities**2).sum(axis=0)
         overlap = is_used * (self.parities * measured).sum(axis=0)
         total_power = max(float(power.sum()), shot_variance)
-        signal, signal_error = overlap.sum() / total_power, math.sqrt(shot_variance / total_power)
+        trend = _trend(sizes, power, overlap)
+        signal = np.average(trend, weights=is_used * (self.weights**2).sum(axis=0))
+        signal_error = math.sqrt(shot_variance / total_power)
 
         # Each factor leaves the trend as far as its own counts justify.
-        trend = np.maximum(_trend(sizes, power, overlap), _LEAST_SIGNAL / 2)
+        trend = np.maximum(trend, _LEAST_SIGNAL / 2)
         mean_square = total_power / self.parities[:, is_used].size
         expected = mean_square * (_DISTORTION_SHARE * (1 - trend)) ** 2
         prior = (_OWN_FACTOR_SHARE * trend * np.log(trend)) ** 2
@@ -191,7 +192,7 @@ class Damping:
         weights: as in the calibration.
         factors: for each set of wires.
         variances: of each factor, apart from what is common to all.
-        signal: the share of the parities' size that is left, over all that the result needs.
+        signal: the mean factor over the parities that the result needs.
         signal_error: its standard error from the shots.
         distortion: the variance of what noise adds to each parity besides.
     """
@@ -221,3 +222,31 @@ class Damping:
         own = weights**2 @ (parities**2 * self.variances + self.distortion)
         common = math.hypot(self.signal_error / self.signal, _COMMON_SHARE * math.log(self.signal))
         return means, spread / tally.shots + own + (common * (means - self.weights[:, 0])) ** 2
+
+
+def _flipped(program: Program) -> Program:
+    return replace(program, circuit=Circuit(program.circuit.gates).x(*range(program.num_wires)))
+
+
+def _joined(program: Program, plain: Tally, flipped: Tally) -> Tally:
+    assert plain.outcomes is not None and flipped.outcomes is not None
+    parts = [plain.outcomes, flipped.outcomes._replace(bits=~flipped.outcomes.bits)]
+    return tally_of(program, parts, flipped.truncation, flipped.rounding)
+
+
+def run_with_calibration(
+    programs: Sequence[Program],
+    calibration: Calibration,
+    shots: int,
+    device: Device | None,
+    seed: Any,
+) -> tuple[list[Tally], Damping, int]:
+    """Run all as one batch. It returns the programs' counts, the noise, and the shots in all."""
+    every = [*programs, *calibration.programs]
+    batch = [each for program in every for each in (program, _flipped(program))]
+    calibrating = [shots // _PARTS] * (2 * _CALIBRATIONS)
+    shares = [*shares_of(shots - sum(calibrating), 2 * len(programs)), *calibrating]
+    halves = run_with_shots(batch, shares, device, seed)
+    tallies = list(map(_joined, every, halves[::2], halves[1::2]))
+    damping = calibration.damping(tallies[len(programs) :])
+    return tallies[: len(programs)], damping, sum(tally.shots for tally in tallies)

@@ -9,6 +9,7 @@ import pytest
 
 import pennylane_toeplitz as pt
 from pennylane_toeplitz.workflow.execution import _mps, _run
+from pennylane_toeplitz.workflow.readout import _experiment
 from tests.small_cases import DAMPED, heat, random_state, toeplitz
 
 
@@ -33,13 +34,13 @@ def test_a_wave_cools_on_a_trillion_points(shots):
     assert np.all(start.norm * result.standard_errors < 0.03)
 
 
-@pytest.mark.parametrize("shots", [None, 10**14])
-def test_cells_of_an_odd_size_on_a_fine_grid(shots):
+@pytest.mark.parametrize("shots, is_reduced", [(None, False), (10**14, False), (10**14, True)])
+def test_cells_of_an_odd_size_on_a_fine_grid(shots, is_reduced, monkeypatch):
+    if not is_reduced:
+        monkeypatch.setattr(_experiment, "built_within", lambda *_: [])
     state = pt.ProfilePrep(wave, range(25), shape=3**15 * 2, epsilon=1e-8)
-    unmoved = pt.product(pt.CirculantPower(0, [0]), state)  # whose own circuit runs
-    for each in (state, unmoved):
-        means = state.norm * pt.sample_cells(each, 3, shots, seed=0).means
-        assert np.allclose(means, wave_means(3), rtol=0, atol=1e-6)
+    means = state.norm * pt.sample_cells(state, 3, shots, seed=0).means
+    assert np.allclose(means, wave_means(3), rtol=0, atol=1e-6)
 
 
 def test_an_overlap_on_a_trillion_points():

@@ -32,12 +32,19 @@ def test_noise_is_warned_of_and_then_corrected_in_one_batch():
     assert abs(solution.success_probability - exact) < 4 * solution.success_standard_error < 0.1
 
 
+def test_a_one_that_is_misread_more_often_than_a_zero_shifts_nothing():
+    device = NoisyDevice(5, gate_error=0, readout_error=0.05)
+    assert_right(
+        SOLVERS["Poisson"](shape=1024, shots=SHOTS, device=device, mitigate=True), "Poisson"
+    )
+
+
 def test_a_device_with_another_answer_is_not_corrected_towards_the_true_one():
     class Mirrored(NoisyDevice):
         """It runs the mirrored input in place of the real one, and calibrates honestly."""
 
         def execute(self, circuits, execution_config=None):
-            return super().execute([other.batches[0][0], *circuits[1:]], execution_config)
+            return super().execute([*other.batches[0][:2], *circuits[2:]], execution_config)
 
     other = NoisyDevice(5)
     options = {"shape": 1024, "cells": 8, "epsilon": 1e-2, "shots": SHOTS, "mitigate": True}
@@ -67,7 +74,8 @@ def test_an_overlap_is_corrected():
     probe, state = (pt.ProfilePrep(each, range(4)) for each in (bump(X), 0.2 - bump(X - 0.1)))
     truth = np.vdot(probe.target_vector(), state.target_vector()).real
     with pytest.warns(UserWarning, match="contradict"):
-        assert abs(pt.overlap(probe, state, SHOTS, NoisyDevice(5)).value / truth - 1) > 0.1
+        raw = pt.overlap(probe, state, SHOTS, NoisyDevice(5, readout_error=0))
+    assert abs(raw.value / truth - 1) > 0.1
     value, error = pt.overlap(probe, state, SHOTS, NoisyDevice(5), mitigate=True)
     assert abs(value - truth) < 4 * error < 0.2 * abs(truth)
 
@@ -78,7 +86,7 @@ def test_a_lost_signal_is_reported_and_not_amplified():
             shape=1024, shots=20_000, device=NoisyDevice(5, gate_error=0.2), mitigate=True
         )
     truth = TRUTHS["periodic heat"]
-    assert solution.signal < 0.1 and np.linalg.norm(solution.values) < 0.3 * np.linalg.norm(truth)
+    assert solution.signal < 0.2 and np.linalg.norm(solution.values) < 0.3 * np.linalg.norm(truth)
     assert np.all(np.abs(solution.values - truth) < solution.standard_errors)
 
 
