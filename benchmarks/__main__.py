@@ -15,6 +15,7 @@ SECTIONS = [
     "exponential",
     "shift",
     "equations",
+    "noise",
     "fault_tolerant",
     "times",
     "speed",

@@ -1,7 +1,7 @@
 """The four problems by which read-outs on a noisy chip are judged, and their true cell means.
 
 The truth is the Fourier series of the differential equation. On 1,024 points the discrete
-equation is within 0.3% of it, and on 2**40 points within rounding.
+equation is within 0.4% of it, and on 2**40 points within rounding.
 """
 
 from functools import partial

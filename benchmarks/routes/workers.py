@@ -1,13 +1,16 @@
-"""Peers whose requirements clash with ours run as scripts, each in an environment of its own."""
+"""Peers and plugins whose requirements clash run as scripts, each in its own environment."""
 
 import json
+import os
 import subprocess
 import tempfile
 from functools import cache
 from pathlib import Path
 
-from ..environments import interpreter
+from ..environments import ROOT, interpreter
 from ..isolation import Failure
+
+_OWN_CODE = {"PYTHONPATH": str(ROOT)}  # for the worker that runs this library beside the plugins
 
 
 @cache
@@ -22,7 +25,7 @@ def _answers(peer: str, requests: str) -> list | Failure:
             command = [interpreter(peer), "-P", worker, asked, answered]
         except (FileNotFoundError, subprocess.CalledProcessError) as missing:
             return Failure(str(missing))
-        done = subprocess.run(command, capture_output=True, text=True)
+        done = subprocess.run(command, capture_output=True, text=True, env=os.environ | _OWN_CODE)
         if done.returncode:
             return Failure(done.stderr.strip()[-300:])
         return json.loads(answered.read_text())

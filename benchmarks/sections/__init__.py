@@ -4,11 +4,12 @@ Each has ``jobs()``, a list of pairs of labels and a function that returns figur
 ``write(rows)``, which draws its tables and plots. A row with a ``"failure"`` says what went wrong.
 """
 
-from . import equations, fault_tolerant, scaling, speed, targets, times
+from . import equations, fault_tolerant, noise, scaling, speed, targets, times
 from .comparisons import COMPARISONS
 
 SECTIONS = {each.name: each for each in COMPARISONS} | {
     "equations": equations,
+    "noise": noise,
     "fault_tolerant": fault_tolerant,
     "times": times,
     "speed": speed,

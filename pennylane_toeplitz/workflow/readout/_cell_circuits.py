@@ -1,8 +1,8 @@
 """The circuits that can give a state's means over cells, whole or with the grid integrated out."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import chain, count, islice
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from ...circuits._circuit import Circuit
 from ...circuits._light_cone import light_cone
 from ...constructions.readouts._coarse_grid import on_coarse_grid
-from ...constructions.readouts._reduced import Reduced
+from ...constructions.readouts._reduced import Reduced, Reduction
 from ...constructions.readouts._small_matrix import cell_norms, cell_sums
 from ...linalg._binary import wires_for, wires_of
 from ...templates._base import BlockEncoding
@@ -23,10 +23,12 @@ from ._cell_transform import halve_cells, odd_part, sum_odd_cells
 from ._experiment import (
     Experiment,
     as_it_stands,
-    cheapest_experiment,
+    cheapest,
     in_modes,
     with_each_reference,
     with_followed_reference,
+    with_reductions,
+    without_reference,
 )
 from ._interference import interfering
 from ._states import work_wires
@@ -80,23 +82,31 @@ def _whole_with_signs(state: BlockEncoding, halved: Program, device: Device | No
     return with_followed_reference(Experiment([program], simulated=simulated), state.is_real)
 
 
+def _reductions(state: BlockEncoding, cells: Sequence[int]) -> list[Callable[[], list[Reduction]]]:
+    modal = cache(lambda: in_modes(state))
+    return [lambda: on_coarse_grid(modal(), cells), lambda: cell_sums(modal(), cells)]
+
+
+def signed_experiments(
+    state: BlockEncoding, cells: Sequence[int], device: Device | None
+) -> list[Experiment]:
+    """The ways to measure the means with shots."""
+    entries = np.flatnonzero(pad(np.ones(cells), tuple(cells)))
+    whole = replace(_whole_with_signs(state, _halved(state, cells), device), entries=entries)
+    experiments_of = partial(with_each_reference, is_real=state.is_real, entries=entries)
+    return with_reductions(whole, _reductions(state, cells), experiments_of, device)
+
+
 def _for_means(
     state: BlockEncoding, cells: Sequence[int], with_shots: bool, device: Device | None
 ) -> Experiment:
-    halved = _halved(state, cells)
-    modal = cache(lambda: in_modes(state))
-    reductions = [lambda: on_coarse_grid(modal(), cells), lambda: cell_sums(modal(), cells)]
-    if not with_shots:  # a simulator sums over the cells itself
-        whole = Experiment([halved])
-        if device is None or holds(device, whole.num_wires):
-            return whole
-        return cheapest_experiment(whole, reductions, lambda each: [as_it_stands(each)], device)
-    entries = np.flatnonzero(pad(np.ones(cells), tuple(cells)))
-    return cheapest_experiment(
-        replace(_whole_with_signs(state, halved, device), entries=entries),
-        reductions,
-        lambda reduced: with_each_reference(reduced, state.is_real, entries),
-        device,
+    if with_shots:
+        return cheapest(signed_experiments(state, cells, device), device)
+    whole = Experiment([_halved(state, cells)])  # a simulator sums over the cells itself
+    if device is None or holds(device, whole.num_wires):
+        return whole
+    return cheapest(
+        with_reductions(whole, _reductions(state, cells), without_reference, device), device
     )
 
 
@@ -147,7 +157,7 @@ def _for_squares(
     budget = _LOST_SHARE * state.error_bound / float(state.subnormalization)
     reductions = [lambda: cell_norms(in_modes(state), cells, budget)]
     whole = Experiment([pruned], simulated=simulated, work_wires=work_wires(state))
-    return cheapest_experiment(whole, reductions, experiments_of, device)
+    return cheapest(with_reductions(whole, reductions, experiments_of, device), device)
 
 
 def cell_experiment(

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -71,18 +72,22 @@ class Experiment:
         assert self.reference is not None
         return self.reference if self.entries is None else self.reference[self.entries]
 
+    @cached_property
+    def gates(self) -> int:
+        """About its two-qubit gates after routing, with an allowance for measuring each wire."""
+        return routed_cnots(self.programs[0].circuit) + _CNOTS_A_WIRE * self.num_wires
+
     @property
     def log_cost(self) -> float:
         """The log of the gates after routing times the standard error.
 
         Noise grows with the first and scatter with the second, which is taken for equal amplitudes.
         """
-        gates = routed_cnots(self.programs[0].circuit) + _CNOTS_A_WIRE * self.num_wires
         variance = self.scale**2
         if self.reference is not None:
             weights = self.wanted_reference.real**2
             variance *= (1 + np.mean(1 / weights) / len(weights)) / 2
-        return math.log(gates * math.sqrt(variance))
+        return math.log(self.gates * math.sqrt(variance))
 
 
 def phases_for(is_real: bool) -> list[float]:
@@ -106,6 +111,11 @@ def as_it_stands(reduced: Reduced) -> Experiment:
         lost=whole.lost,
         loaded_wires=reduced.inputs,
     )
+
+
+def without_reference(reduced: Reduced) -> list[Experiment]:
+    """The one experiment of a reduced circuit on a simulator that returns its amplitudes."""
+    return [as_it_stands(reduced)]
 
 
 def with_followed_reference(
@@ -146,29 +156,34 @@ def in_modes(state: BlockEncoding) -> ModalSum:
     return modal
 
 
-def cheapest_experiment(
+def with_reductions(
     whole: Experiment,
     reductions: Iterable[Callable[[], list[Reduction]]],
     experiments_of: Callable[[Reduced], list[Experiment]],
     device: Device | None,
-) -> Experiment:
-    """The cheapest that the device holds, or else the narrowest, which it will then refuse.
+) -> list[Experiment]:
+    """The experiment on the state's own circuit, and then the reduced ones that may beat it.
 
-    ``whole`` runs the state's own circuit. A function in ``reductions`` may raise ``Infeasible``.
+    A function in ``reductions`` raises ``Infeasible`` if it has nothing to offer.
     """
     offered = []
     for reduce in reductions:
         with suppress(Infeasible):
             offered += reduce()
-    most_cnots = routed_cnots(whole.programs[0].circuit) + _CNOTS_A_WIRE * whole.num_wires
-    if not holds(device, whole.num_wires):
-        most_cnots = max(most_cnots, _MOST_CNOTS)
-    experiments = [whole]
-    for reduced in built_within(offered, most_cnots):
-        experiments += experiments_of(reduced)
+    most_cnots = whole.gates if holds(device, whole.num_wires) else max(whole.gates, _MOST_CNOTS)
+    built = built_within(offered, most_cnots)
+    return [whole, *(each for reduced in built for each in experiments_of(reduced))]
+
+
+def cheapest(experiments: Sequence[Experiment], device: Device | None) -> Experiment:
+    """The cheapest that the device holds, or else the narrowest, which it will then refuse.
+
+    The first must be the one on the state's own circuit.
+    """
     held = [each for each in experiments if holds(device, each.num_wires)]
     if not held:
         return min(experiments, key=lambda each: each.num_wires)
     # Past the state vector any number of shots is free, and reducing must not take that away.
+    whole = experiments[0]
     is_drawn = uses_mps(device, whole.num_wires) or whole.simulated is not None
     return replace(min(held, key=lambda each: each.log_cost), is_drawn=is_drawn)

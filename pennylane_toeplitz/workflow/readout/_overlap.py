@@ -20,12 +20,13 @@ from ..reports._cost import Cost, cost_of_program
 from ._estimate import estimate
 from ._experiment import (
     Experiment,
-    as_it_stands,
-    cheapest_experiment,
+    cheapest,
     in_modes,
     phases_for,
     with_each_reference,
     with_followed_reference,
+    with_reductions,
+    without_reference,
 )
 from ._sampling import Sampling
 from ._states import require_state_operation, work_wires
@@ -92,12 +93,11 @@ def overlap_experiment(
         return whole
     reductions = [lambda: inner_product(in_modes(probe), in_modes(state))]
     if not with_shots:
-        return cheapest_experiment(whole, reductions, lambda each: [as_it_stands(each)], device)
+        return cheapest(with_reductions(whole, reductions, without_reference, device), device)
     is_real = probe.is_real and state.is_real
+    whole = with_followed_reference(whole, is_real)
     experiments_of = partial(with_each_reference, is_real=is_real, entries=np.zeros(1, int))
-    return cheapest_experiment(
-        with_followed_reference(whole, is_real), reductions, experiments_of, device
-    )
+    return cheapest(with_reductions(whole, reductions, experiments_of, device), device)
 
 
 @qml.QueuingManager.stop_recording()
