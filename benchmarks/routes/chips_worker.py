@@ -14,7 +14,7 @@ from qiskit import QuantumCircuit, transpile
 from qiskit_ibm_runtime import fake_provider
 
 from pennylane_toeplitz.workflow.readout import _cell_circuits, _experiment
-from pennylane_toeplitz.workflow.readout._estimate import variances_of_one_shot
+from pennylane_toeplitz.workflow.readout._noiseless import variances_of_one_shot
 from tests.cell_problems import CELLS, LIMITS, SOLVERS, TRUTHS, scores
 from tests.devices.ionq_server import API_KEY, FORTE, IonQServer
 

@@ -18,8 +18,9 @@ from ..execution._devices import Device
 from ..execution._vectors import unpad
 from ..reports._cost import Cost, cost_of_program
 from ._cell_circuits import cell_experiment
-from ._estimate import estimate, variances_of_one_shot
+from ._estimate import estimate
 from ._experiment import Experiment, phases_for
+from ._noiseless import variances_of_one_shot
 from ._sampling import Sampling
 from ._states import require_state_operation
 

@@ -1,6 +1,5 @@
 """Running an experiment, and estimating its result with error bars."""
 
-import cmath
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -10,11 +9,12 @@ from numpy.typing import NDArray
 
 from ...linalg._warnings import warn
 from ..execution._devices import require_state_vector
-from ..execution._program import Branch, Tally
+from ..execution._program import Tally
 from ..execution._run import generator_of, run_exactly, run_with_shots, sampled, shares_of
-from ._experiment import Experiment, phases_for
+from ._experiment import Experiment
 from ._mitigation import Calibration, Damping, run_with_calibration
 from ._noise_test import contradicts_reference, has_set_work_wires
+from ._noiseless import noiseless_branches
 from ._postselect import binomial_error
 from ._sampling import Sampling
 from ._states import NEEDS_SHOTS
@@ -44,7 +44,9 @@ class Estimate(NamedTuple):
     """The share of the signal that the noise left, if it was calibrated."""
 
 
-def _quadrature(plus: Any, minus: Any, reference: NDArray[Any], shots: float) -> NDArray[Any]:
+def _variance_of_difference(
+    plus: Any, minus: Any, reference: NDArray[Any], shots: float
+) -> NDArray[Any]:
     """The variance of the difference of the selector's two frequencies."""
     # A shot scores 1, -1 or 0.
     # The reference alone makes the mean square at least r**2 / 2, so a rare outcome has an error
@@ -60,17 +62,7 @@ def _as_counted(tally: Tally, reference: NDArray[Any] | None) -> tuple[NDArray[A
     if reference is None:
         return tally.hits / tally.shots, binomial_error(tally.hits, tally.shots) ** 2
     plus, minus = tally.hits.reshape(2, -1) / tally.shots
-    return plus - minus, _quadrature(plus, minus, reference, tally.shots)
-
-
-def _divisors(experiment: Experiment) -> NDArray[Any]:
-    """From the differences of the selector's frequencies to amplitudes. Padding gets infinity."""
-    assert experiment.reference is not None
-    reference = experiment.reference
-    divisors = np.full(len(reference), np.inf, reference.dtype)
-    wanted = slice(None) if experiment.entries is None else experiment.entries
-    divisors[wanted] = reference[wanted]
-    return divisors.real if len(experiment.programs) == 1 else divisors.conj()
+    return plus - minus, _variance_of_difference(plus, minus, reference, tally.shots)
 
 
 def _success_from_survivors(
@@ -94,34 +86,6 @@ def _success_from_amplitudes(parts: NDArray[Any], variances: NDArray[Any]) -> tu
     squares = parts**2
     # The variance of a square is 4 b**2 s**2 + 2 s**4, and b may be one s above its estimate.
     return (squares - variances).sum(), math.sqrt((4 * (squares + variances) * variances).sum())
-
-
-def _outcome_amplitudes(amplitudes: NDArray[Any], experiment: Experiment) -> list[NDArray[Any]]:
-    """What each program leaves on its kept wires, if the circuit alone gives these amplitudes."""
-    if experiment.reference is None:
-        return [amplitudes]
-    phases = phases_for(len(experiment.programs) == 1)
-    references = [cmath.exp(1j * phase) * experiment.reference for phase in phases]
-    return [np.concatenate([amplitudes + each, amplitudes - each]) / 2 for each in references]
-
-
-def noiseless_branches(experiment: Experiment) -> list[Branch]:
-    """The result of each program, from the default simulator."""
-    if experiment.simulated is None:
-        return [run_exactly(program, None, NEEDS_SHOTS) for program in experiment.programs]
-    known = run_exactly(experiment.simulated, None, NEEDS_SHOTS)
-    outcomes = _outcome_amplitudes(known.amplitudes, experiment)
-    return [known._replace(amplitudes=each) for each in outcomes]
-
-
-def variances_of_one_shot(experiment: Experiment) -> NDArray[Any]:
-    """Without noise, the square of each standard error times the shots."""
-    probabilities = [np.abs(branch.amplitudes) ** 2 for branch in noiseless_branches(experiment)]
-    if experiment.reference is None:
-        return experiment.scale**4 * probabilities[0] * (1 - probabilities[0])
-    pairs = [each.reshape(2, -1) for each in probabilities]
-    variances = sum(plus + minus - (plus - minus) ** 2 for plus, minus in pairs)
-    return len(pairs) * variances * (experiment.scale / np.abs(_divisors(experiment))) ** 2
 
 
 def _run(experiment: Experiment, sampling: Sampling) -> tuple[list[Tally], Damping | None, int]:
@@ -177,6 +141,41 @@ def _without_shots(experiment: Experiment, sampling: Sampling, own_error: float)
     )
 
 
+def _in_state_units(
+    experiment: Experiment, means: NDArray[Any], variances: NDArray[Any]
+) -> tuple[NDArray[Any], NDArray[Any], tuple[float, float]]:
+    """The values and their standard errors, from the mean scores of each program.
+
+    The last is the success probability of the circuit that these imply, with its standard error.
+    """
+    scale = experiment.scale
+    if experiment.reference is None:
+        errors = np.sqrt(variances[0])
+        return scale**2 * means[0], scale**2 * errors, (means.sum(), errors.sum())
+    sizes = np.abs(experiment.divisors)
+    differences = means[0] if len(means) == 1 else means[0] + 1j * means[1]
+    errors = scale * np.sqrt(variances.sum(axis=0)) / sizes
+    success = _success_from_amplitudes(means / sizes, variances / sizes**2)
+    return scale * differences / experiment.divisors, errors, success
+
+
+def _bias(
+    experiment: Experiment, tallies: Sequence[Tally], own_error: float
+) -> tuple[float, float]:
+    """A bound on the error that no number of shots removes, and the truncation's part of it."""
+    error = own_error + experiment.error
+    truncation = experiment.scale * sum(tally.truncation for tally in tallies)
+    rounding = experiment.scale * sum(tally.rounding for tally in tallies)
+    if experiment.reference is None:
+        return error + truncation + rounding, truncation
+    sizes = np.abs(experiment.divisors)
+    # An error e in the state moves the probabilities by 2 e in all, and they are divided by r.
+    growth = 2 / float(sizes.min())
+    # The imaginary part of a reference lets in that of the error.
+    error *= max(1.0, float((np.abs(experiment.reference) / sizes).max()))
+    return error + growth * (truncation + rounding), growth * truncation
+
+
 def estimate(experiment: Experiment, sampling: Sampling, own_error: float) -> Estimate:
     """Measure an experiment's result or, without shots, read it from a simulator.
 
@@ -186,45 +185,29 @@ def estimate(experiment: Experiment, sampling: Sampling, own_error: float) -> Es
         return _without_shots(experiment, sampling, own_error)
     tallies, damping, shots = _run(experiment, sampling)
     reference, scale = experiment.reference, experiment.scale
-    error = own_error + experiment.error
-    truncation = scale * sum(tally.truncation for tally in tallies)
-    rounding = scale * sum(tally.rounding for tally in tallies)
+    means, variances = np.stack([_as_counted(tally, reference) for tally in tallies], axis=1)
+    if damping is not None and not damping.is_lost:
+        means, corrected = np.stack([damping.corrected(tally) for tally in tallies], axis=1)
+        variances = np.maximum(variances, corrected)  # the first allows for rare outcomes
+    values, errors, success = _in_state_units(experiment, means, variances)
+    error, truncation = _bias(experiment, tallies, own_error)
 
     if damping is None:
         _warn_if_noisy(experiment, tallies, error)
-    if damping is None or damping.is_lost:
-        scores = [_as_counted(tally, reference) for tally in tallies]
-    else:
-        scores = [damping.corrected(tally) for tally in tallies]
-    means, variances = np.array(scores).swapaxes(0, 1)
-    successes = [] if damping else [_success_from_survivors(tallies, reference)]
-
-    if reference is None:
-        values, errors = scale**2 * means[0], scale**2 * np.sqrt(variances[0])
-        successes = successes or [(means.sum(), float(np.sqrt(variances).sum()))]
-    else:
-        divisors = _divisors(experiment)
-        sizes = np.abs(divisors)
-        values = scale * (means[0] if len(means) == 1 else means[0] + 1j * means[1]) / divisors
-        errors = scale * np.sqrt(variances.sum(axis=0)) / sizes
-        successes.append(_success_from_amplitudes(means / sizes, variances / sizes**2))
-        # An error e in the state moves the probabilities by 2 e in all, and they are divided by r.
-        truncation, rounding = 2 * np.array([truncation, rounding]) / sizes.min()
-        # The imaginary part of a reference lets in that of the error.
-        error *= max(1.0, float((np.abs(reference) / sizes).max()))
-    success, success_error = scale**2 * np.array(min(successes, key=lambda pair: pair[1]))
-
-    if damping is not None and damping.is_lost:
+        success = min(
+            _success_from_survivors(tallies, reference), success, key=lambda pair: pair[1]
+        )
+    elif damping.is_lost:
         _warn_of_lost_signal(damping, experiment)
-        largest = scale**2 if reference is None else scale
-        errors, success_error = np.maximum(errors, largest), scale**2
+        errors = np.maximum(errors, scale**2 if reference is None else scale)
+        success = (success[0], 1.0)
     return Estimate(
         values=values,
         standard_errors=errors,
-        error=float(error + truncation + rounding),
-        truncation=float(truncation),
-        success_probability=float(np.clip(success, 0, 1)),
-        success_standard_error=float(success_error),
+        error=error,
+        truncation=truncation,
+        success_probability=float(np.clip(scale**2 * success[0], 0, 1)),
+        success_standard_error=float(scale**2 * success[1]),
         shots=shots,
         signal=None if damping is None else damping.signal,
     )

@@ -67,10 +67,16 @@ class Experiment:
         return self.loaded_wires is not None
 
     @property
-    def wanted_reference(self) -> NDArray[Any]:
-        """The reference on the entries that are wanted."""
+    def divisors(self) -> NDArray[Any]:
+        """From the differences of the selector's frequencies to amplitudes.
+
+        They are infinite for the entries that are not wanted, which so come out as 0.
+        """
         assert self.reference is not None
-        return self.reference if self.entries is None else self.reference[self.entries]
+        wanted = slice(None) if self.entries is None else self.entries
+        divisors = np.full(len(self.reference), np.inf, self.reference.dtype)
+        divisors[wanted] = self.reference[wanted]
+        return divisors.real if len(self.programs) == 1 else divisors.conj()
 
     @cached_property
     def gates(self) -> int:
@@ -83,11 +89,11 @@ class Experiment:
 
         Noise grows with the first and scatter with the second, which is taken for equal amplitudes.
         """
-        variance = self.scale**2
+        variance = 1.0
         if self.reference is not None:
-            weights = self.wanted_reference.real**2
-            variance *= (1 + np.mean(1 / weights) / len(weights)) / 2
-        return math.log(self.gates * math.sqrt(variance))
+            weights = np.abs(self.divisors[np.isfinite(self.divisors)]) ** 2
+            variance = (1 + np.mean(1 / weights) / len(weights)) / 2
+        return math.log(self.gates * math.sqrt(variance)) + math.log(self.scale)
 
 
 def phases_for(is_real: bool) -> list[float]:
@@ -144,7 +150,7 @@ def with_each_reference(reduced: Reduced, is_real: bool, entries: NDArray[Any]) 
         loaded_wires=[selector, *reduced.inputs],
     )
     # An error e in the loading moves the probabilities by 2 e in all, and they are divided by r.
-    bias = 2 * found.loading.error / float(np.abs(loaded.wanted_reference.real).min())
+    bias = 2 * found.loading.error / float(np.abs(loaded.divisors).min())
     return [followed, replace(loaded, error=loaded.error + loaded.scale * bias)]
 
 

@@ -98,6 +98,29 @@ def _noiseless_parities(program: Program, angles: NDArray[Any]) -> NDArray[Any]:
     return _parities(np.abs(applied(program.circuit, range(program.num_wires), starts).T) ** 2)
 
 
+def _telling_inputs(
+    program: Program, wires: Sequence[int], needs: NDArray[Any]
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Of some random rotations of these wires, those that show the needed parities best.
+
+    It returns their angles on all wires, and their noiseless parities.
+    """
+    affordable = _CANDIDATE_WORK // (len(needs) * (1 + len(program.circuit.gates)))
+    count = min(max(affordable, _CALIBRATIONS), _CANDIDATES)
+    angles = np.random.default_rng(0).uniform(-np.pi, np.pi, (count, program.num_wires))
+    angles *= np.isin(range(program.num_wires), wires)
+    parities = _noiseless_parities(program, angles)
+
+    power = np.full(len(needs), _PRIOR_POWER)
+    chosen: list[int] = []
+    for _ in range(_CALIBRATIONS):
+        variances = (needs / (power + parities**2)).sum(axis=1)
+        variances[chosen] = math.inf
+        chosen.append(int(variances.argmin()))
+        power = power + parities[chosen[-1]] ** 2
+    return angles[chosen], parities[chosen]
+
+
 def _trend(sizes: NDArray[Any], power: NDArray[Any], overlap: NDArray[Any]) -> NDArray[Any]:
     """The best factors that fall geometrically from 1 to a common value, as a set of wires grows.
 
@@ -128,29 +151,18 @@ class Calibration:
 
     @classmethod
     def of(cls, program: Program, loaded_wires: Sequence[int], is_signed: bool) -> Calibration:
-        """Of some random inputs, take those that show best the parities that the result needs."""
+        """The circuits for a program whose input is loaded on these wires."""
         _require_simulable(program)
-        size = 2**program.num_wires
-        weights = _parities(_scores(program, is_signed)) / size
-        affordable = _CANDIDATE_WORK // (size * (1 + len(program.circuit.gates)))
-        count = min(max(affordable, _CALIBRATIONS), _CANDIDATES)
-        angles = np.random.default_rng(0).uniform(-np.pi, np.pi, (count, program.num_wires))
-        angles *= np.isin(range(program.num_wires), loaded_wires or range(program.num_wires))
-        parities = _noiseless_parities(program, angles)
-
-        needs, power = (weights**2).sum(axis=0), np.full(size, _PRIOR_POWER)
-        chosen: list[int] = []
-        for _ in range(_CALIBRATIONS):
-            variances = (needs / (power + parities**2)).sum(axis=1)
-            variances[chosen] = math.inf
-            chosen.append(int(variances.argmin()))
-            power = power + parities[chosen[-1]] ** 2
-
+        weights = _parities(_scores(program, is_signed)) / 2**program.num_wires
+        needs = (weights**2).sum(axis=0)
+        angles, parities = _telling_inputs(program, loaded_wires, needs)
+        if (parities[:, 1:] ** 2 @ (needs[1:] > 0)).sum() < 1:  # as if a flag is always set
+            angles, parities = _telling_inputs(program, range(program.num_wires), needs)
         programs = []
-        for row in angles[chosen].tolist():
+        for row in angles.tolist():
             start = Circuit.of(Circuit().rotate("Y", angle, wire) for wire, angle in enumerate(row))
             programs.append(replace(program, circuit=start.add(program.circuit)))
-        return cls(programs, parities[chosen], weights)
+        return cls(programs, parities, weights)
 
     def damping(self, tallies: Sequence[Tally]) -> Damping:
         """What the counts of the calibration circuits say of the noise."""
@@ -215,8 +227,7 @@ class Damping:
         weights = self.weights / self.factors
         scores = _parities(weights)
         means = scores @ frequencies
-        # One more shot at the largest score gives a rare outcome an error bar too.
-        spread = scores**2 @ frequencies - means**2 + np.abs(scores).max(axis=1) ** 2 / tally.shots
+        spread = scores**2 @ frequencies - means**2
 
         parities = _parities(frequencies[np.newaxis])[0] / self.factors
         own = weights**2 @ (parities**2 * self.variances + self.distortion)

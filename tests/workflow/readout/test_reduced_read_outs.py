@@ -139,3 +139,10 @@ def test_the_new_fields_survive_storing():
     other = pickle.loads(pickle.dumps(solution))
     assert (other.squared, other.signal, other.cost) == (True, solution.signal, solution.cost)
     assert np.array_equal(other.reference(), solution.reference())
+
+
+@pytest.mark.parametrize("options", [{}, {"squared": True}, {"mitigate": True}], ids=str)
+@pytest.mark.parametrize("u0, t", [(0, 0.02), (bump, 50)], ids=["zero", "cooled"])
+def test_a_solution_that_is_all_but_zero(u0, t, options):
+    problem = {"shape": 64, "cells": 4, "boundary": pt.Dirichlet()}
+    assert_within_errors(pt.solve_heat(u0, t, **problem, shots=2000, seed=0, **options), 0)
