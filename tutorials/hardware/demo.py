@@ -4,7 +4,7 @@ Running on hardware
 
 We solve a wave equation on a trillion points with six qubits of a noisy IBM chip, as its noise
 model simulates them. The raw answer is far off, and ``mitigate=True`` brings it to a few percent,
-with error bars that cover the truth. Heat and Poisson's equation then go the same way.
+with error bars that cover the truth. Heat and Poisson's equation go the same way.
 """
 
 ###############################################################################
@@ -16,6 +16,7 @@ with error bars that cover the truth. Heat and Poisson's equation then go the sa
 # A noiseless simulator goes first.
 
 import warnings
+from collections import Counter
 from functools import partial
 
 import matplotlib.pyplot as plt
@@ -101,6 +102,7 @@ truth = wave(shape=2**12, shots=1).reference()
 print(f"the noise left {mitigated.signal:.0%} of the signal")
 print(f"raw error {relative_error(raw, truth):.1%}")
 print(f"mitigated {relative_error(mitigated, truth):.1%}")
+assert np.all(abs(mitigated.values - truth) < 4 * mitigated.standard_errors)
 
 fig, ax = plt.subplots(figsize=(6.4, 4), layout="constrained")
 ax.stairs(truth, np.linspace(0, 1, 9), baseline=None, color="black", label="SciPy")
@@ -138,18 +140,14 @@ problems = {
     "Poisson": partial(pt.solve_poisson, bump, boundary=pt.Dirichlet(), **settings),
 }
 
-fig, axes = plt.subplots(1, 3, figsize=(9, 3), layout="constrained")
-for ax, (name, solve) in zip(axes, problems.items(), strict=True):
-    solution = solve(shots=100_000, device=chip, mitigate=True)
-    expected = solve(shape=2**12, shots=1).reference()
-    print(f"{name}: {solution.cost.cnots} CNOTs, error {relative_error(solution, expected):.1%}")
-    assert np.all(abs(solution.values - expected) < 4 * solution.standard_errors)
-    ax.stairs(expected, np.linspace(0, 1, 9), baseline=None, color="black")
-    ax.errorbar(solution.grid, solution.values, solution.standard_errors, fmt="oC0", markersize=4)
-    ax.set(title=name, xlabel="x")
-plt.show()
+for name, solve in problems.items():
+    print(f"{name}: {solve(shots=1000).cost}")
 
 ###############################################################################
+# All three are shorter than the wave. Each takes ``device=chip, mitigate=True`` in the same way,
+# and about half a minute of simulation. :doc:`/benchmarks` has the errors of all four problems, on
+# this model and on two more.
+#
 # IonQ and other devices
 # ----------------------
 #
@@ -162,15 +160,34 @@ plt.show()
 #     forte = qml.device("ionq.qpu", backend="forte-1", wires=36)
 #     solution = wave(shots=100_000, device=forte, mitigate=True)
 #
-# A job that the provider's limits would reject is refused before it is sent. For a QNode of your
-# own, see :doc:`/guide/device`, and for OpenQASM see :func:`~pennylane_toeplitz.to_native`.
+# A job that the provider's limits would reject is refused before it is sent.
 #
+# For a machine with no PennyLane plugin, put a state in a QNode of your own.
+# :func:`~pennylane_toeplitz.to_native` lowers it to gates that OpenQASM 2 knows. This is the whole
+# circuit, so we take a grid of 16 points.
+
+state = wave(shape=16).state
+
+
+@pt.to_native
+@qml.qnode(qml.device("default.qubit"))
+def export():
+    qml.apply(state)
+    return qml.probs(wires=state.wires)
+
+
+program = qml.to_openqasm(export)().splitlines()
+instructions = Counter(line.split()[0].split("(")[0] for line in program[4:])
+print(program[0], dict(instructions))
+assert instructions["cx"] == pt.cost(state).cnots
+
+###############################################################################
 # Conclusion
 # ----------
 #
 # Few cells and a rough ``epsilon`` give a circuit of some tens of two-qubit gates, and its noise
 # can then be measured and divided out. This tutorial ran a noise model, which lacks a real chip's
-# coherent errors and its drift. :doc:`/benchmarks` repeats these problems on two more models.
+# coherent errors and its drift.
 # :doc:`The next tutorial </tutorials/diffusivity>` differentiates a circuit.
 #
 # References

@@ -35,6 +35,7 @@ seconds = time.perf_counter() - start
 state = solution.state
 print(f"A periodic grid of {2**40:,} points, solved in {seconds:.1f} s")
 print(f"  one circuit, loading included: {pt.cost(state).cnots} CNOTs on {len(state.wires)} wires")
+print(f"  what the shots ran:            {solution.cost}")
 print(f"  error bound of the circuit:    {solution.error_bound:.1e} degrees")
 print(f"  standard error of a mean:      {solution.standard_errors.mean():.2f} degrees")
 
@@ -115,8 +116,8 @@ assert error <= small.error_bound
 # little from one point to the next that the last wires need only a Hadamard.
 #
 # The shots do not grow either. One point's probability halves with each wire, but a cell's mean is
-# a single amplitude after Hadamards on the wires inside the cell. It interferes with a flat
-# reference, which gives its sign.
+# a single amplitude, which interferes with a known reference to give its sign. With shots, the
+# wires inside the cells are even integrated out, so that only a few wires run.
 
 sizes = range(6, 47, 4)
 states = [pt.HeatState(profile, 0.01, range(n), range(n, n + 4)) for n in sizes]
@@ -134,7 +135,7 @@ plt.show()
 #
 # * The profile has a short description. Noise would take about one gate for each mode that lasts.
 # * We read 16 numbers, not :math:`2^{40}`, and their error falls only as the root of the shots.
-# * The state has little entanglement, which is why a simulator of matrix product states could run
+# * The state has little entanglement, which is why a simulator of matrix product states can run
 #   it. For the same reason a classical tensor-train solver would be quick here too.
 #
 # References

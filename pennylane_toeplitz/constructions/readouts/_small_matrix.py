@@ -81,7 +81,7 @@ def _isometry(vectors: np.ndarray, wires: Sequence[int], weights: np.ndarray) ->
     if not wires:
         return Isometry(Circuit(), [], np.zeros(1, int), vectors[0].conj(), 0.0)
     found = sequential_isometry(TensorTrain.from_dense(_padded(vectors))[0], wires, EXACT, weights)
-    fitted = along_a_line(found.circuit, wires, found.register)
+    fitted = along_a_line(found.circuit, wires, found.register, len(vectors))
     return found._replace(circuit=fitted.circuit, error=found.error + fitted.error)
 
 

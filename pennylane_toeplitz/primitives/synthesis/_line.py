@@ -17,19 +17,21 @@ from ._layers import applied, from_steps
 _MAX_WIRES = 6
 
 
-def along_a_line(circuit: Circuit, wires: Sequence[int], inputs: Sequence[int] = ()) -> Encoding:
+def along_a_line(
+    circuit: Circuit, wires: Sequence[int], inputs: Sequence[int] = (), count: int | None = None
+) -> Encoding:
     """A circuit that acts as this one where all wires but ``inputs`` start at 0, and its error.
 
     It is the same circuit unless the fit is cheaper after routing. The line runs through the wires
-    in their order.
+    in their order. With ``count``, only so many of the lowest values of the inputs matter.
     """
-    line = [wire for wire in wires if wire in circuit.used_wires()]
+    used = circuit.used_wires()
+    line = [wire for wire in wires if wire in used]
     if not 2 < len(line) <= _MAX_WIRES:
         return Encoding(circuit)
-    index = tuple(slice(None) if wire in inputs else 0 for wire in line)
-    starts = np.eye(2 ** len(line))[
-        :, np.arange(2 ** len(line)).reshape([2] * len(line))[index].flat
-    ]
+    values = np.arange(2 ** len(line)).reshape([2] * len(line))
+    possible = values[tuple(slice(None) if wire in inputs else 0 for wire in line)].ravel()
+    starts = np.eye(values.size)[:, possible[: count if used.issuperset(inputs) else None]]
     ends = applied(circuit, line, starts)
     is_on_the_line = all(
         abs(line.index(gate.wires[0]) - line.index(gate.wires[-1])) <= 1
