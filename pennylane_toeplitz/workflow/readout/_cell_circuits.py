@@ -105,9 +105,8 @@ def _for_means(
     whole = Experiment([_halved(state, cells)])  # a simulator sums over the cells itself
     if device is None or holds(device, whole.num_wires):
         return whole
-    return cheapest(
-        with_reductions(whole, _reductions(state, cells), without_reference, device), device
-    )
+    experiments = with_reductions(whole, _reductions(state, cells), without_reference, device)
+    return cheapest(experiments, device)
 
 
 def _summed_over(

@@ -39,9 +39,8 @@ def contradicts_reference(tallies: Sequence[Tally], reference: NDArray[Any], sla
     # independent, and raised by their own uncertainty, both of which overstate it.
     slopes = 1 / len(tallies) + np.array([-1, 1])[:, None, None] * differences / in_phase
     raised = (np.sqrt(hits.swapaxes(0, 1)) + 1) ** 2 / shots**2
-    variances = (slopes**2 * raised).sum(axis=(0, 1)) + (raised.sum(axis=0) ** 2).sum(
-        axis=0
-    ) / in_phase**2
+    second_order = (raised.sum(axis=0) ** 2).sum(axis=0) / in_phase**2
+    variances = (slopes**2 * raised).sum(axis=(0, 1)) + second_order
     # An imaginary part adds its square to a sum and, if the reference has one too, a cross term.
     leak = np.abs(reference.imag[is_tested]) / np.sqrt(in_phase) if len(tallies) == 1 else 0.0
     misses = np.maximum(np.abs(excess) - slack * (slack + leak), 0)
