@@ -99,6 +99,7 @@ profiles = st.sampled_from([bump, spiral])
 epsilons = st.sampled_from([0.1, 1e-2, 1e-4])
 
 
+@pytest.mark.slow
 @few
 @given(grids(), profiles, st.sampled_from([None, 3.0]), epsilons, st.data())
 def test_heat(grid_and_cells, u0, source, epsilon, data):

@@ -26,7 +26,12 @@ def assert_within_errors(solution, truth):
 
 @pytest.mark.parametrize(
     "name, cnots",
-    [("periodic heat", 17), ("heat with held ends", 18), ("Poisson", 28), ("wave", 43)],
+    [
+        ("periodic heat", 17),
+        ("heat with held ends", 18),
+        ("Poisson", 28),
+        pytest.param("wave", 43, marks=pytest.mark.slow),
+    ],
 )
 def test_a_trillion_points_run_on_eight_wires(name, cnots):
     fine = SOLVERS[name](shape=2**40, shots=100_000, device=narrow())
@@ -72,6 +77,7 @@ def test_the_loading_knows_nothing_of_the_filter_and_the_filter_nothing_of_the_i
     assert filters[0] == filters[1] != filters[2]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "grid, cells",
     [
