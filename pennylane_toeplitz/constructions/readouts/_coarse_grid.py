@@ -2,8 +2,8 @@
 
 Identity: averaged over equal cells, a sinusoid of the fine grid is a known multiple of a sinusoid
 of the coarse grid. Fine modes that land on the same coarse one, its aliases, have different filter
-values. So the modes are split into bands without aliases, and each band is one term of a selector.
-A profile is a term whose filter is 1.
+values. So the modes are split into groups without aliases, and each group is one term of a
+selector. A profile is a term whose filter is 1.
 
 Bound: exact, up to rounding.
 
@@ -27,7 +27,7 @@ from ...linalg._binary import wires_for
 from ...linalg._limits import MAX_WIRES, Infeasible, Unsuited
 from ...linalg.operators._grid import Axis, Grid
 from ...linalg.spectra._sinusoids import fourier_waves, sinusoids
-from ...linalg.tensor_trains._cell_means import cell_means, cell_means_of_train
+from ...linalg.tensor_trains._cell_means import cell_means_of_train
 from ...linalg.tensor_trains._modal_sum import FilteredModes, ModalSum, ModeSet
 from ...linalg.tensor_trains._mode_train import require_modes, require_samples
 from ...linalg.tensor_trains._profile import Profile
@@ -45,11 +45,11 @@ from ._reduced import EXACT, Reduced, Reduction
 _CNOTS_AN_ENTRY = 1.5  # one for the table, and a half for the loading
 
 
-class _Band(NamedTuple):
+class _ModeGroup(NamedTuple):
     """Modes of one axis among which no two filter values meet on one coarse mode."""
 
     onto_cells: np.ndarray
-    """``[cell, mode]``: the amplitudes of the cells, and zeros for the modes of other bands."""
+    """``[cell, mode]``: the amplitudes of the cells, and zeros for the modes of other groups."""
     sources: np.ndarray
     """For each coarse mode, a fine mode with its filter value, or -1 if none lands on it."""
 
@@ -62,7 +62,7 @@ class _CoarseTerm(NamedTuple):
     """It is NaN where the input has no amplitude, and ends after the last mode where it has."""
 
 
-def _bands(modes: ModeSet, coarse: Axis) -> list[_Band]:
+def _alias_free_groups(modes: ModeSet, coarse: Axis) -> list[_ModeGroup]:
     assert modes.axis is not None
     points, count = modes.axis.points, len(modes.labels)
     require_samples(coarse.points, count * count)
@@ -76,45 +76,40 @@ def _bands(modes: ModeSet, coarse: Axis) -> list[_Band]:
     if safe_norm(onto_cells - coarse_modes @ (weights * lands)) > EXACT * count:
         raise Unsuited("its modes do not average to those of the coarse grid")
 
-    bands: list[_Band] = []
+    groups: list[_ModeGroup] = []
     for label in dict.fromkeys(modes.labels):
         members = modes.labels == label
         reached = lands[:, members].any(axis=1)
-        band = next((each for each in bands if (each.sources[reached] < 0).all()), None)
-        if band is None:
-            band = _Band(np.zeros_like(onto_cells), np.full(len(reached), -1))
-            bands.append(band)
-        band.onto_cells[:, members] = onto_cells[:, members]
-        band.sources[reached] = members.argmax()
+        group = next((each for each in groups if (each.sources[reached] < 0).all()), None)
+        if group is None:
+            group = _ModeGroup(np.zeros_like(onto_cells), np.full(len(reached), -1))
+            groups.append(group)
+        group.onto_cells[:, members] = onto_cells[:, members]
+        group.sources[reached] = members.argmax()
     return [
-        band._replace(sources=band.sources[: np.flatnonzero(band.sources >= 0)[-1] + 1])
-        for band in bands
-        if band.sources.max() >= 0
+        group._replace(sources=group.sources[: np.flatnonzero(group.sources >= 0)[-1] + 1])
+        for group in groups
+        if group.sources.max() >= 0
     ]
 
 
 def _coarse_terms(term: FilteredModes, coarse: Grid) -> list[_CoarseTerm]:
-    by_axis = [_bands(*pair) for pair in zip(term.modes, coarse.axes, strict=True)]
+    by_axis = [_alias_free_groups(*pair) for pair in zip(term.modes, coarse.axes, strict=True)]
     if math.prod(map(len, by_axis)) > 2 ** (MAX_HALVED_WIRES - len(by_axis)):
         raise Infeasible("too many of its modes are aliases")
     table = np.pad(term.table, (0, 1), constant_values=np.nan)  # which the source -1 reads
     found = []
-    for bands in itertools.product(*by_axis):
+    for groups in itertools.product(*by_axis):
         cells = term.amplitudes
-        for band in bands:
-            cells = np.tensordot(cells, band.onto_cells, (0, 1))
-        found.append(_CoarseTerm(cells, table[np.ix_(*(band.sources for band in bands))]))
+        for group in groups:
+            cells = np.tensordot(cells, group.onto_cells, (0, 1))
+        found.append(_CoarseTerm(cells, table[np.ix_(*(group.sources for group in groups))]))
     return [each for each in found if each.cells.any() and np.nanmax(np.abs(each.table))]
 
 
 def _cell_amplitudes(profiles: Sequence[Profile], cells: Sequence[int]) -> np.ndarray:
     """The overlaps of the profiles' sum with the uniform superposition over each cell."""
-    means = [
-        cell_means_of_train(each.train.cores, each.grid.shape, cells)
-        if each.samples is None
-        else cell_means(each.samples, cells)
-        for each in profiles
-    ]
+    means = [each.cell_means(cells) for each in profiles]
     return np.sum(means, axis=0) * math.sqrt(profiles[0].grid.points // math.prod(cells))
 
 

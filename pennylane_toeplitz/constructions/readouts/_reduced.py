@@ -32,10 +32,10 @@ def loading_on_a_line(vector: np.ndarray, wires: Sequence[int]) -> Encoding:
 class Reduced:
     """A unit vector to load on ``inputs``, and the circuit that filters it and makes the result.
 
-    The vector depends on the state's inputs and not on its filters. Where all wires but
-    ``outputs`` and ``ignored`` read 0, the amplitudes times ``scale`` are within ``error`` of the
-    wanted ones. The ``ignored`` wires may read anything, and the probabilities summed over them,
-    times ``scale**2``, may lack ``lost`` in all.
+    The vector holds the inputs' amplitudes. The filters enter it only through one weight a term.
+    Where all wires but ``outputs`` and ``ignored`` read 0, the amplitudes times ``scale`` are
+    within ``error`` of the wanted ones. The ``ignored`` wires may read anything, and the
+    probabilities summed over them, times ``scale**2``, may lack ``lost`` in all.
     """
 
     vector: np.ndarray

@@ -103,16 +103,23 @@ def fit_sorting(columns: np.ndarray, fewer_than: float) -> list[Step] | None:
     return _solve(task, sorting_count(task.num_wires, count), fewer_than)
 
 
+def _phase_to_special(unitary: np.ndarray) -> complex:
+    """The phase that gives a unitary the determinant 1. It is 1 for a real rotation.
+
+    On three wires or more, each CZ gate and each rotation has that determinant.
+    """
+    determinant = complex(np.linalg.det(unitary))
+    is_rotation = np.isrealobj(unitary) and determinant.real > 0
+    return 1.0 if is_rotation else determinant ** (-1 / len(unitary))
+
+
 def fit_inverse(unitary: np.ndarray, fewer_than: float) -> list[Step] | None:
     """Steps that undo a unitary on three wires or more, phase included."""
     size = len(unitary)
-    # Each CZ gate and each rotation has determinant 1 there, so a phase must supply any other.
-    determinant = complex(np.linalg.det(unitary))
-    is_real = np.isrealobj(unitary) and determinant.real > 0
-    phase = 1.0 if is_real else determinant ** (-1 / size)
+    phase = _phase_to_special(unitary)
     special = unitary * phase
     task = Task(special, np.ones((size, size), dtype=bool), np.eye(size, dtype=special.dtype))
-    steps = _solve(task, unitary_count(task.num_wires, is_real), fewer_than)
+    steps = _solve(task, unitary_count(task.num_wires, np.isrealobj(special)), fewer_than)
     return None if steps is None else [*steps, OneQubitGate(0, phase * np.eye(2))]
 
 
@@ -123,14 +130,11 @@ def fit_on_a_line(starts: np.ndarray, ends: np.ndarray, fewer_than: float) -> li
     conditions = sorting_conditions(num_wires, count)
     if conditions > _MOST_CONDITIONS_ON_A_LINE:
         return None
-    phase: complex = 1.0
-    if count == size:  # as in fit_inverse, a phase must supply any determinant but 1
-        determinant = complex(np.linalg.det(ends) / np.linalg.det(starts))
-        phase = 1.0 if np.isrealobj(ends) and determinant.real > 0 else determinant ** (1 / size)
-    target = ends / phase
+    phase = _phase_to_special(ends @ starts.conj().T) if count == size else 1.0
+    target = ends * phase
     task = Task(starts.astype(target.dtype), np.ones(ends.shape, bool), target, is_on_a_line=True)
     least = math.ceil((conditions - num_wires) / _PARAMETERS_PER_CZ)
     for gates in range(least, least + _SPARE_CZ_ON_A_LINE + 1):
         if gates < fewer_than and (steps := fit(task, gates, seed=gates)) is not None:
-            return [*steps, OneQubitGate(0, phase * np.eye(2))]
+            return [*steps, OneQubitGate(0, np.eye(2) / phase)]
     return None

@@ -13,6 +13,7 @@ import numpy as np
 from .._binary import times_power_of_two
 from .._limits import ROUNDING, require_dense_vector
 from ..operators._grid import Axis, Grid
+from ._cell_means import cell_means, cell_means_of_train
 from ._train import TensorTrain, safe_norm
 
 FINE_TOLERANCE = 1e-13
@@ -129,6 +130,12 @@ class Profile:
     def total(self) -> complex:
         """The sum of the values."""
         return self.data.total() if isinstance(self.data, TensorTrain) else self.data.sum().item()
+
+    def cell_means(self, cells: Sequence[int]) -> np.ndarray:
+        """The means of the values over this many cells along each axis."""
+        if isinstance(self.data, TensorTrain):
+            return cell_means_of_train(self.data.cores, self.grid.shape, cells)
+        return cell_means(self.data, cells)
 
     def normalised(self) -> Profile:
         """The profile over its norm, which must not be 0.

@@ -22,13 +22,13 @@ from ..reports._cost import Cost, cost_of_program
 from ._cell_transform import halve_cells, odd_part, sum_odd_cells
 from ._experiment import (
     Experiment,
-    as_it_stands,
     cheapest,
     in_modes,
     with_each_reference,
     with_followed_reference,
     with_reductions,
     without_reference,
+    without_shots,
 )
 from ._interference import interfering
 from ._states import work_wires
@@ -103,10 +103,7 @@ def _for_means(
     if with_shots:
         return cheapest(signed_experiments(state, cells, device), device)
     whole = Experiment([_halved(state, cells)])  # a simulator sums over the cells itself
-    if device is None or holds(device, whole.num_wires):
-        return whole
-    experiments = with_reductions(whole, _reductions(state, cells), without_reference, device)
-    return cheapest(experiments, device)
+    return without_shots(whole, _reductions(state, cells), device)
 
 
 def _summed_over(
@@ -149,7 +146,7 @@ def _for_squares(
     simulated = program if uses_mps(device, pruned.num_wires) else None
 
     def experiments_of(reduced: Reduced) -> list[Experiment]:
-        plain = as_it_stands(reduced)
+        plain = without_reference(reduced)
         padded = [(2 ** wires_of(cells), 1)]
         return [replace(plain, programs=[_summed_over(plain.programs[0], padded, reduced.ignored)])]
 

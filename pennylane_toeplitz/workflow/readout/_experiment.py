@@ -106,7 +106,7 @@ def _program(reduced: Reduced, circuit: Circuit) -> Program:
     return Program(Circuit(peephole(circuit.gates)), len(wires), reduced.outputs, wires)
 
 
-def as_it_stands(reduced: Reduced) -> Experiment:
+def without_reference(reduced: Reduced) -> Experiment:
     """A reduced circuit with its loading, and no reference."""
     whole = reduced.with_loading()
     program = _program(reduced, whole.circuit)
@@ -117,11 +117,6 @@ def as_it_stands(reduced: Reduced) -> Experiment:
         lost=whole.lost,
         loaded_wires=reduced.inputs,
     )
-
-
-def without_reference(reduced: Reduced) -> list[Experiment]:
-    """The one experiment of a reduced circuit on a simulator that returns its amplitudes."""
-    return [as_it_stands(reduced)]
 
 
 def with_followed_reference(
@@ -136,7 +131,7 @@ def with_followed_reference(
 
 def with_each_reference(reduced: Reduced, is_real: bool, entries: NDArray[Any]) -> list[Experiment]:
     """A reduced circuit beside a followed reference and, if one serves, beside a loaded one."""
-    followed = with_followed_reference(as_it_stands(reduced), is_real, entries)
+    followed = with_followed_reference(without_reference(reduced), is_real, entries)
     if (found := loaded_reference(reduced, entries)) is None:
         return [followed]
     selector = len(reduced.wires)
@@ -193,3 +188,16 @@ def cheapest(experiments: Sequence[Experiment], device: Device | None) -> Experi
     whole = experiments[0]
     is_drawn = uses_mps(device, whole.num_wires) or whole.simulated is not None
     return replace(min(held, key=lambda each: each.log_cost), is_drawn=is_drawn)
+
+
+def without_shots(
+    whole: Experiment, reductions: Iterable[Callable[[], list[Reduction]]], device: Device | None
+) -> Experiment:
+    """The experiment for a simulator that returns its amplitudes.
+
+    There is no noise to avoid, so the state's own circuit runs wherever it fits.
+    """
+    if device is None or holds(device, whole.num_wires):
+        return whole
+    experiments = with_reductions(whole, reductions, lambda each: [without_reference(each)], device)
+    return cheapest(experiments, device)

@@ -98,7 +98,7 @@ def _noiseless_parities(program: Program, angles: NDArray[Any]) -> NDArray[Any]:
     return _parities(np.abs(applied(program.circuit, range(program.num_wires), starts).T) ** 2)
 
 
-def _telling_inputs(
+def _calibration_inputs(
     program: Program, wires: Sequence[int], needs: NDArray[Any]
 ) -> tuple[NDArray[Any], NDArray[Any]]:
     """Of some random rotations of these wires, those that show the needed parities best.
@@ -155,9 +155,9 @@ class Calibration:
         _require_simulable(program)
         weights = _parities(_scores(program, is_signed)) / 2**program.num_wires
         needs = (weights**2).sum(axis=0)
-        angles, parities = _telling_inputs(program, loaded_wires, needs)
+        angles, parities = _calibration_inputs(program, loaded_wires, needs)
         if (parities[:, 1:] ** 2 @ (needs[1:] > 0)).sum() < 1:  # as if a flag is always set
-            angles, parities = _telling_inputs(program, range(program.num_wires), needs)
+            angles, parities = _calibration_inputs(program, range(program.num_wires), needs)
         programs = []
         for row in angles.tolist():
             start = Circuit.of(Circuit().rotate("Y", angle, wire) for wire, angle in enumerate(row))

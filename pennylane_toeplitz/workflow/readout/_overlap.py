@@ -15,7 +15,6 @@ from ...linalg._grounds import UNRECORDED, distinct
 from ...templates._base import BlockEncoding
 from ..execution._devices import Device
 from ..execution._program import Program, program_of
-from ..execution._run import holds
 from ..reports._cost import Cost, cost_of_program
 from ._estimate import estimate
 from ._experiment import (
@@ -26,7 +25,7 @@ from ._experiment import (
     with_each_reference,
     with_followed_reference,
     with_reductions,
-    without_reference,
+    without_shots,
 )
 from ._sampling import Sampling
 from ._states import require_state_operation, work_wires
@@ -87,13 +86,11 @@ def overlap_program(probe: BlockEncoding, state: BlockEncoding) -> Program:
 def overlap_experiment(
     probe: BlockEncoding, state: BlockEncoding, with_shots: bool, device: Device | None
 ) -> Experiment:
-    """The circuits to run. Without shots, the states' own run wherever they fit."""
+    """The circuits to run for the inner product."""
     whole = Experiment([overlap_program(probe, state)])
-    if not with_shots and (device is None or holds(device, whole.num_wires)):
-        return whole
     reductions = [lambda: inner_product(in_modes(probe), in_modes(state))]
     if not with_shots:
-        return cheapest(with_reductions(whole, reductions, without_reference, device), device)
+        return without_shots(whole, reductions, device)
     is_real = probe.is_real and state.is_real
     whole = with_followed_reference(whole, is_real)
     experiments_of = partial(with_each_reference, is_real=is_real, entries=np.zeros(1, int))

@@ -13,7 +13,7 @@ from ...linalg.operators._grid import Axis
 from ...linalg.solutions._boundary_problem import BoundaryProblem
 from ...linalg.solutions._filters import Heat, Poisson
 from ...linalg.solutions._reference import densest_axis, reference
-from ...linalg.tensor_trains._cell_means import cell_means, cell_means_of_train
+from ...linalg.tensor_trains._cell_means import cell_means
 from ...linalg.tensor_trains._profile import Profile
 from ._plot import BoundaryMark, Field, Picture
 
@@ -33,12 +33,7 @@ def _drawn_values(profile: Profile | None, shape: Sequence[int]) -> NDArray[Any]
     """A profile at its points, or its means over fewer cells."""
     if profile is None:
         return np.zeros(shape)
-    grid = profile.grid
-    if tuple(shape) == grid.shape:
-        return profile.dense()
-    if profile.samples is not None:
-        return cell_means(profile.samples, shape)
-    return cell_means_of_train(profile.train.cores, grid.shape, shape)
+    return profile.dense() if tuple(shape) == profile.grid.shape else profile.cell_means(shape)
 
 
 def _boundary_mark(

@@ -79,16 +79,8 @@ def solve_poisson(
         >>> pt.solve_poisson(1, boundary=boundary, length=4, shape=4).values.round(4)
         array([1.5, 3.5, 4.5, 4.5])
     """
-    run = Run.read(
-        grid_shape(shape, {"source": source}),
-        device,
-        ancillas,
-        cells,
-        shots,
-        seed,
-        squared,
-        mitigate,
-    )
+    shape = grid_shape(shape, {"source": source})
+    run = Run.read(shape, device, ancillas, cells, shots, seed, squared, mitigate)
     build = partial(
         PoissonState,
         source,

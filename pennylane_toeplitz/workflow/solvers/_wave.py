@@ -82,16 +82,8 @@ def solve_wave(
         >>> pt.solve_wave(lambda x: np.sin(np.pi * x), 1.0, **string).values.round(3)
         array([-0.373, -0.9  , -0.9  , -0.373])
     """
-    run = Run.read(
-        grid_shape(shape, {"u0": u0, "v0": v0}),
-        device,
-        ancillas,
-        cells,
-        shots,
-        seed,
-        squared,
-        mitigate,
-    )
+    shape = grid_shape(shape, {"u0": u0, "v0": v0})
+    run = Run.read(shape, device, ancillas, cells, shots, seed, squared, mitigate)
     build = partial(
         WaveState,
         u0,

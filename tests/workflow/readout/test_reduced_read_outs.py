@@ -56,7 +56,7 @@ def test_without_shots_a_narrow_simulator_gets_the_reduced_circuit():
     assert np.linalg.norm(solution.values - TRUTHS["Poisson"]) <= solution.error_bound < 1e-3
 
 
-def test_the_loading_knows_nothing_of_the_filter_and_the_filter_nothing_of_the_input():
+def test_the_filter_is_in_the_circuit_and_does_not_depend_on_the_input():
     def gates(u0, t):
         device = NoisyDevice(5, 0, 0)
         state = pt.product(pt.HeatPropagator(t, range(8), range(8, 12), epsilon=1e-2), u0)
