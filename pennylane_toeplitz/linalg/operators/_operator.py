@@ -19,11 +19,12 @@ from scipy import sparse
 
 from .._frozen import FrozenArray
 from ._boundaries import Walls
+from ._diagonals import diagonals_of, one_axis_parts
 from ._exact import exact_half, exact_parts, exact_product, exact_sum, exact_value
 from ._generator import Generator
 from ._grid import Axis, Grid
 from ._kronecker import kronecker_summands
-from ._stencil import Stencil
+from ._stencil import Offset, Stencil
 
 
 @dataclass(frozen=True)
@@ -98,20 +99,29 @@ class TransportForm(NamedTuple):
     """Whether floats hold its diffusivity and velocity, which are otherwise rounded once."""
 
 
-def _along(axes: Sequence[Axis], number: int, band: Iterable[tuple[int, Any]]) -> Stencil:
+def along(axes: Sequence[Axis], number: int, band: Iterable[tuple[int, Any]]) -> Stencil:
     """A band along one of several axes."""
     before, after = (0,) * number, (0,) * (len(axes) - number - 1)
     return Stencil.of(axes, (((*before, k, *after), value) for k, value in band))
 
 
-def _flux_terms(axes: Sequence[Axis], number: int, faces: np.ndarray) -> list[Term]:
+def flux_terms(axes: Sequence[Axis], number: int, faces: np.ndarray) -> list[Term]:
     """``(D u')'`` as the fluxes from the previous and the next point, with ``D`` at the faces."""
     unit = exact_value(1 / axes[number].exact_spacing ** 2)
     shape = [-1 if each == number else 1 for each in range(len(axes))]
     return [
-        Term(_along(axes, number, [(step, unit), (0, -unit)]), FrozenArray(values.reshape(shape)))
+        Term(along(axes, number, [(step, unit), (0, -unit)]), FrozenArray(values.reshape(shape)))
         for step, values in ((-1, faces[:-1]), (1, faces[1:]))
     ]
+
+
+def _diagonal_term(
+    grid: Grid, offset: Offset, values: np.ndarray, coupling: FrozenArray | None
+) -> Term:
+    """One diagonal, which needs no coefficient if it is constant."""
+    if values.size == 1:
+        return Term(Stencil.of(grid.axes, [(offset, complex(values.item()))]), None, coupling)
+    return Term(Stencil.of(grid.axes, [(offset, 1)]), FrozenArray(values), coupling)
 
 
 def _sides(stencil: Stencil) -> tuple[complex, complex] | None:
@@ -152,15 +162,34 @@ class GridOperator:
         terms = []
         for number, generator in enumerate(generators):
             if not generator.is_uniform:
-                terms += _flux_terms(axes, number, generator.face_diffusivities)
+                terms += flux_terms(axes, number, generator.face_diffusivities)
                 generator = replace(generator, diffusivity=0.0)
-            terms.append(Term(_along(axes, number, generator.band())))
+            terms.append(Term(along(axes, number, generator.band())))
         return cls(Grid(axes), tuple(terms))
 
     @classmethod
     def of_laplacian(cls, grid: Grid) -> GridOperator:
         """The sum of the second differences."""
         return cls.of_generators([Generator(axis) for axis in grid.axes])
+
+    @classmethod
+    def of_sparse(cls, matrix: sparse.sparray, grid: Grid, num_fields: int) -> GridOperator:
+        """A banded matrix, as one term for each pair of fields and offset.
+
+        Each axis is periodic or open, so the boundary conditions are in the coefficients. With one
+        field, a main diagonal that is a sum of one-axis parts to rounding becomes those parts.
+        """
+        rows, size, centre = sparse.csr_array(matrix), grid.points, (0,) * len(grid.axes)
+        terms, unit = [], np.eye(num_fields)
+        for row, column in itertools.product(range(num_fields), repeat=2):
+            block = rows[row * size : (row + 1) * size, column * size : (column + 1) * size]
+            coupling = FrozenArray(np.outer(unit[row], unit[column])) if num_fields > 1 else None
+            diagonals = diagonals_of(block, grid)
+            for offset, values in diagonals.items():
+                is_split = offset == centre and num_fields == 1
+                parts = one_axis_parts(diagonals, centre) if is_split else [values]
+                terms += [_diagonal_term(grid, offset, part, coupling) for part in parts]
+        return cls(grid, tuple(terms), num_fields)
 
     def shifted(self, constant: complex) -> GridOperator:
         """The operator plus a multiple of the identity, exactly."""
@@ -303,6 +332,6 @@ class GridOperator:
         is_diffusion = np.isrealobj(faces) and faces.min() >= 0 and is_closed
         return (
             faces
-            if is_diffusion and self._varying == _flux_terms(self.grid.axes, 0, faces)
+            if is_diffusion and self._varying == flux_terms(self.grid.axes, 0, faces)
             else None
         )
