@@ -64,11 +64,12 @@ class Strings(NamedTuple):
 
 def walsh(table: Any, num_wires: int) -> Any:
     """The coefficient of every string, by mask. It is differentiable in the table."""
+    arrays: Any = np if type(table) is np.ndarray else tensors  # dispatching takes most of the time
     for done in range(num_wires):
-        halves = tensors.reshape(table, (2**done, 2, -1))
+        halves = arrays.reshape(table, (2**done, 2, -1))
         sums = [(halves[:, 0] + halves[:, 1]) / 2, (halves[:, 0] - halves[:, 1]) / 2]
-        table = tensors.stack(sums)  # the new bit lands above the ones that are done
-    return tensors.reshape(table, (-1,))
+        table = arrays.stack(sums)  # the new bit lands above the ones that are done
+    return arrays.reshape(table, (-1,))
 
 
 def _sorted(masks: Sequence[int], coefficients: np.ndarray, error: float) -> Strings:

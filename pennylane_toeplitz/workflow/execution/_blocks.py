@@ -1,27 +1,21 @@
-"""Gate fusion: a circuit as a few small matrices on a line of wires, for a matrix product state."""
+"""A circuit as a few small matrices on a line of wires, for a matrix product state."""
 
 import statistics
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...circuits._circuit import Gate
+from ...circuits._fusion import Block, product
 from ._program import Program, matrix_of
 
 # Each block costs one sweep along the line, at a bond that grows with the block's own.
 _BLOCK_WIRES = 5
 
 _READS_ZERO = np.diag([1.0, 0.0])
-
-
-class Block(NamedTuple):
-    """A matrix on a few wires, the first being the most significant."""
-
-    wires: Sequence[int]
-    matrix: NDArray[Any]
 
 
 def line_order(program: Program) -> list[int]:
@@ -78,18 +72,7 @@ def _steps(gates: Sequence[Gate], zero_wires: Sequence[int]) -> Iterator[list[Bl
     yield from steps
 
 
-def _product(factors: Sequence[Block], wires: Sequence[int]) -> Block:
-    size = 2 ** len(wires)
-    tensor = np.eye(size, dtype=complex).reshape([2] * len(wires) + [size])
-    for factor in factors:
-        axes = [wires.index(wire) for wire in factor.wires]
-        front = range(len(axes))
-        columns = np.moveaxis(tensor, axes, front).reshape(len(factor.matrix), -1)
-        tensor = np.moveaxis((factor.matrix @ columns).reshape(tensor.shape), front, axes)
-    return Block(wires, tensor.reshape(size, size))
-
-
-def fused(gates: Sequence[Gate], zero_wires: Sequence[int]) -> list[Block]:
+def line_blocks(gates: Sequence[Gate], zero_wires: Sequence[int]) -> list[Block]:
     """Blocks, each on ascending wires, that apply the gates and keep ``zero_wires`` at 0."""
     blocks = []
     factors: list[Block] = []
@@ -97,10 +80,10 @@ def fused(gates: Sequence[Gate], zero_wires: Sequence[int]) -> list[Block]:
     for step in _steps(gates, zero_wires):
         needed = {wire for factor in step for wire in factor.wires}
         if len(wires | needed) > _BLOCK_WIRES:
-            blocks.append(_product(factors, sorted(wires)))
+            blocks.append(product(factors, sorted(wires)))
             factors, wires = [], set()
         factors += step
         wires |= needed
     if factors:
-        blocks.append(_product(factors, sorted(wires)))
+        blocks.append(product(factors, sorted(wires)))
     return blocks

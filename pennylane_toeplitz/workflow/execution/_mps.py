@@ -15,11 +15,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...circuits._circuit import Circuit
+from ...circuits._fusion import global_phase
 from ...linalg.tensor_trains._train import TensorTrain
 from ...planning._progress import Progress
-from ._blocks import fused, line_order
+from ._blocks import line_blocks, line_order
 from ._on_device import state_after
-from ._program import Branch, Input, Program, global_phase
+from ._program import Branch, Input, Program
 from ._vectors import cell_amplitudes
 
 MAX_BOND = 512
@@ -129,7 +130,7 @@ def branch_of(program: Program, bar: Progress) -> Branch:
     relative_cut = {"cutoff": _CUT**2, "cutoff_mode": "rsum2"}
     centre = {"cur_orthog": None}
     state.canonicalize_(0, info=centre)
-    for where, matrix in bar.over(fused(program.circuit.mapped(sites).gates, zero_sites)):
+    for where, matrix in bar.over(line_blocks(program.circuit.mapped(sites).gates, zero_sites)):
         if len(where) == 1:
             state.canonicalize_(where[0], info=centre)
             state.gate_(matrix, where[0], contract=True)

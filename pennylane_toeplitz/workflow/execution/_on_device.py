@@ -15,6 +15,7 @@ from pennylane.tape import QuantumScript
 from pennylane.wires import Wires
 
 from ...circuits._circuit import ROTATION_KINDS, Circuit
+from ...circuits._fusion import Block, Factor, Speed, fused, global_phase
 from ...linalg._limits import MAX_GATES
 from ...linalg._warnings import warn
 from ...linalg.operators._exact import reduced_angle
@@ -30,12 +31,14 @@ from ._devices import (
     renumbers_ranks,
     wires_on,
 )
-from ._program import Branch, Input, Program, global_phase, matrix_of
+from ._program import Branch, Input, Program, matrix_of
 
 # A CNOT and a rotation for the magnitude, and again for the phase.
 _GATES_PER_AMPLITUDE = 4
 # From this level on, Qiskit removes gates that are within about 1e-6 of the identity.
 _LOSSY_OPTIMIZATION = 2
+# Measured on lightning.qubit, with the making of PennyLane's operators.
+_LIGHTNING = Speed(gate_call=20_000, block_call=60_000, gate=0.5, block=6, dense_row=1.2)
 
 
 class NoStateVector(ValueError):
@@ -67,6 +70,11 @@ def as_run_on(device: Any, program: Program) -> Program:
     return replace(program, circuit=circuit, input=None)
 
 
+def _factors(program: Program) -> Sequence[Factor]:
+    gates = program.circuit.gates
+    return fused(gates, 2**program.num_wires, _LIGHTNING) if program.may_fuse else gates
+
+
 def operations_of(
     program: Program, device: Any, wires: Sequence[Hashable], met_first: Sequence[Hashable] = ()
 ) -> list[Operator]:
@@ -83,7 +91,11 @@ def operations_of(
 
     as_matrices = ("X", "CNOT") if renumbers_ranks(device) else ()
     made: dict[Any, Operator] = {}  # making a gate takes as long as applying it to 2**15 amplitudes
-    for gate in program.circuit.gates:
+    for gate in _factors(program):
+        if isinstance(gate, Block):
+            place = Wires([wires[number] for number in gate.wires])
+            operations.append(qml.QubitUnitary(gate.matrix.astype(complex), place))
+            continue
         if gate.kind == "PHASE":
             continue
         if gate not in made:
@@ -157,9 +169,13 @@ def branch_on(device: Any, program: Program) -> Branch:
     wires = wires_on(device, program)
     program, order = as_run_on(device, program), _state_order(device, wires)
     operations = operations_of(program, device, wires, () if is_simulator(device) else order)
+    tape = QuantumScript(operations, [qml.state()])
     try:
         with _keeping_small_rotations(device):
-            state = np.asarray(execute([QuantumScript(operations, [qml.state()])], device)[0])
+            # Our own lightning.qubit needs no preprocessing, which takes as long as a narrow run.
+            state = np.asarray(
+                device.execute(tape) if program.may_fuse else execute([tape], device)[0]
+            )
     except (qml.exceptions.DeviceError, qml.exceptions.QuantumFunctionError) as error:
         raise NoStateVector(f"device {name_of(device)} gave no state ({error}).") from error
 
@@ -189,6 +205,8 @@ def state_after(circuit: Circuit, start: Input | None) -> Input:
     places = dict(zip(wires, register, strict=True))
     if start is not None:
         start = Input(start.vector, [places[wire] for wire in start.wires])
-    program = Program(circuit.mapped(places), len(wires), register, register, input=start)
+    program = Program(
+        circuit.mapped(places), len(wires), register, register, input=start, may_fuse=True
+    )
     simulator = open_device(DEFAULT_DEVICE, len(wires))
     return Input(branch_on(simulator, program).amplitudes, wires)

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...circuits._circuit import Circuit, Gate
+from ...circuits._fusion import gate_matrix
 from ...circuits._parameters import Evaluator
 from ...linalg._binary import wires_for, wires_of
-from ...primitives.synthesis._layers import gate_matrix
 from ...templates._base import BlockEncoding
 from ...templates.protocol._data import as_parameters
 
@@ -40,6 +40,7 @@ class Program:
             are one register for each axis. The result is then the amplitude of the uniform
             superposition over each cell, with the cells of an axis padded to a power of two.
         squared: makes that result the norm of each cell instead, which shots give directly.
+        may_fuse: whether lightning.qubit runs it, and may get runs of gates as single matrices.
     """
 
     circuit: Circuit
@@ -50,6 +51,7 @@ class Program:
     input: Input | None = None
     cells: Sequence[tuple[int, int]] = ()
     squared: bool = False
+    may_fuse: bool = False
 
     @property
     def num_result_wires(self) -> int:
@@ -126,7 +128,10 @@ def program_of(op: BlockEncoding) -> Program:
     """The circuit of an operation at its present parameters. Its system wires are kept."""
     value = Evaluator(as_parameters(op.data))
     gates = op.resource_params["circuit"].gates
-    circuit = Circuit(Gate(kind, wires, float(value(angle))) for kind, wires, angle, _ in gates)
+    circuit = Circuit(
+        gate if type(gate.angle) is float else Gate(gate.kind, gate.wires, float(value(gate.angle)))
+        for gate in gates
+    )
     system = range(len(op.ancilla_wires), len(op.wires))
     return Program(circuit, len(op.wires), system, system, op.wires.tolist())
 
@@ -134,9 +139,3 @@ def program_of(op: BlockEncoding) -> Program:
 def matrix_of(gate: Gate) -> NDArray[Any]:
     """The matrix of a gate with a constant angle, on one wire or two."""
     return _CNOT if gate.kind == "CNOT" else gate_matrix(gate.kind, gate.angle)  # type: ignore[arg-type]
-
-
-def global_phase(circuit: Circuit) -> complex:
-    """The factor that the circuit's ``PHASE`` gates contribute."""
-    angles = np.array([gate.angle for gate in circuit.gates if gate.kind == "PHASE"], float)
-    return complex(np.exp(1j * angles).prod())

@@ -161,7 +161,9 @@ def _last_stage(program: Program, device: Device, bar: Progress) -> Program:
 
 def _for_device(program: Program, device: Device) -> Program:
     """The program for a device. A device that is opened by name ignores the user's wire labels."""
-    return replace(program, labels=()) if isinstance(device, str) else program
+    if not isinstance(device, str):
+        return program
+    return replace(program, labels=(), may_fuse=device == DEFAULT_DEVICE)
 
 
 def _on_state_vector(program: Program, device: Device, bar: Progress) -> Branch:

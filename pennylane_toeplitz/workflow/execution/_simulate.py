@@ -155,7 +155,8 @@ def _all_columns(program: Program) -> NDArray[np.complex128]:
         for first in bar.over(range(0, size, batch)):
             ones = [wire for place, wire in enumerate(program.system[::-1]) if first >> place & 1]
             circuit = Circuit.of([Circuit().x(*ones), pairs, program.circuit])
-            run = Program(circuit, num_wires, [*program.system, *copies], program.system)
+            kept = [*program.system, *copies]
+            run = Program(circuit, num_wires, kept, program.system, may_fuse=True)
             columns = branch_on(simulator, run).amplitudes.reshape(size, batch)
             block[:, first : first + batch] = columns * np.sqrt(batch)
     return block
