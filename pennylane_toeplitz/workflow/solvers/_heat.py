@@ -2,74 +2,36 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import pennylane as qml
 
 from ...linalg._warnings import warn
-from ...linalg.inputs._arrays import finite_array
-from ...planning._compiled import TooFewAncillas
 from ...templates.arguments._checks import switch
 from ...templates.arguments._grid import read_grid
-from ...templates.arguments._profile import implied_shape
-from ...templates.heat._heat_propagator import HeatPropagator
+from ...templates.arguments._transport import read_generators, warn_if_shared
 from ...templates.solutions._heat_state import HeatState
-from ..execution._devices import DEFAULT_DEVICE, Device
-from ..execution._simulate import simulate
-from ._propagation import fitted_propagator
-from ._running import SLOW_WORK, Run, fields_of, grid_shape
+from ..execution._devices import Device
+from ._placement import Placement
+from ._propagation import is_propagation, propagated
+from ._running import Run
+from ._series import at_each_time
 from ._solution import HeatSolution
 
-
-def _is_array(u0: Any, run: Run) -> bool:
-    """Whether a profile is given point by point, and not by a rule or as a product."""
-    shape = implied_shape(u0, "u0", run.num_wires)
-    if shape is None or not isinstance(u0, tuple):
-        return shape is not None
-    # The factors of a product have one size each, and the rows of an array share theirs.
-    return len(u0) == shape[0] and len(u0) != len(shape)
+_OF_THE_STATE_ALONE = ("u0", "source", "breakpoints", "features")
 
 
-def _is_propagation(run: Run, arguments: dict[str, Any]) -> bool:
-    """Whether these arguments ask for just what :class:`HeatPropagator` does with them."""
-    if switch(arguments["rescale"], "rescale"):  # its epsilon stays absolute
-        return False
-    if HeatState._method(arguments["method"]) not in ("auto", *HeatPropagator.methods):
-        return False
-    grid = read_grid(None, arguments["boundary"], arguments["length"], run.shape, allow_values=True)
-    return grid.is_homogeneous
-
-
-def _has_named_axes(op: HeatPropagator) -> bool:
-    """Whether it is plain diffusion on powers of two points, with named boundary conditions."""
-    generators = op._problem.generators
-    return all(each.is_plain and each.axis.name and not each.axis.is_padded for each in generators)
-
-
-def _propagated(u0: Any, run: Run, arguments: dict[str, Any]) -> HeatSolution | None:
-    """Hand the array to the simulator as its initial state, which is far quicker than gates.
-
-    It returns ``None`` if :class:`HeatState` should run instead. That needs only the modes that the
-    array has, so it may serve where the propagator is refused or slow. It refuses bad input in the
-    same way.
-    """
-    if run.device is None:
-        run = replace(run, sampling=replace(run.sampling, device=DEFAULT_DEVICE))
-    initial = finite_array(u0, "u0").reshape(run.shape)
-    try:
-        op = fitted_propagator(run, arguments)
-    except TooFewAncillas:
-        raise
-    except ValueError:
+def _propagator_arguments(run: Run, arguments: dict[str, Any]) -> dict[str, Any] | None:
+    """Those of :class:`HeatPropagator`, if these ask for just what it does with them."""
+    u0, *extras = (arguments[name] for name in _OF_THE_STATE_ALONE)
+    if not is_propagation(run, u0, extras, HeatState._method(arguments["method"])):
         return None
-    if run.work(op) > SLOW_WORK and not _has_named_axes(op):
-        with suppress(ValueError):  # the state is refused
-            if run.work(run.fitted_state(partial(HeatState, u0, **arguments))) < run.work(op):
-                return None
-    return HeatSolution(**fields_of(simulate(op, initial, run.device), op), op=op, initial=initial)
+    if switch(arguments["rescale"], "rescale"):  # its epsilon stays absolute
+        return None
+    grid = read_grid(None, arguments["boundary"], arguments["length"], run.shape, allow_values=True)
+    own = {name: value for name, value in arguments.items() if name not in _OF_THE_STATE_ALONE}
+    return own if grid.is_homogeneous else None
 
 
 def _is_two_rows(u0: Any) -> bool:
@@ -83,12 +45,13 @@ def _is_two_rows(u0: Any) -> bool:
 @qml.QueuingManager.stop_recording()
 def solve_heat(
     u0: Any,
-    t: float,
+    t: Any,
     source: Any = None,
     *,
-    boundary: Any = "periodic",
-    length: Any = 1.0,
+    boundary: Any = None,
+    length: Any = None,
     shape: Any = None,
+    grid: Any = None,
     diffusivity: Any = 1.0,
     velocity: Any = 0.0,
     rescale: bool = False,
@@ -104,7 +67,7 @@ def solve_heat(
     method: str = "auto",
     breakpoints: Any = None,
     features: Any = None,
-) -> HeatSolution:
+) -> Any:
     r"""Solve :math:`\dot u = \nabla \cdot (D \nabla u) - v \cdot \nabla u + s` by one circuit.
 
     The equation is that of central differences on the grid, and is solved exactly in time. The
@@ -116,13 +79,17 @@ def solve_heat(
         u0: the profile at time 0 on a 1-D, 2-D or 3-D grid: an array, a vectorised function with
             one argument an axis, a tuple of one-axis profiles whose product is meant, or one
             number. It may be real or complex, of any norm.
-        t: the time, in the units of ``length`` and ``diffusivity``.
+        t: the time, in the units of ``length`` and ``diffusivity``. A list of times gives one
+            solution for each.
         source: :math:`s`, constant in time, in any of the same forms.
         boundary: ``"periodic"``, ``"neumann"``, ``"dirichlet"``, ``"dirichlet-cell"``, a boundary
             condition or :class:`Walls`, for all axes or for each. The boundary values may be
             nonzero. See :doc:`/grids`.
-        length: the length of all axes or of each.
+            The default is periodic or, on an axis of ``grid`` that is not, ``"neumann"``.
+        length: the length of all axes or of each. The default is 1.
         shape: the points along each axis, from 2 up. It is needed if no input is an array.
+        grid: a :class:`Grid` or a Cartesian grid of py-pde, in place of ``shape`` and ``length``.
+            The points are then its cell centres, and every position is in its coordinates.
         diffusivity: :math:`D`, for all axes or for each: a number, or a function of that axis.
         velocity: :math:`v`, for all axes or for each.
         rescale: makes ``epsilon`` relative to the most that can be left of ``u0``, for a body that
@@ -147,7 +114,8 @@ def solve_heat(
         features: its narrow features, as for :class:`ProfilePrep`.
 
     Returns:
-        The values with their bound and their grid, the circuit, and a plot.
+        A :class:`HeatSolution`: the values with their bound and their grid, the circuit, and a
+        plot. For a list of times, a :class:`SolutionSeries` of those.
 
     Example:
         >>> import pennylane_toeplitz as pt
@@ -163,22 +131,26 @@ def solve_heat(
         >>> pt.solve_heat(20, 0.1, boundary=boundary, shape=1024, cells=4).values.round(1)
         array([82.6, 52.7, 33.6, 25.3])
     """
-    if shape is None and source is None and _is_two_rows(u0):
+    if shape is None and grid is None and source is None and _is_two_rows(u0):
         warn(
             f"u0 is a tuple of two arrays of {len(u0[0])} points, and is read as the rows of a "
             f"2-D grid. Pass a list to say so, or shape={(len(u0[0]),) * 2} for their product."
         )
         u0 = list(u0)
-    shape = grid_shape(shape, {"u0": u0, "source": source})
-    run = Run.read(shape, device, ancillas, cells, shots, seed, squared, mitigate)
-    material = {"diffusivity": diffusivity, "velocity": velocity}
+    inputs = {"u0": u0, "source": source}
+    place = Placement.read(inputs, grid, boundary, length, shape, breakpoints, features)
+    run = Run.read(place.shape, device, ancillas, cells, shots, seed, squared, mitigate)
+    material = {"diffusivity": place.diffusivity(diffusivity), "velocity": velocity}
     settings = {"rescale": rescale, "epsilon": epsilon, "cutoff": cutoff, "method": method}
-    arguments = {"t": t, "boundary": boundary, "length": length, **material, **settings}
+    arguments = {**place.arguments, **material, **settings}
+    if place.box is not None and callable(diffusivity):  # the state sees one function an axis
+        axes = read_grid(None, arguments["boundary"], arguments["length"], run.shape, True)
+        warn_if_shared(diffusivity, read_generators(axes, **material))
+    alone = _propagator_arguments(run, arguments)
 
-    has_extras = any(extra is not None for extra in (source, cells, breakpoints, features))
-    if not has_extras and _is_array(u0, run) and _is_propagation(run, arguments):
-        solution = _propagated(u0, run, arguments)
-        if solution is not None:
-            return solution
-    hints = {"breakpoints": breakpoints, "features": features}
-    return HeatSolution(**run.results(partial(HeatState, u0, source=source, **arguments, **hints)))
+    def solve_at(time: float, run: Run) -> HeatSolution:
+        build = partial(HeatState, t=time, **arguments)
+        found = alone and propagated(arguments["u0"], run, {**alone, "t": time}, build)
+        return HeatSolution(**(found or run.results(build)), box=place.box)
+
+    return at_each_time(t, run, solve_at)

@@ -9,7 +9,8 @@ import pennylane as qml
 
 from ...templates.solutions._poisson_state import PoissonState
 from ..execution._devices import Device
-from ._running import Run, grid_shape
+from ._placement import Placement
+from ._running import Run
 from ._solution import PoissonSolution
 
 
@@ -17,9 +18,10 @@ from ._solution import PoissonSolution
 def solve_poisson(
     source: Any,
     *,
-    boundary: Any = "periodic",
-    length: Any = 1.0,
+    boundary: Any = None,
+    length: Any = None,
     shape: Any = None,
+    grid: Any = None,
     shift: float = 0.0,
     epsilon: float = 1e-6,
     cells: Any = None,
@@ -46,8 +48,11 @@ def solve_poisson(
         boundary: ``"periodic"``, ``"neumann"``, ``"dirichlet"``, ``"dirichlet-cell"``, a boundary
             condition or :class:`Walls`, for all axes or for each. The boundary values may be
             nonzero. See :doc:`/grids`.
-        length: the length of all axes or of each.
+            The default is periodic or, on an axis of ``grid`` that is not, ``"neumann"``.
+        length: the length of all axes or of each. The default is 1.
         shape: the points along each axis, from 2 up. It is needed if ``source`` is no array.
+        grid: a :class:`Grid` or a Cartesian grid of py-pde, in place of ``shape`` and ``length``.
+            The points are then its cell centres, and every position is in its coordinates.
         shift: :math:`\sigma`. A positive one screens the source, and a negative one gives
             Helmholtz's equation.
         epsilon: the error allowed in the 2-norm, relative to the solution or the boundary values.
@@ -79,17 +84,7 @@ def solve_poisson(
         >>> pt.solve_poisson(1, boundary=boundary, length=4, shape=4).values.round(4)
         array([1.5, 3.5, 4.5, 4.5])
     """
-    shape = grid_shape(shape, {"source": source})
-    run = Run.read(shape, device, ancillas, cells, shots, seed, squared, mitigate)
-    build = partial(
-        PoissonState,
-        source,
-        boundary=boundary,
-        length=length,
-        shift=shift,
-        epsilon=epsilon,
-        method=method,
-        breakpoints=breakpoints,
-        features=features,
-    )
-    return PoissonSolution(**run.results(build))
+    place = Placement.read({"source": source}, grid, boundary, length, shape, breakpoints, features)
+    run = Run.read(place.shape, device, ancillas, cells, shots, seed, squared, mitigate)
+    build = partial(PoissonState, shift=shift, epsilon=epsilon, method=method, **place.arguments)
+    return PoissonSolution(**run.results(build), box=place.box)

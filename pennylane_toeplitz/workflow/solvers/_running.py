@@ -5,18 +5,18 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from ...linalg._binary import wires_of
 from ...linalg.inputs._containers import shown
 from ...linalg.inputs._numbers import integer
+from ...planning._compiled import TooFewAncillas
 from ...templates._base import BlockEncoding
 from ...templates.arguments._checks import switch
 from ...templates.arguments._grid import read_shape
 from ...templates.arguments._profile import implied_shape
-from ...templates.solutions._solution_state import SolutionState
 from ..execution._devices import DEFAULT_DEVICE, Device, is_simulator
 from ..execution._run import holds, uses_mps, work_of
 from ..execution._simulate import Simulation, require_simulation, simulate
@@ -25,6 +25,7 @@ from ..readout._cells import measured_cells, num_circuits, read_cells
 from ..readout._experiment import Experiment
 from ..readout._sampling import Sampling
 from ..reports._cost import cost
+from ._settings import Settings
 
 _Operation = TypeVar("_Operation", bound=BlockEncoding)
 
@@ -39,8 +40,11 @@ def default_pool(shape: tuple[int, ...]) -> int:
     return ANCILLAS_PER_AXIS * len(shape) + _SELECTING_ANCILLAS
 
 
-def grid_shape(shape: Any, inputs: Mapping[str, Any]) -> tuple[int, ...]:
-    """The points along each axis: ``shape``, or that of the first input that is an array."""
+def grid_shape(shape: Any, inputs: Mapping[str, Any], origin: str = "shape") -> tuple[int, ...]:
+    """The points along each axis: ``shape``, or that of the first input that is an array.
+
+    ``origin`` is the argument that gave ``shape``.
+    """
     given = None if shape is None else read_shape(None, shape)
     num_wires = None if given is None else wires_of(given)
     for name, value in inputs.items():
@@ -48,6 +52,11 @@ def grid_shape(shape: Any, inputs: Mapping[str, Any]) -> tuple[int, ...]:
         if own is None:
             continue
         if given is not None and own not in (given, (math.prod(given),)):
+            if origin != "shape":
+                raise ValueError(
+                    f"{name} has the shape {own}, but {origin} has {given}. Give one value a "
+                    "point, or pass a function."
+                )
             raise ValueError(
                 f"shape={shown(shape)} is not that of {name}, {own}. Reshape {name}, or leave "
                 "shape out."
@@ -70,7 +79,7 @@ def grid_shape(shape: Any, inputs: Mapping[str, Any]) -> tuple[int, ...]:
 class _ReadOut(NamedTuple):
     """A state, and the circuits that give its cell means."""
 
-    state: SolutionState
+    state: BlockEncoding
     experiment: Experiment
 
 
@@ -90,6 +99,7 @@ class Run:
     cells: tuple[int, ...] | None
     squared: bool
     sampling: Sampling
+    num_fields: int = 1
 
     @classmethod
     def read(
@@ -102,6 +112,7 @@ class Run:
         seed: Any,
         squared: Any,
         mitigate: Any,
+        num_fields: int = 1,
     ) -> Run:
         """Check all that can be checked before the circuit is planned."""
         squared, mitigate = switch(squared, "squared"), switch(mitigate, "mitigate")
@@ -115,14 +126,40 @@ class Run:
         if cells is not None:
             cells = read_cells(cells, shape)
         elif given:
+            others = (
+                " For single numbers from shots, leave it out here and pass it to the solution, as "
+                "in .at(point, shots=10_000) or .integral(shots=10_000)."
+            )
             raise ValueError(
                 f"{given[0]}={shown(for_cells[given[0]])} needs cells, as it is for cell means. "
                 f"Pass, say, cells={shape[0] if len(shape) == 1 else shape}, or fewer."
+                + ("" if given == ["squared"] else others)
             )
         else:
-            _require_room_for_values(shape, device)
+            _require_room_for_values((num_fields, *shape), device)
         ancillas = None if ancillas is None else integer(ancillas, "ancillas", 0)
-        return cls(shape, ancillas, cells, squared, Sampling.read(shots, device, seed, mitigate, 1))
+        sampling = Sampling.read(shots, device, seed, mitigate, 1)
+        return cls(shape, ancillas, cells, squared, sampling, num_fields)
+
+    @classmethod
+    def of_all_points(cls, shape: tuple[int, ...], device: Device | None, num_fields: int) -> Run:
+        """The default run on a simulator."""
+        return cls(shape, None, None, False, Sampling(None, device, None, False), num_fields)
+
+    def with_seed(self, seed: Any) -> Run:
+        """The same with another seed."""
+        return replace(self, sampling=replace(self.sampling, seed=seed))
+
+    @property
+    def settings(self) -> Settings:
+        """What a solution remembers of it."""
+        return Settings(**vars(self.sampling))
+
+    @property
+    def _state_cells(self) -> tuple[int, ...]:
+        """The cells along each axis of the state, where each field is a cell of its own."""
+        assert self.cells is not None
+        return self.cells if self.num_fields == 1 else (self.num_fields, *self.cells)
 
     @property
     def device(self) -> Device | None:
@@ -132,7 +169,7 @@ class Run:
     @property
     def num_wires(self) -> int:
         """Those of the system."""
-        return wires_of(self.shape)
+        return wires_of((self.num_fields, *self.shape))
 
     def fitted_pool(self, wanted: int) -> int:
         """The wanted size of the pool, reduced if the device has too few wires for it."""
@@ -155,16 +192,25 @@ class Run:
         return work_of(len(op._current.gates), len(op.wires))
 
     def on_pool(self, build: Callable[..., _Operation], size: int) -> _Operation:
-        """Call ``build`` with the shape, the first wires as the system and the next as the pool."""
+        """Call ``build`` with the first wires as the system and the next as the pool."""
         pool = range(self.num_wires, self.num_wires + size)
-        return build(wires=range(self.num_wires), ancilla_wires=pool, shape=self.shape)
+        return build(wires=range(self.num_wires), ancilla_wires=pool)
 
-    def fitted_state(self, build: Callable[..., SolutionState]) -> SolutionState:
+    def on_ample_pool(self, build: Callable[..., _Operation], size: int) -> _Operation:
+        """The same, on more ancillas if it needs them and the device has them."""
+        try:
+            return self.on_pool(build, size)
+        except TooFewAncillas as refusal:
+            if self.ancillas is not None or self.fitted_pool(refusal.needed) < refusal.needed:
+                raise
+            return self.on_pool(build, refusal.needed)
+
+    def fitted_state(self, build: Callable[..., BlockEncoding]) -> BlockEncoding:
         """The cheapest state, or one on few ancillas if a state vector runs that sooner."""
         on_pool = partial(self.on_pool, build)
         if self.ancillas is not None:
             return on_pool(self.ancillas)
-        state = on_pool(self.fitted_pool(default_pool(self.shape)))
+        state = self.on_ample_pool(build, self.fitted_pool(default_pool(self.shape)))
         few = len(self.shape) + _SELECTING_ANCILLAS - 1
         if len(state.ancilla_wires) <= few or not is_simulator(
             DEFAULT_DEVICE if self.device is None else self.device
@@ -176,17 +222,14 @@ class Run:
             return min(state, on_pool(few), key=self.work)
         return state
 
-    def _read_out(self, state: SolutionState) -> _ReadOut:
-        assert self.cells is not None
-        with_shots = self.sampling.shots is not None
-        return _ReadOut(
-            state, cell_experiment(state, self.cells, self.squared, with_shots, self.device)
-        )
+    def _read_out(self, state: BlockEncoding) -> _ReadOut:
+        cells, with_shots = self._state_cells, self.sampling.shots is not None
+        return _ReadOut(state, cell_experiment(state, cells, self.squared, with_shots, self.device))
 
-    def _reduced_read_out(self, build: Callable[..., SolutionState]) -> _ReadOut | None:
+    def _reduced_read_out(self, build: Callable[..., BlockEncoding]) -> _ReadOut | None:
         """One with the grid integrated out, for which the state need not fit the device."""
         size = default_pool(self.shape) if self.ancillas is None else self.ancillas
-        state = self.on_pool(build, size)
+        state = self.on_ample_pool(build, size)
         found = self._read_out(state)
         if not found.experiment.is_reduced and state._problem.method == "auto":
             # The cheapest state may load its input in full. A sum of modes can always be reduced.
@@ -197,20 +240,21 @@ class Run:
         # On a device that is too narrow for the grid, no smaller pool can help.
         return found if is_usable or not holds(self.device, self.num_wires + 1) else None
 
-    def results(self, build: Callable[..., SolutionState]) -> dict[str, Any]:
+    def results(self, build: Callable[..., BlockEncoding]) -> dict[str, Any]:
         """Build the state and run it. These are the fields of its solution."""
         if self.cells is None:
             state = self.fitted_state(build)
-            return fields_of(simulate(state, device=self.device), state) | {"state": state}
+            given = {"state": state, "settings": self.settings}
+            return fields_of(simulate(state, device=self.device), state) | given
         may_reduce = self.sampling.shots is not None or not holds(self.device, self.num_wires + 1)
         reduced = self._reduced_read_out(build) if may_reduce and self.device is not None else None
         state, experiment = reduced or self._read_out(self.fitted_state(build))
         if self.sampling.shots is not None:
             integer(self.sampling.shots, "shots", num_circuits(state, self.squared))
-        found = measured_cells(state, self.cells, experiment, self.sampling)
+        found = measured_cells(state, self._state_cells, experiment, self.sampling)
         own = {name: value for name, value in vars(found).items() if name not in ("means", "shots")}
         given = {"state": state, "cells": self.cells, "precomputed": state.precomputed}
-        return own | given | {"values": found.means}
+        return own | given | {"values": found.means, "settings": self.settings}
 
 
 def fields_of(simulation: Simulation, op: BlockEncoding) -> dict[str, Any]:

@@ -2,29 +2,35 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
-from dataclasses import dataclass, field, fields
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pennylane as qml
 from numpy.typing import NDArray
 
-from ...constructions.solutions._problem import SolutionProblem
-from ...linalg.solutions._boundary_problem import BoundaryProblem
+from ...linalg.tensor_trains._cell_means import cell_means
 from ...templates._base import BlockEncoding
 from ...templates.arguments._grid import one_or_each
+from ...templates.equations._grid import Grid
 from ...templates.heat._heat_propagator import HeatPropagator
 from ...templates.solutions._heat_state import HeatState
-from ...templates.solutions._solution_state import SolutionState
 from ..execution._simulate import Simulation
 from ..readout._cell_circuits import cost_of_whole_circuit
 from ..reports._cost import Cost, cost
-from ._picture import cell_centres, classical_values, picture_of
-from ._plot import draw
-from ._running import default_pool
+from ._measurable import Measurable, read_field
+from ._picture import bare_picture, completed
+from ._plot import Labels, Picture, draw
+from ._running import Run, default_pool
+from ._settings import Settings
+from ._solved import Solved
+from ._statement import ProblemStatement, Statement
 
+_QUICK_WIRES = 22  # on more, cell means are drawn without the classical solution
 _MAY_BE_LEFT_OUT = (
     "state",
     "standard_errors",
@@ -41,10 +47,10 @@ def _left_out() -> Any:
 
 
 @dataclass(frozen=True, eq=False)
-class Solution(Simulation):
+class Solution(Simulation, Measurable):
     """A :class:`Simulation` that knows its equation, its grid and its circuit."""
 
-    state: SolutionState = _left_out()
+    state: BlockEncoding = _left_out()
     standard_errors: NDArray[np.float64] = _left_out()
     cells: tuple[int, ...] | None = field(default=None, kw_only=True, repr=False)
     squared: bool = field(default=False, kw_only=True, repr=False)
@@ -53,13 +59,17 @@ class Solution(Simulation):
     cost: Cost = _left_out()
     assumptions: tuple[str, ...] = _left_out()
     precomputed: str = _left_out()
+    box: Grid | None = field(default=None, kw_only=True, repr=False)
+    settings: Settings = field(default=Settings(), kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
+        if isinstance(self.settings, dict):  # as a pickle holds them
+            object.__setattr__(self, "settings", Settings(**self.settings))
         for name in _MAY_BE_LEFT_OUT:
             if vars(self)[name] is None:
                 del vars(self)[name]
 
-    def _missing_state(self) -> SolutionState:
+    def _missing_state(self) -> BlockEncoding:
         raise AttributeError(f"This {type(self).__name__} was made without a state.")
 
     @property
@@ -75,7 +85,8 @@ class Solution(Simulation):
         if name == "success_standard_error":
             return math.nan if self.standard_errors.any() else 0.0
         if name == "cost" and self.cells is not None:
-            return cost_of_whole_circuit(self.state, self.cells, bool(self.standard_errors.any()))
+            with_shots = bool(self.standard_errors.any())
+            return cost_of_whole_circuit(self.state, self.values.shape, with_shots)
         if name == "cost":
             return cost(self._operation_that_ran)
         if name in ("assumptions", "precomputed"):
@@ -83,52 +94,158 @@ class Solution(Simulation):
         raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
 
     def _public_arguments(self) -> dict[str, Any]:
-        return {
-            each.name: vars(self)[each.name] for each in fields(self) if each.name in vars(self)
-        }
+        names = [each.name for each in dataclasses.fields(self)]
+        return {name: vars(self)[name] for name in names if name in vars(self)}
+
+    def _build_state(self, **arguments: Any) -> BlockEncoding:
+        """A state like its own, on given wires and with any other arguments changed."""
+        return type(self.state)(**self.state._public_arguments() | arguments)
+
+    def _state_problem(self) -> Any:
+        return self.state._problem
+
+    @cached_property
+    def _statement(self) -> Statement:
+        return ProblemStatement(self._state_problem().posed, self.box)
+
+    @cached_property
+    def _solved(self) -> Solved:
+        return Solved(
+            self._statement,
+            self.settings,
+            self._operation_that_ran,
+            initial=vars(self).get("initial"),
+            result=self if self.cells is None else None,
+            own_state=lambda: self.state,
+            build_state=self._build_state,
+        )
+
+    def _parts(self) -> tuple[Sequence[Solved], Any]:
+        return [self._solved], None
 
     @property
-    def _posed(self) -> BoundaryProblem:
-        return self.state._problem.posed
+    def fields(self) -> tuple[str, ...]:
+        """The names of the fields."""
+        return ("u",)
+
+    def _by_field(self, values: NDArray[Any]) -> NDArray[Any]:
+        """An array with the leading axis for the fields, which that of one field lacks."""
+        return values if len(self.fields) > 1 else values[np.newaxis]
 
     @property
     def grid(self) -> Any:
         """The positions of ``values``, as one array in 1-D and else one for each axis.
 
-        With ``dx = length / N``, point ``j`` is at ``j dx`` when periodic, ``(j + 1) dx`` for
-        ``"dirichlet"`` and ``(j + 1/2) dx`` otherwise, so that the first boundary is at 0. A cell
-        is at the mean of its points.
+        On a :class:`Grid` the points are its cell centres. Otherwise, with ``dx = length / N``,
+        point ``j`` is at ``j dx`` when periodic, ``(j + 1) dx`` for ``"dirichlet"`` and
+        ``(j + 1/2) dx`` for the rest, so that the first boundary is at 0. A cell is at the mean of
+        its points.
         """
-        return one_or_each(list(map(cell_centres, self._posed.grid.axes, self.values.shape)))
+        return one_or_each(self._statement.domain.centres(self._by_field(self.values).shape[1:]))
 
     def reference(self) -> NDArray[Any]:
-        """What ``values`` should be, from SciPy's fast transforms or dense matrices.
+        """What ``values`` should be, from SciPy's fast transforms or matrices.
 
         Raises:
             ValueError: if the grid is too large for those.
         """
-        return classical_values(self._posed, self.cells, self.squared)
+        exact = self._statement.reference()
+        exact = np.abs(exact) ** 2 if self.squared else exact
+        return exact if self.cells is None else cell_means(exact, self.values.shape)
 
-    def plot(self) -> Any:
-        """Draw the input and the solution, with the boundary conditions marked.
+    def _quick_reference(self) -> NDArray[Any] | None:
+        statement = self._statement
+        is_large = self.cells is not None and statement.domain.grid.num_wires > _QUICK_WIRES
+        return self.reference() if not is_large and statement.has_quick_reference else None
+
+    def _picture(self, number: int) -> Picture:
+        """That of one field alone."""
+        arrays = (self._by_field(each)[number] for each in (self.values, self.standard_errors))
+        values, errors = arrays
+        has_cells = self.cells is not None
+        return bare_picture(self._statement, number, values, errors, has_cells, self.squared)
+
+    def plot(
+        self,
+        ax: Any = None,
+        *,
+        field: str | None = None,
+        title: str | None = None,
+        xlabel: str | None = None,
+        ylabel: str | None = None,
+        label: str | None = None,
+    ) -> Any:
+        """Draw the input and the solution of each field, with the boundary conditions marked.
 
         A 1-D grid gives curves, or cell means with error bars. A 2-D grid gives a row of images,
         and a 3-D grid one row for each plane through its largest value. The distance from
         :meth:`reference` is drawn too where that is quick to find. This needs matplotlib.
 
+        Args:
+            ax: the Matplotlib axes to draw in, or a list with one for each field. Each gets the
+                solution's own panel, which in 3-D is the plane of constant ``z``. The default is
+                a new figure.
+            field: draws only the field of this name.
+            title: the title of the solution's panel.
+            xlabel: the label of the horizontal axis.
+            ylabel: the label of the vertical axis.
+            label: the name of the quantity, for its axis or its colour bar.
+
         Returns:
             The matplotlib ``Figure``, to ``savefig`` or to see with ``pyplot.show``.
         """
-        errors = self.standard_errors
-        return draw(picture_of(self._posed, self.values, errors, self.cells, self.squared))
+        numbers = read_field(field, self.fields)
+        exact = self._quick_reference() if ax is None else None
+        pictures = []
+        for number in numbers:
+            own = None if exact is None else self._by_field(exact)[number]
+            pictures.append(completed(self._picture(number), self._statement, number, own))
+        return draw(pictures, ax, Labels(title, xlabel, ylabel, label))
 
 
 @dataclass(frozen=True, eq=False)
-class HeatSolution(Solution):
+class PropagatedSolution(Solution):
+    """A solution for which a propagator may have run on an array, in place of the state."""
+
+    op: HeatPropagator | None = field(default=None, repr=False)
+    initial: NDArray[Any] | None = field(default=None, repr=False)
+
+    _state_class: ClassVar[Any]
+
+    def _arguments_for_propagated(self, of_propagator: dict[str, Any]) -> dict[str, Any]:
+        """Those of the state that does what the propagator did."""
+        raise NotImplementedError
+
+    @property
+    def _operation_that_ran(self) -> BlockEncoding:
+        return self.state if self.op is None else self.op
+
+    def _build_state(self, **arguments: Any) -> BlockEncoding:
+        if self.op is None:
+            return super()._build_state(**arguments)
+        own = self._arguments_for_propagated(self.op._public_arguments())
+        return self._state_class(**own | arguments)
+
+    @qml.QueuingManager.stop_recording()
+    def _missing_state(self) -> BlockEncoding:
+        if self.op is None:
+            return super()._missing_state()
+        size = max(default_pool(self.op.shape), len(self.op.ancilla_wires))
+        return Run.of_all_points(self.op.shape, None, 1).on_pool(self._build_state, size)
+
+    def _state_problem(self) -> Any:
+        if self.op is None:
+            return super()._state_problem()
+        arguments = self._arguments_for_propagated(self.op._public_arguments())
+        return self._state_class._read_by_name(len(self.op.system_wires), arguments)[0]
+
+
+@dataclass(frozen=True, eq=False)
+class HeatSolution(PropagatedSolution):
     """The result of :func:`solve_heat`. It unpacks as its first three attributes.
 
     Attributes:
-        values: the temperature at each point, or its mean over each cell.
+        values: the solution at each point, or its mean over each cell.
         success_probability: the chance that one run is kept.
         error_bound: a bound on the 2-norm of the error in ``values``, in their units. It leaves
             out the noise of shots and of a device.
@@ -142,39 +259,18 @@ class HeatSolution(Solution):
         cells: the cells along each axis, or ``None``.
         squared: whether ``values`` are the cell means of the squared magnitude.
         signal: with ``mitigate=True``, the share of the signal that the device's noise left.
+        box: the :class:`Grid` that was passed as ``grid``, or ``None``.
+        settings: the shots, device, seed and mitigation, which its quantities use by default.
         state: the :class:`HeatState` whose target is the solution, loading included.
         op: the :class:`HeatPropagator` that ran on an array ``u0``, or ``None`` if ``state`` ran,
             as it does with a source, a boundary value, ``rescale`` or ``cells``.
         initial: a copy of that array, or ``None``.
     """
 
-    op: HeatPropagator | None = field(default=None, repr=False)
-    initial: NDArray[Any] | None = field(default=None, repr=False)
+    _state_class = HeatState
 
-    @property
-    def _operation_that_ran(self) -> BlockEncoding:
-        return self.state if self.op is None else self.op
-
-    def _state_arguments(self) -> dict[str, Any]:
-        assert self.op is not None
-        return self.op._public_arguments() | {"u0": self.initial}
-
-    @qml.QueuingManager.stop_recording()
-    def _missing_state(self) -> SolutionState:
-        if self.op is None:
-            return super()._missing_state()
-        num_wires = len(self.op.system_wires)
-        size = max(default_pool(self.op.shape), len(self.op.ancilla_wires))
-        pool = range(num_wires, num_wires + size)
-        return HeatState(wires=range(num_wires), ancilla_wires=pool, **self._state_arguments())
-
-    @cached_property
-    def _posed(self) -> BoundaryProblem:
-        if self.op is None:
-            return self.state._problem.posed
-        problem, _ = HeatState._read_by_name(len(self.op.system_wires), self._state_arguments())
-        assert isinstance(problem, SolutionProblem)
-        return problem.posed
+    def _arguments_for_propagated(self, of_propagator: dict[str, Any]) -> dict[str, Any]:
+        return of_propagator | {"u0": self.initial}
 
 
 @dataclass(frozen=True, eq=False)
@@ -196,6 +292,8 @@ class PoissonSolution(Solution):
         cells: the cells along each axis, or ``None``.
         squared: whether ``values`` are the cell means of the squared magnitude.
         signal: with ``mitigate=True``, the share of the signal that the device's noise left.
+        box: the :class:`Grid` that was passed as ``grid``, or ``None``.
+        settings: the shots, device, seed and mitigation, which its quantities use by default.
         state: the :class:`PoissonState` whose target is the solution, loading included.
     """
 
@@ -219,5 +317,7 @@ class WaveSolution(Solution):
         cells: the cells along each axis, or ``None``.
         squared: whether ``values`` are the cell means of the squared magnitude.
         signal: with ``mitigate=True``, the share of the signal that the device's noise left.
+        box: the :class:`Grid` that was passed as ``grid``, or ``None``.
+        settings: the shots, device, seed and mitigation, which its quantities use by default.
         state: the :class:`WaveState` whose target is the solution, loading included.
     """

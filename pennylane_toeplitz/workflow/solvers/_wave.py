@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import partial
 from typing import Any
 
@@ -9,19 +10,22 @@ import pennylane as qml
 
 from ...templates.solutions._wave_state import WaveState
 from ..execution._devices import Device
-from ._running import Run, grid_shape
+from ._placement import Placement
+from ._running import Run
+from ._series import at_each_time
 from ._solution import WaveSolution
 
 
 @qml.QueuingManager.stop_recording()
 def solve_wave(
     u0: Any,
-    t: float,
+    t: Any,
     v0: Any = None,
     *,
-    boundary: Any = "periodic",
-    length: Any = 1.0,
+    boundary: Any = None,
+    length: Any = None,
     shape: Any = None,
+    grid: Any = None,
     speed: float = 1.0,
     max_mode: Any = None,
     epsilon: float = 1e-6,
@@ -34,7 +38,7 @@ def solve_wave(
     ancillas: int | None = None,
     breakpoints: Any = None,
     features: Any = None,
-) -> WaveSolution:
+) -> Any:
     r"""Solve :math:`\ddot u = c^2 \Delta u` by one circuit.
 
     With :math:`W = c \sqrt{-\Delta}` and boundary values of 0, the solution is
@@ -47,13 +51,17 @@ def solve_wave(
         u0: the displacement at time 0 on one to three axes: an array, a vectorised function with
             one argument an axis, a tuple of one-axis profiles whose product is meant, or one
             number.
-        t: the time, in the units of ``length`` and ``speed``. It may be negative.
+        t: the time, in the units of ``length`` and ``speed``. It may be negative. A list of
+            times gives one solution for each.
         v0: the rate :math:`\dot u` at time 0, in any of the same forms. The default is rest.
         boundary: ``"periodic"``, ``"neumann"`` (free), ``"dirichlet"``, ``"dirichlet-cell"``
             (fixed), a boundary condition or :class:`Walls`, for all axes or for each. The boundary
             values may be nonzero. See :doc:`/grids`.
-        length: the length of all axes or of each.
+            The default is periodic or, on an axis of ``grid`` that is not, ``"neumann"``.
+        length: the length of all axes or of each. The default is 1.
         shape: the points along each axis, from 2 up. It is needed if no input is an array.
+        grid: a :class:`Grid` or a Cartesian grid of py-pde, in place of ``shape`` and ``length``.
+            The points are then its cell centres, and every position is in its coordinates.
         speed: :math:`c`.
         max_mode: the highest mode of the solution, for all axes or for each, as for
             :class:`WavePropagator`. The bound then holds against the solution without higher
@@ -73,7 +81,8 @@ def solve_wave(
         features: its narrow features, as for :class:`ProfilePrep`.
 
     Returns:
-        The values with their bound and their grid, the circuit, and a plot.
+        A :class:`WaveSolution`: the values with their bound and their grid, the circuit, and a
+        plot. For a list of times, a :class:`SolutionSeries` of those.
 
     Example:
         >>> import numpy as np
@@ -82,19 +91,12 @@ def solve_wave(
         >>> pt.solve_wave(lambda x: np.sin(np.pi * x), 1.0, **string).values.round(3)
         array([-0.373, -0.9  , -0.9  , -0.373])
     """
-    shape = grid_shape(shape, {"u0": u0, "v0": v0})
-    run = Run.read(shape, device, ancillas, cells, shots, seed, squared, mitigate)
-    build = partial(
-        WaveState,
-        u0,
-        t,
-        v0=v0,
-        boundary=boundary,
-        length=length,
-        speed=speed,
-        max_mode=max_mode,
-        epsilon=epsilon,
-        breakpoints=breakpoints,
-        features=features,
-    )
-    return WaveSolution(**run.results(build))
+    inputs = {"u0": u0, "v0": v0}
+    place = Placement.read(inputs, grid, boundary, length, shape, breakpoints, features)
+    run = Run.read(place.shape, device, ancillas, cells, shots, seed, squared, mitigate)
+    build = partial(WaveState, speed=speed, max_mode=max_mode, epsilon=epsilon, **place.arguments)
+
+    def solve_at(time: float, run: Run) -> WaveSolution:
+        return WaveSolution(**run.results(partial(build, t=time)), box=place.box)
+
+    return at_each_time(t, run, solve_at, earliest=-math.inf)

@@ -1,0 +1,123 @@
+"""A solved problem, and other circuits for it: more exact ones, or ones made of modes."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import Any, NamedTuple
+
+from numpy.typing import NDArray
+
+from ...linalg._limits import Infeasible
+from ...linalg.tensor_trains._train import safe_norm
+from ...templates._base import BlockEncoding
+from ..execution._devices import Device
+from ..execution._run import uses_mps
+from ..execution._simulate import Simulation, simulate
+from ._propagation import fitted_propagator
+from ._running import SLOW_WORK, Run, default_pool
+from ._settings import Settings
+from ._statement import Statement
+
+_LEAST_EPSILON = 1e-12  # few constructions reach a smaller one
+_RETREAT = 30.0  # the factor by which an epsilon that was refused is raised
+_LEAST_GAIN = 2.0  # a smaller one is not worth planning again
+
+
+class Simulated(NamedTuple):
+    """The values at every point, and the operation that gave them."""
+
+    result: Simulation
+    op: BlockEncoding
+
+
+@dataclass(eq=False)
+class Solved:
+    """What a quantity needs of a solution.
+
+    Attributes:
+        statement: its problem.
+        settings: how it was run.
+        ran: the operation that ran, which is its state or a propagator.
+        initial: the array on which that propagator ran.
+        result: its values, if it has them at every point.
+        own_state: gives its state.
+        build_state: makes such a state from wires, a pool and any arguments that are to differ.
+    """
+
+    statement: Statement
+    settings: Settings
+    ran: BlockEncoding
+    initial: NDArray[Any] | None
+    result: Simulation | None
+    own_state: Callable[[], BlockEncoding]
+    build_state: Callable[..., BlockEncoding]
+    _simulated: dict[float, Simulated] = field(default_factory=dict)
+    _states: dict[tuple[float, str], BlockEncoding] = field(default_factory=dict)
+
+    @cached_property
+    def _arguments(self) -> dict[str, Any]:
+        return self.ran._public_arguments()
+
+    @property
+    def epsilon(self) -> float:
+        """That with which it was solved."""
+        return self._arguments["epsilon"]
+
+    @property
+    def method(self) -> str:
+        """The method that the user asked for."""
+        return self._arguments["method"]
+
+    @property
+    def num_fields(self) -> int:
+        """How many fields its values hold."""
+        return len(self.statement.quantities)
+
+    def _run(self, device: Device | None) -> Run:
+        return Run.of_all_points(self.statement.domain.grid.shape, device, self.num_fields)
+
+    def epsilons_for(self, error: float) -> Iterator[float]:
+        """An epsilon that guarantees this error in the 2-norm, then larger ones to fall back on.
+
+        They are powers of two, so that similar requests share a circuit. There are none with a
+        manual setting, such as a cutoff, which overrides epsilon.
+        """
+        size = 1.0 if self.initial is None else safe_norm(self.initial)
+        allowed = self.ran._problem.tolerance * size
+        if not 0 < allowed < math.inf:
+            return
+        epsilon = max(self.epsilon * error / allowed, _LEAST_EPSILON)
+        while _LEAST_GAIN * epsilon < self.epsilon:
+            yield 2.0 ** math.floor(math.log2(epsilon))
+            epsilon *= _RETREAT
+
+    def state_with(self, epsilon: float, method: str) -> BlockEncoding:
+        """The state planned again, for a read-out. It raises ``ValueError`` if that is refused."""
+        if (epsilon, method) not in self._states:
+            run = self._run(None)
+            size = max(default_pool(run.shape), len(self.ran.ancilla_wires))
+            build = partial(self.build_state, epsilon=epsilon, method=method)
+            with warnings.catch_warnings(action="ignore"):  # the solver has given them
+                self._states[epsilon, method] = run.on_ample_pool(build, size)
+        return self._states[epsilon, method]
+
+    def simulated_with(self, epsilon: float) -> Simulated:
+        """The problem solved again. It raises ``ValueError`` if that is refused or slow."""
+        if finer := [known for known in self._simulated if known <= epsilon]:
+            return self._simulated[min(finer)]
+        device = self.settings.device
+        run, op = self._run(device), self.ran
+        with warnings.catch_warnings(action="ignore"):  # the solver has given them
+            if self.initial is None:
+                op = run.fitted_state(partial(self.build_state, epsilon=epsilon))
+            else:
+                op = fitted_propagator(run, self._arguments | {"epsilon": epsilon})
+        is_dense = self.initial is not None or not uses_mps(device, len(op.wires))
+        if is_dense and run.work(op) > max(SLOW_WORK, run.work(self.ran)):
+            raise Infeasible("a more exact circuit takes too long to simulate")
+        self._simulated[epsilon] = Simulated(simulate(op, self.initial, device), op)
+        return self._simulated[epsilon]
