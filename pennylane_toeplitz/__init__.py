@@ -12,6 +12,12 @@ from .templates.algebra._product import EncodingProduct, product
 from .templates.algebra._sum import EncodingSum, linear_combination
 from .templates.diagonal._qft_trotter_step import QFTTrotterStep
 from .templates.diagonal._truncated_diag_exp import TruncatedDiagExp
+from .templates.equations._grid import Grid
+from .templates.equations._pde import PDE
+from .templates.equations._pde_encoding import PDEEncoding
+from .templates.equations._pde_inverse import PDEInverse
+from .templates.equations._pde_propagator import PDEPropagator
+from .templates.equations._pde_state import PDEState
 from .templates.heat._heat_propagator import HeatPropagator
 from .templates.laplacian._laplacian_function import LaplacianFunction
 from .templates.laplacian._poisson_inverse import PoissonInverse
@@ -38,8 +44,11 @@ from .workflow.readout._sample import Magnitudes, sample_magnitudes
 from .workflow.reports._cost import Cost, cost
 from .workflow.reports._explain import explain
 from .workflow.reports._explanation import Explanation, Weighed
+from .workflow.solvers._equation import PDESolution, solve, solve_steady
 from .workflow.solvers._heat import solve_heat
 from .workflow.solvers._poisson import solve_poisson
+from .workflow.solvers._quantities import Quantity
+from .workflow.solvers._series import SolutionSeries
 from .workflow.solvers._solution import HeatSolution, PoissonSolution, WaveSolution
 from .workflow.solvers._wave import solve_wave
 
@@ -54,6 +63,7 @@ __all__ = [
     "EncodingProduct",
     "EncodingSum",
     "Explanation",
+    "Grid",
     "HeatPropagator",
     "HeatSolution",
     "HeatState",
@@ -61,15 +71,23 @@ __all__ = [
     "Magnitudes",
     "Neumann",
     "Overlap",
+    "PDE",
+    "PDEEncoding",
+    "PDEInverse",
+    "PDEPropagator",
+    "PDESolution",
+    "PDEState",
     "PoissonInverse",
     "PoissonSolution",
     "PoissonState",
     "PostSelection",
     "ProfilePrep",
     "QFTTrotterStep",
+    "Quantity",
     "Robin",
     "Simulation",
     "SkewCirculantPower",
+    "SolutionSeries",
     "ToeplitzBlockEncoding",
     "ToeplitzExp",
     "ToeplitzFunction",
@@ -94,8 +112,10 @@ __all__ = [
     "sample_magnitudes",
     "shots_needed",
     "simulate",
+    "solve",
     "solve_heat",
     "solve_poisson",
+    "solve_steady",
     "solve_wave",
     "to_native",
 ]

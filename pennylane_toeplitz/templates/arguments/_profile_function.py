@@ -1,7 +1,7 @@
 """Calling a user's function of the coordinates, and reading its break points and features."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -107,33 +107,35 @@ def _lists_by_axis(value: Any, name: str, dimensions: int) -> list[list[Any]]:
     return [entry or [] for entry in lists]
 
 
-def _position(value: Any, name: str, length: float) -> float:
+def _position(value: Any, name: str, low: float, length: float) -> float:
     position = real(value, name)
-    if not 0 <= position <= length:
-        raise ValueError(
-            f"{name} must lie on the axis, from 0 to its length {length:g}; got {position:g}."
-        )
+    if not low <= position <= low + length:
+        end = f"{low + length:g}" if low else f"its length {length:g}"
+        raise ValueError(f"{name} must lie on the axis, from {low:g} to {end}; got {position:g}.")
     return position
 
 
-def _feature(value: Any, length: float) -> tuple[float, float]:
+def _feature(value: Any, low: float, length: float) -> tuple[float, float]:
     pair = entries_of(value, "features")
     if pair is None or len(pair) != 2:
         raise ValueError(
             f"features must be pairs (centre, width), as in [(0.3, 1e-9)]; got {shown(value)}."
         )
-    centre = _position(pair[0], "A centre in features", length)
+    centre = _position(pair[0], "A centre in features", low, length)
     return centre, real(pair[1], "A width in features", 0, strict=True)
 
 
-def read_sampling_hints(breakpoints: Any, features: Any, grid: Grid) -> list[SamplingHints]:
-    """The public arguments ``breakpoints`` and ``features``, axis by axis."""
+def read_sampling_hints(
+    breakpoints: Any, features: Any, grid: Grid, lows: Sequence[float] | None = None
+) -> list[SamplingHints]:
+    """The arguments ``breakpoints`` and ``features``, on axes that start at 0 or ``lows``."""
+    spans = [(lows[place] if lows else 0.0, axis.length) for place, axis in enumerate(grid.axes)]
     points = _lists_by_axis(breakpoints, "breakpoints", len(grid.axes))
     pairs = _lists_by_axis(features, "features", len(grid.axes))
     return [
         SamplingHints(
-            tuple(_position(point, "Each of breakpoints", axis.length) for point in points[place]),
-            tuple(_feature(pair, axis.length) for pair in pairs[place]),
+            tuple(_position(point, "Each of breakpoints", *span) for point in points[place]),
+            tuple(_feature(pair, *span) for pair in pairs[place]),
         )
-        for place, axis in enumerate(grid.axes)
+        for place, span in enumerate(spans)
     ]

@@ -1,0 +1,130 @@
+"""A linear equation ``du/dt = A u + b(t)``, once its text has been read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..operators._exact import exact_sum
+from ..operators._generator import Generator
+from ..operators._operator import GridOperator
+from ._assembly import Assembly
+from ._conditions import Condition, Ends
+from ._domain import Domain
+from ._formula import Formula
+from ._structure import structured_operator
+from ._tree import Difference, Field, Node, addends, source_of, walk
+
+_WIDEST_CAPACITIES = 1e8  # the ratio of weights past which they would cost too many digits
+
+
+@dataclass(frozen=True, eq=False)
+class LinearEquation:
+    """The rate of each field, and ``conditions[field][axis]``."""
+
+    assembly: Assembly
+    rates: tuple[Node, ...]
+    conditions: tuple[tuple[Ends, ...], ...]
+
+    @property
+    def domain(self) -> Domain:
+        """The grid and its coordinates."""
+        return self.assembly.domain
+
+    @cached_property
+    def matrix(self) -> sparse.csr_array:
+        """``A``."""
+        return self.assembly.matrix(self.rates)
+
+    def forcing(
+        self, times: Any, with_sources: bool = True, with_boundaries: bool = True
+    ) -> np.ndarray:
+        """``b``, or the part of it that the sources or the boundaries give, as ``[time, row]``."""
+        t = np.reshape(times, (-1, *[1] * len(self.domain.names)))
+        parts = [self.assembly.forcing(r, t, with_sources, with_boundaries) for r in self.rates]
+        return np.stack(parts, axis=1).reshape(len(t), -1)
+
+    @cached_property
+    def structured(self) -> GridOperator | None:
+        """``A`` as stencils, if it can be held on a grid of any size."""
+        if len(self.rates) > 1:
+            return None
+        return structured_operator(self.domain, self.rates[0], self.conditions[0])
+
+    @cached_property
+    def operator(self) -> GridOperator:
+        """``A``, with all the structure that is found in it."""
+        if self.structured is not None:
+            return self.structured
+        return GridOperator.of_sparse(self.matrix, self.domain.grid, len(self.rates))
+
+    @cached_property
+    def transport(self) -> tuple[tuple[Generator, ...], complex] | None:
+        """``A`` as diffusion and drift along each axis, plus a multiple of the identity."""
+        summands = None if self.structured is None else self.structured.summands
+        forms = [form for each in summands or [] if (form := each.transport) is not None]
+        if len(forms) < len(self.domain.names):
+            return None
+        shift = complex(exact_sum([form.shift for form in forms]))
+        return tuple(form.generator for form in forms), shift
+
+    @property
+    def _differences(self) -> Iterator[Difference]:
+        return (node for rate in self.rates for node in walk(rate) if isinstance(node, Difference))
+
+    @cached_property
+    def sources(self) -> list[Formula]:
+        """The formulas that are added to the fields, inside operators too."""
+        wholes = [*self.rates, *(node.argument for node in self._differences)]
+        return [source for source in map(source_of, wholes) if source.number != 0]
+
+    @cached_property
+    def boundary_values(self) -> list[Formula]:
+        """Those that some operator reads, and that are not 0."""
+        read: dict[Condition, None] = {}
+        for node in self._differences:
+            read |= dict.fromkeys(() if isinstance(node.ends, str) else node.ends)
+        return [condition.value for condition in read if not condition.is_homogeneous]
+
+    @property
+    def varies_in_time(self) -> bool:
+        """Whether ``b`` may."""
+        return any(each.varies_in_time for each in (*self.sources, *self.boundary_values))
+
+    @property
+    def plain_source(self) -> Formula | None:
+        """The source of the first field, if no operator acts on any part of it."""
+        is_inside = any(source_of(node.argument).number != 0 for node in self._differences)
+        return None if is_inside else source_of(self.rates[0])
+
+    @property
+    def has_plain_ghosts(self) -> bool:
+        """Whether the boundary values are those of the fields, as every operator acts on one."""
+        return not self.boundary_values or all(
+            isinstance(node.argument, Field) for node in self._differences
+        )
+
+    def _capacity(self, rate: Node) -> np.ndarray:
+        """The factor inside the highest derivative, over the factor outside it."""
+        terms = [(factor, node) for factor, node in addends(rate) if isinstance(node, Difference)]
+        if not terms:
+            return np.ones(1)
+        outside, difference = max(terms, key=lambda term: term[1].order)
+        inside, _ = next(addends(difference.argument))
+        sizes = [np.abs(self.domain.at_centres(factor)) for factor in (inside, outside)]
+        is_usable = all(each.min() > each.max() / _WIDEST_CAPACITIES for each in sizes)
+        return sizes[0] / sizes[1] if is_usable else np.ones(1)
+
+    def capacities(self) -> np.ndarray:
+        """Weights ``[field, point]``, such as heat capacities, that make each rate symmetric.
+
+        They serve the term with the highest derivative.
+        """
+        weights = [self._capacity(rate) for rate in self.rates]
+        shape = self.domain.grid.shape
+        return np.array([np.broadcast_to(each / each.max(), shape).ravel() for each in weights])

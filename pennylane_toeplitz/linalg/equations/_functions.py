@@ -1,0 +1,65 @@
+"""The functions and constants that the text of an equation may name."""
+
+import math
+from collections.abc import Callable
+from functools import reduce
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import special
+
+CONSTANTS: dict[str, complex] = {"I": 1j, "pi": math.pi, "E": math.e}
+
+
+class Function(NamedTuple):
+    """A function on arrays, and how many arguments it takes."""
+
+    call: Callable[..., Any]
+    fewest: int = 1
+    most: float = 1
+
+
+def _heaviside(x: Any, at_zero: Any = 0.5) -> Any:
+    return np.where(x > 0, 1.0, np.where(x < 0, 0.0, at_zero))
+
+
+def where(condition: Any, chosen: Any, otherwise: Any) -> Any:
+    """``numpy.where`` for a condition that is held as 0 or 1."""
+    return np.where(condition != 0, chosen, otherwise)
+
+
+def _logarithm(x: Any, base: Any = None) -> Any:
+    return np.log(x) if base is None else np.log(x) / np.log(base)
+
+
+_AS_IN_NUMPY = (
+    "sin cos tan sinh cosh tanh arcsin arccos arctan arcsinh arccosh arctanh exp expm1 log2 log10 "
+    "log1p sqrt cbrt abs sign floor ceil real imag conj conjugate"
+)
+# SymPy, which reads py-pde's equations, has its own names for some of them.
+_AS_IN_SYMPY = {
+    **{f"a{name}": f"arc{name}" for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
+    "Abs": "abs",
+    "ceiling": "ceil",
+    "re": "real",
+    "im": "imag",
+}
+_LARGEST = Function(lambda *values: reduce(np.maximum, values), 2, math.inf)
+_SMALLEST = Function(lambda *values: reduce(np.minimum, values), 2, math.inf)
+
+FUNCTIONS: dict[str, Function] = {
+    **{name: Function(getattr(np, name)) for name in _AS_IN_NUMPY.split()},
+    **{name: Function(getattr(np, twin)) for name, twin in _AS_IN_SYMPY.items()},
+    **dict.fromkeys(("log", "ln"), Function(_logarithm, 1, 2)),
+    **dict.fromkeys(("atan2", "arctan2"), Function(np.arctan2, 2, 2)),
+    **dict.fromkeys(("Max", "max", "maximum"), _LARGEST),
+    **dict.fromkeys(("Min", "min", "minimum"), _SMALLEST),
+    **dict.fromkeys(("Mod", "mod"), Function(np.mod, 2, 2)),
+    "cot": Function(lambda x: 1 / np.tan(x)),
+    "sech": Function(lambda x: 1 / np.cosh(x)),
+    "erf": Function(special.erf),
+    "erfc": Function(special.erfc),
+    "hypot": Function(np.hypot, 2, 2),
+    "Heaviside": Function(_heaviside, 1, 2),
+    "where": Function(where, 3, 3),
+}

@@ -1,0 +1,1 @@
+"""Linear equations as a user states them, and the circuits for them."""

@@ -1,0 +1,198 @@
+"""A linear equation, stated as for py-pde."""
+
+from __future__ import annotations
+
+import copy
+import numbers
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ...linalg.equations._assembly import Assembly
+from ...linalg.equations._boundary import Boundary
+from ...linalg.equations._calculus import Calculus
+from ...linalg.equations._domain import Domain
+from ...linalg.equations._equation import LinearEquation
+from ...linalg.equations._text import Text
+from ...linalg.equations._tree import Field
+from ...linalg.inputs._containers import is_mapping, shown
+from ...linalg.inputs._numbers import real
+from ...linalg.operators import _grid
+from ...linalg.operators._generator import Generator
+from ...linalg.operators._operator import GridOperator
+from ..arguments._placing import is_field
+from ._boundary_conditions import read_conditions
+from ._grid import Grid, as_grid
+from ._names import entries, formula_parser, identifier, read_constant
+
+MAX_FIELDS = 64
+MAX_AXES = 3
+_CHECKED_UNKNOWNS = 2**16  # up to here the equation is evaluated at once, so that errors come early
+
+
+def _read_rhs(rhs: Any) -> dict[str, str]:
+    rates = {"u": rhs} if isinstance(rhs, str) else rhs
+    if not is_mapping(rates) or not 1 <= len(rates) <= MAX_FIELDS:
+        raise TypeError(
+            f"rhs must be a text such as 'laplace(u)', or a dict with the rate of each of up to "
+            f"{MAX_FIELDS} fields; got {shown(rhs)}."
+        )
+    for field, rate in rates.items():
+        if not isinstance(rate, str | numbers.Complex):
+            raise TypeError(
+                f"rhs[{field!r}] must be a text such as 'laplace({field})'; got {shown(rate)}."
+            )
+    return {field: str(rate) for field, rate in rates.items()}
+
+
+def _own_copy(bc: Any) -> Any:
+    """The boundary conditions as plain data, which later changes by the user do not reach."""
+    if is_mapping(bc):
+        return {key: _own_copy(entry) for key, entry in bc.items()}
+    if isinstance(bc, list | tuple):
+        return list(map(_own_copy, bc))
+    if is_field(bc):
+        return np.array(bc.data)
+    return bc if callable(bc) else copy.deepcopy(bc)
+
+
+def _domain(grid: Grid) -> Domain:
+    if len(grid.shape) > MAX_AXES:
+        raise ValueError(
+            f"grid has {len(grid.shape)} axes, but an equation may have {MAX_AXES}. Use fewer."
+        )
+    boundaries = ["periodic" if wraps else "open" for wraps in grid.periodic]
+    axes = tuple(map(_grid.Axis, grid.shape, grid.lengths, boundaries))
+    return Domain(_grid.Grid(axes), grid.axes, tuple(low for low, _ in grid.bounds))
+
+
+class PDE:
+    r"""The linear equation :math:`\dot u = A u + b(t)`, in the grammar of py-pde.
+
+    :doc:`/equations` gives the grammar and its limits. The text is only ever read as data.
+
+    Args:
+        rhs: the rate of each field, by its name. A bare text is the rate of ``u``. It may use the
+            coordinates, ``t``, ``I``, ``pi``, the usual functions, and the operators ``laplace``,
+            ``gradient``, ``divergence``, ``dot``, ``d_dx``, ``d_dx_forward``, ``d_dx_backward``
+            and ``d2_dx2``. Only sources and boundary values may depend on ``t``.
+        grid: a :class:`Grid` of one to three axes, or a Cartesian grid of py-pde.
+        bc: a boundary condition for all sides, or a dict with the keys ``"x-"``, ``"x+"``, ``"x"``
+            and ``"*"``. A condition is :class:`Dirichlet`, :class:`Neumann`, :class:`Robin` or
+            :class:`Walls`, or one of py-pde's, such as ``{"value": "sin(t)"}``. A key that is a
+            field's name holds that field's conditions. The default is periodic where the grid is,
+            and else a zero derivative.
+        consts: numbers, arrays of the grid's shape, vectors, tensors or py-pde's fields, by name.
+        user_funcs: vectorised functions, by name. They take no field.
+
+    Raises:
+        ValueError: for a nonlinear term, an unknown name or a syntax error, with its place marked.
+
+    Example:
+        >>> import pennylane_toeplitz as pt
+        >>> eq = pt.PDE("laplace(u) - x * u", pt.Grid([(0, 3)], 3), bc={"x-": {"value": 5}})
+        >>> eq.matrix().toarray()
+        array([[-3.5,  1. ,  0. ],
+               [ 1. , -3.5,  1. ],
+               [ 0. ,  1. , -3.5]])
+        >>> eq.forcing()
+        array([10.,  0.,  0.])
+    """
+
+    def __init__(
+        self, rhs: Any, grid: Any, bc: Any = None, consts: Any = None, user_funcs: Any = None
+    ) -> None:
+        self._rhs, self._grid, self._bc = _read_rhs(rhs), as_grid(grid), _own_copy(bc)
+        self._consts = {
+            name: read_constant(value, f"consts[{name!r}]", self.grid)
+            for name, value in entries(consts, "consts", "{'D': 0.1}").items()
+        }
+        self._user_funcs = entries(user_funcs, "user_funcs", "{'f': np.sin}")
+        self._equation = self._read()
+        if len(self.fields) * self._equation.domain.grid.points <= _CHECKED_UNKNOWNS:
+            self.matrix()
+            if not self._equation.varies_in_time:
+                self.forcing()
+
+    def _read(self) -> LinearEquation:
+        names = [identifier(field, "rhs", self.grid) for field in self.fields]
+        others = [identifier(each, "consts", self.grid) for each in self._consts]
+        if repeated := [name for name in names if (names + others).count(name) > 1]:
+            raise ValueError(f"{repeated[0]!r} names a field, and is given twice. Rename one.")
+        assembly = Assembly(_domain(self.grid), len(names))
+        parser = formula_parser(self.grid, self._consts, self._user_funcs)
+        conditions = read_conditions(self._bc, self.grid, self.fields, parser)
+        known = {name: Field(number) for number, name in enumerate(names)}
+        rates = []
+        for number, (field, text) in enumerate(self._rhs.items()):
+            operators = Calculus(assembly, conditions, number).operators()
+            own = replace(parser, names={**parser.names, **known}, operators=operators)
+            rates.append(own.parse(Text.of(f"rhs[{field!r}]", text)))
+        return LinearEquation(assembly, tuple(rates), conditions)
+
+    def _public_arguments(self) -> dict[str, Any]:
+        given = {"bc": self._bc, "consts": self._consts, "user_funcs": self._user_funcs}
+        return {"rhs": self.rhs, "grid": self.grid, **given}
+
+    def __repr__(self) -> str:
+        return f"PDE({self._rhs!r}, {self.grid})"
+
+    @property
+    def rhs(self) -> dict[str, str]:
+        """The text of each field's rate."""
+        return dict(self._rhs)
+
+    @property
+    def grid(self) -> Grid:
+        """The grid."""
+        return self._grid
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        """The names of the fields, in the order of ``rhs``."""
+        return tuple(self._rhs)
+
+    def matrix(self, t: float = 0.0) -> sparse.csr_array:
+        """:math:`A` as a SciPy sparse array, which is the same at every time.
+
+        The field is the most significant index, and the axes follow in C order.
+        """
+        real(t, "t")
+        return self._equation.matrix.copy()
+
+    def forcing(self, t: float = 0.0) -> np.ndarray:
+        """:math:`b` at a time, as a flat array: the sources, and what the boundary values add."""
+        return self._equation.forcing(real(t, "t"))[0]
+
+    @property
+    def _operator(self) -> GridOperator:
+        return self._equation.operator
+
+    @property
+    def _is_homogeneous(self) -> bool:
+        return not self._equation.sources and not self._equation.boundary_values
+
+    @property
+    def _generators(self) -> tuple[Generator, ...] | None:
+        """Diffusion and drift along each axis, if ``A`` is nothing else."""
+        generators, shift = self._equation.transport or (None, 0)
+        return None if shift else generators
+
+    def _boundary(self, field: int, axis: int, upper: bool, t: float) -> Boundary | None:
+        """The condition on one side, unless the axis wraps round."""
+        ends = self._equation.conditions[field][axis]
+        if isinstance(ends, str):
+            return None
+        return ends[upper].at(self._equation.domain, axis, upper, t, self.fields[field])
+
+
+def require_equation(eq: Any) -> PDE:
+    """Refuse anything but a :class:`PDE`."""
+    if not isinstance(eq, PDE):
+        raise TypeError(
+            f"eq must be a PDE of pennylane_toeplitz; got {shown(eq)}. Pass, say, "
+            "pt.PDE('laplace(u)', pt.Grid([(0, 1)], 64))."
+        )
+    return eq
