@@ -7,27 +7,28 @@ The part of plain profiles, such as a lifting function, is known and takes no ga
 Bound: exact, up to rounding. Of too many modes, the bands that can add least are left out, and the
 most that they can add enters the bound.
 
-Cost: about one CNOT for each mode. The scale is the sum over the bands of the norm of their
+Cost: one or two CNOTs for each mode. The scale is the sum over the bands of the norm of their
 amplitudes times that of their row, which tends to a limit as the grid is refined.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
+from ...circuits._encoding import Encoding
+from ...linalg._binary import wires_for
 from ...linalg._limits import Infeasible, Unsuited
 from ...linalg.operators._grid import Axis, Grid
 from ...linalg.tensor_trains._modal_sum import FilteredModes, ModalSum, amplitudes_on
 from ...linalg.tensor_trains._profile import Profile
 from ...linalg.tensor_trains._train import TensorTrain, safe_norm
-from ._reduced import EXACT, Reduced, Reduction
-from ._small_matrix import applying
+from ...primitives.synthesis._state import multiplexed_route
+from ._reduced import EXACT, Reduced, loading_on_a_line
 
 _MAX_MODES = 2**12
 _FIRST_BAND = 8  # modes along each axis
@@ -76,31 +77,38 @@ def _within_limit(bands: list[_Band]) -> tuple[list[_Band], float]:
 
 
 def _unit(parts: list[np.ndarray], bands: list[_Band], scale: float) -> np.ndarray:
-    """A unit vector of at least two entries, in which each band has the weight of its size."""
-    pairs = zip(parts, bands, strict=True)
-    whole = np.concatenate(
-        [part / safe_norm(part) * math.sqrt(b.size / scale) for part, b in pairs]
-    )
-    return np.pad(whole, (0, int(len(whole) == 1)))
+    """A unit vector on one wire or more, in which each band has the weight of its size."""
+    weights = [math.sqrt(band.size / scale) for band in bands]
+    whole = np.concatenate([p / safe_norm(p) * w for p, w in zip(parts, weights, strict=True)])
+    whole = whole if whole.imag.any() else whole.real
+    return np.pad(whole, (0, 2 ** max(wires_for(len(whole)), 1) - len(whole)))
 
 
-def weighted_sum(vector: TensorTrain, state: ModalSum) -> tuple[Reduction, complex]:
-    """``vdot(vector, state)``, as a circuit for the filtered modes and the profiles' known part."""
+def _by_multiplexers(vector: np.ndarray, wires: Sequence[int]) -> Encoding:
+    return multiplexed_route(lambda: vector, np.isrealobj(vector), wires).build()
+
+
+def weighted_sum(vector: TensorTrain, state: ModalSum, is_routed: bool) -> tuple[Reduced, complex]:
+    """``vdot(vector, state)``, as a circuit for the filtered modes and the profiles' known part.
+
+    Fitting the circuit to a chip's line of qubits takes seconds. Unless it ``is_routed``, it has
+    plain multiplexed rotations instead, and its loading is already part of it.
+    """
     found = [band for term in state.terms for band in _bands(vector, term) if band.size]
     if not found:
         raise Unsuited("it would leave the device nothing to do")
     bands, left_out = _within_limit(found)
     scale = math.fsum(band.size for band in bands)
+    amplitudes = _unit([band.amplitudes for band in bands], bands, scale)
     row = _unit([band.row for band in bands], bands, scale)
-    of_units = applying(row[np.newaxis], _unit([band.amplitudes for band in bands], bands, scale))
-
     # Each inner product with a mode or a profile is rounded, relative to the two norms.
     sizes = [term.size * math.sqrt(term.table.size) for term in state.terms]
     rounding = EXACT * vector.norm() * math.fsum([*sizes, *(each.norm for each in state.profiles)])
 
-    def build() -> Reduced:
-        reduced = of_units.build()
-        error = scale * reduced.error + left_out + rounding
-        return replace(reduced, scale=scale * reduced.scale, error=error)
-
-    return Reduction(of_units.cnots, build), sum(vector.vdot(p.train) for p in state.profiles)
+    wires = range(wires_for(len(row)))
+    load = loading_on_a_line if is_routed else _by_multiplexers
+    unloading = load(row.conj(), wires)
+    error = scale * unloading.error + left_out + rounding
+    reduced = Reduced(amplitudes, wires, unloading.circuit.inverse(), (), scale, error)
+    known = sum(vector.vdot(profile.train) for profile in state.profiles)
+    return reduced if is_routed else reduced.with_loading(load), known

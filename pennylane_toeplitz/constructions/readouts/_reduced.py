@@ -63,9 +63,9 @@ class Reduced:
             ignored=[places[wire] for wire in self.ignored],
         )
 
-    def with_loading(self) -> Reduced:
+    def with_loading(self, load: Callable[..., Encoding] = loading_on_a_line) -> Reduced:
         """The same with the loading of its vector in the circuit, and so with no input wires."""
-        loading = loading_on_a_line(self.vector, self.inputs)
+        loading = load(self.vector, self.inputs)
         circuit = Circuit.of([loading.circuit, self.circuit])
         error = self.error + self.scale * loading.error
         return replace(self, vector=np.ones(1), inputs=(), circuit=circuit, error=error)

@@ -85,7 +85,7 @@ def _isometry(vectors: np.ndarray, wires: Sequence[int], weights: np.ndarray) ->
     return found._replace(circuit=fitted.circuit, error=found.error + fitted.error)
 
 
-def applying(matrix: np.ndarray, amplitudes: np.ndarray) -> Reduction:
+def _applying(matrix: np.ndarray, amplitudes: np.ndarray) -> Reduction:
     """The state ``matrix @ amplitudes``. The rows of the matrix are padded to a power of two."""
     left, singular, right = np.linalg.svd(np.real_if_close(matrix), full_matrices=False)
     norm = safe_norm(amplitudes)
@@ -122,7 +122,7 @@ def cell_sums(state: ModalSum, cells: Sequence[int]) -> list[Reduction]:
     columns, amplitudes = _columns(state, math.prod(cells))
     means = cell_means_of_train(columns.cores, state.shape, cells).reshape(len(amplitudes), -1)
     root_size = math.sqrt(math.prod(state.shape) // math.prod(cells))
-    return [applying(root_size * _by_cell(means, cells).T, amplitudes)]
+    return [_applying(root_size * _by_cell(means, cells).T, amplitudes)]
 
 
 def cell_norms(state: ModalSum, cells: Sequence[int], budget: float) -> list[Reduction]:
@@ -143,7 +143,7 @@ def cell_norms(state: ModalSum, cells: Sequence[int], budget: float) -> list[Red
     _require_entries(math.prod(cells) * kept * len(amplitudes))
     factors = directions[:, :, :kept] * np.sqrt(squares[:, None, :kept])
     matrix = _by_cell(_padded(factors).transpose(1, 2, 0), cells).swapaxes(1, 2)
-    whole = applying(matrix.reshape(len(amplitudes), -1).T, amplitudes)
+    whole = _applying(matrix.reshape(len(amplitudes), -1).T, amplitudes)
 
     def build() -> Reduced:
         reduced = whole.build()
@@ -160,7 +160,7 @@ def inner_product(probe: ModalSum, state: ModalSum) -> list[Reduction]:
         raise Unsuited("it would leave the device nothing to do")
     rows, probe_amplitudes = _columns(probe, 1)
     columns, amplitudes = _columns(state, len(probe_amplitudes))
-    whole = applying(_padded(overlaps(rows.cores, columns.cores)[:, :, 0]).T, amplitudes)
+    whole = _applying(_padded(overlaps(rows.cores, columns.cores)[:, :, 0]).T, amplitudes)
 
     def build() -> Reduced:
         reduced, norm = whole.build(), safe_norm(probe_amplitudes)

@@ -22,6 +22,7 @@ from ._experiment import (
     in_modes,
     phases_for,
     with_each_reference,
+    with_followed_reference,
     without_reference,
 )
 from ._overlap import Overlap, overlap
@@ -51,22 +52,23 @@ def _conjugate(weights: Profile) -> Profile:
 
 def reduced_sum(state: BlockEncoding, weights: Profile, sampling: Sampling) -> ReducedSum | None:
     """The read-out on the state's modes, unless it has none or the whole circuit errs less."""
+    has_counts = sampling.shots is not None
+    is_routed = has_counts and (sampling.device is not None or sampling.mitigate)
     try:
-        reduction, known = weighted_sum(_conjugate(weights).train, in_modes(state))
-        reduced = reduction.build().renumbered()
+        reduced, known = weighted_sum(_conjugate(weights).train, in_modes(state), is_routed)
     except Infeasible:
         return None
-    if sampling.shots is None:
-        experiments = [without_reference(reduced)]
-    else:
-        is_real = state.is_real and weights.is_real
+    is_real = state.is_real and weights.is_real
+    if is_routed:
         experiments = with_each_reference(reduced, is_real, np.zeros(1, int))
+    else:
+        # No device is named, so the shots are drawn from the simulated circuit, in any number.
+        plain = replace(without_reference(reduced), is_drawn=True)
+        experiments = [with_followed_reference(plain, is_real) if has_counts else plain]
     held = [each for each in experiments if holds(sampling.device, each.num_wires)]
     if not held or reduced.scale > _LEAST_LOSS * weights.norm:
         return None
     best = min(held, key=lambda each: each.log_cost)
-    # With no device named, shots are drawn from the simulated circuit, and any number is free.
-    best = replace(best, is_drawn=sampling.device is None)
     return ReducedSum(best, known, best.scale * float(state.subnormalization))
 
 

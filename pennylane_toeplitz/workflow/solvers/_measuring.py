@@ -12,11 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...linalg._grounds import Grounds, distinct
-from ...linalg._limits import ROUNDING, Infeasible
+from ...linalg._limits import ROUNDING
 from ...linalg.operators._grid import Axis, Grid
 from ...linalg.tensor_trains._profile import Profile
 from ...linalg.tensor_trains._train import safe_norm
 from ...templates._base import BlockEncoding
+from ..execution._run import work_of
 from ..readout._overlap import Overlap
 from ..readout._sampling import Sampling
 from ..readout._weighted_sum import ReducedSum, measured_sum, reduced_sum
@@ -24,6 +25,7 @@ from ..reports._cost import Cost, cost
 from ._functionals import Functional
 from ._quantities import Quantity
 from ._questions import Question
+from ._running import SLOW_WORK
 from ._solved import Simulated, Solved
 
 _NO_CIRCUIT = Cost(
@@ -147,6 +149,15 @@ class _Reader:
                 return plan if other.reduced is None else other
         return plan
 
+    def _may_replace(self, plan: _Plan, tighter: _Plan) -> bool:
+        """Whether a plan on a more exact state scatters no more, and is not slow to simulate."""
+        if tighter.reduced is not None:
+            return True
+        if self._sampling.shots is not None:
+            return plan.reduced is None
+        gates, wires = len(tighter.state._current.gates), len(tighter.state.wires)
+        return plan.reduced is None or work_of(gates, wires) <= SLOW_WORK
+
     def _tightened(self, plan: _Plan, asked: Functional, length: float) -> _Plan:
         """A plan whose bound on a derivative is useful, or else hidden by the shots' scatter."""
         solved, state, shots = self._solved, plan.state, self._sampling.shots
@@ -163,9 +174,8 @@ class _Reader:
             for method in methods:
                 with suppress(ValueError):
                     tighter = self._plan(solved.state_with(epsilon, method), method, asked)
-                    if tighter.reduced is None and plan.reduced is not None:
-                        raise Infeasible("it cannot be reduced")
-                    return min(plan, tighter, key=lambda each: each.state.error_bound)
+                    if self._may_replace(plan, tighter):
+                        return min(plan, tighter, key=lambda each: each.state.error_bound)
         return plan
 
     def _run(self, plan: _Plan, asked: Functional) -> Quantity:
