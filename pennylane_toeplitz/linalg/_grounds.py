@@ -24,6 +24,7 @@ _LEVELS: tuple[Precomputed, ...] = get_args(Precomputed)
 _ESTIMATED = "The bound's term for the rounding of {} is an estimate with a margin, and no proof."
 CONTOUR_ROUNDING = _ESTIMATED.format("a contour integral of resolvents")
 EIGENMODE_ROUNDING = _ESTIMATED.format("the eigenmodes")
+SOLVE_ROUNDING = _ESTIMATED.format("sparse linear solves")
 EXPM_ROUNDING = _ESTIMATED.format("dense matrix exponentials")
 
 UNRECORDED = ("This result was made or stored without a record of what its bound assumes.",)

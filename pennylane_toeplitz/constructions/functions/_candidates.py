@@ -18,17 +18,19 @@ from .convolution._open_kernel import open_kernels
 from .convolution._window import windows
 from .dense._dense import dense_matrices
 from .dense._identity import multiples_of_identity
+from .inverse._dissection import dissections
 from .inverse._factors import geometric_factors
 from .inverse._hierarchical import hierarchical_bases
-from .inverse._singular_values import singular_value_polynomials
+from .inverse._singular_values import banded_singular_values, singular_value_polynomials
 from .inverse._split import ewald_splits
 from .low_rank._band_modes import band_modes
 from .low_rank._end_corrections import end_corrections
 from .low_rank._long_drift import boundary_corrections
+from .low_rank._sketched_modes import sketched_modes
 from .low_rank._transport_modes import transport_modes
 from .polynomial._face_steps import face_polynomials
-from .polynomial._power_series import neumann_polynomials, taylor_polynomials
-from .polynomial._qubitization import walk_polynomials
+from .polynomial._power_series import banded_taylor, neumann_polynomials, taylor_polynomials
+from .polynomial._qubitization import banded_walks, walk_polynomials
 from .reductions._both_ends import from_both_ends
 from .reductions._low_pass import low_passes
 from .reductions._mirror_images import images, mirrored
@@ -46,6 +48,15 @@ from .splitting._trotter import product_formulas
 
 Construction = Callable[[Target], list[Option]]
 """It gives a target's options, or refuses it with a reason. It must be quick."""
+
+_GENERAL: dict[str, Construction] = {
+    "sketched-modes": sketched_modes,
+    "banded-qubitization": banded_walks,
+    "banded-taylor": banded_taylor,
+    "banded-qsvt": banded_singular_values,
+    "dissection": dissections,
+}
+"""Those for any operator. They read its sparse matrix, which the others spare themselves."""
 
 CONSTRUCTIONS: dict[str, Construction] = {
     "identity": multiples_of_identity,
@@ -74,6 +85,7 @@ CONSTRUCTIONS: dict[str, Construction] = {
     "hierarchical": hierarchical_bases,
     "split": ewald_splits,
     "qsvt": singular_value_polynomials,
+    **_GENERAL,
     "phase": without_phase,
     "mirrored": mirrored,
     "images": images,
@@ -89,12 +101,20 @@ NAMED_CONSTRUCTIONS = frozenset(CONSTRUCTIONS) - {*WRAPPERS, "tensor-product"}
 _WITH_GRADIENT = ("table", "eigenmodes", "mirrored")
 _WITH_CUTOFF = (*_WITH_GRADIENT, "lchs", "singular-modes", "tensor-product")
 # A profile can be loaded on the registers of these, or of the constructions inside them.
-_WITH_PROFILE = (*_WITH_CUTOFF, "filter-series", "exponentials", "modes", "phase", "recognised")
+_WITH_PROFILE = (
+    *(*_WITH_CUTOFF, "filter-series", "exponentials"),
+    *("modes", "sketched-modes", "phase", "recognised"),
+)
 # Their subnormalization is the true norm, which may lie far below the bound that estimates use.
-_AT_TRUE_NORM = ("dense", "window", "singular-modes", "modes", "tensor-product")
+_AT_TRUE_NORM = ("dense", "window", "singular-modes", "modes", "sketched-modes", "tensor-product")
 _LEAST_SHARE = 1 / 6  # of its estimate, below which no option is expected to come
 # A smooth table may need very few of its entries' CNOTs.
-_OWN_LEAST_SHARES = {"table": 1 / 100, "fourier": 1 / 100, "convolution": 1 / 40}
+_OWN_LEAST_SHARES = {
+    "table": 1 / 100,
+    "fourier": 1 / 100,
+    "convolution": 1 / 40,
+    "dissection": 1 / 40,
+}
 # These see only the function's values, so they gain nothing from recognising it.
 _BY_VALUES = ("dense", "table", "eigenmodes", "convolution", "exponentials")
 
@@ -123,6 +143,8 @@ def _guarded(target: Target, option: Option, pool: AncillaPool, bound: CostBound
 def _applicable(target: Target, only: Sequence[str] | None) -> list[str]:
     """The constructions that can honour the target's settings."""
     names = list(only or CONSTRUCTIONS)
+    if not (target.names.weighs_general or target.is_unstructured):
+        names = [name for name in names if name not in _GENERAL or name == target.names.chosen]
     if target.steps or target.order:
         return ["trotter"]
     if target.is_manual:

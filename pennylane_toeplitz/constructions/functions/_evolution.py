@@ -104,7 +104,7 @@ class Evolution:
         line = self.target.line
         if line.direction.real:
             raise Unsuited("off its diagonal T is not skew-Hermitian; use another method")
-        band = line.hermitian.band.hermitian_part()
+        band = line.stencil.band.hermitian_part()
         rate = complex(self.t * band.norm * line.direction)
         return UnitaryForm(band, rate, abs(self.t) * line.mismatch + self.rounding)
 

@@ -22,6 +22,8 @@ class MethodNames(NamedTuple):
     chosen: str = "auto"
     sets_pool: bool = False
     """Whether the class's smallest pool is that of its groups, and not that of the whole list."""
+    weighs_general: bool = False
+    """Whether the constructions for any operator compete even where it has a structure."""
 
     def for_request(self, method: str, grid: Grid) -> MethodNames:
         """The names with a method chosen. On axes that wrap round, all modes are Fourier modes."""
@@ -80,6 +82,17 @@ HEAT_NAMES = MethodNames(
     _groups(band=("table",), series=("filter-series", "face-steps"), modes=(*_OWN_MODES, "modes")),
     (*WRAPPERS, *_BOUNDARY_WRAPPERS),
     sets_pool=True,
+)
+EQUATION_NAMES = MethodNames(
+    _groups(
+        table=("table", "eigenmodes"),
+        modes=("modes", "singular-modes", "sketched-modes"),
+        qubitization=("qubitization", "banded-qubitization"),
+        taylor=("taylor", "banded-taylor"),
+        qsvt=("qsvt", "banded-qsvt"),
+        hierarchical=("hierarchical", "dissection"),
+    ),
+    weighs_general=True,
 )
 LAPLACIAN_NAMES = MethodNames(
     _groups(

@@ -18,6 +18,7 @@ from ...linalg._limits import PRECISION, Infeasible, Unsuited, checked_exp, requ
 from ...linalg.functions._on_a_line import Line
 from ...linalg.functions._target import Diffusion, MatrixFunction
 from ...linalg.low_rank._propagator import log_norm_range
+from ...linalg.operators._banded import Banded
 from ...linalg.operators._exact import exact_exponent, exact_parts, from_parts
 from ...linalg.operators._grid import Axis
 from ...linalg.operators._operator import GridOperator
@@ -96,6 +97,13 @@ class Target(MatrixFunction):
                 "on every axis; use another method"
             )
         return self.toeplitz
+
+    @property
+    def banded(self) -> Banded:
+        """The sparse matrix, for a construction that has a cheaper form for a Toeplitz one."""
+        if self.operator.toeplitz is not None or self.is_cut:
+            raise Unsuited("it is for all modes of a matrix that is not Toeplitz; use 'auto'")
+        return Banded.of(self.operator)
 
     @property
     def line(self) -> Line:

@@ -19,7 +19,8 @@ from ..spectra._sinusoids import frequencies_at
 from ._laplacian_spectrum import LaplacianSpectrum
 from ._refinement import refined_inverse
 from ._spectrum import CirculantSpectrum
-from ._target import MatrixFunction, numerical_abscissa
+from ._target import MatrixFunction
+from ._unstructured import numerical_abscissa
 
 _WORTH_REFINING = 1e-11  # an inverse that has lost this share of its norm to its condition number
 
@@ -134,6 +135,8 @@ def _exponential(target: MatrixFunction, t: float) -> np.ndarray:
         return _references.circulant(np.where(_kept_modes(axis, count), values, 0), axis.skew)
     if (diffusion := target.diffusion) is not None:
         return diffusion.generator.exponential(diffusion.t) * np.exp(diffusion.exponent)
+    if target.is_unstructured and not target.is_cut:
+        return linalg.expm(t * target.operator.sparse().toarray())
     return dense(target)[0]
 
 

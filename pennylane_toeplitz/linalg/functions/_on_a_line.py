@@ -10,6 +10,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebval
 
 from .._limits import PRECISION, ROUNDING, Infeasible, Unsuited, checked_exp, require_precision
+from ..operators._banded import Banded, schur_norm
 from ..operators._stencil import Stencil
 from ..polynomials._series import Series, chebyshev_series
 from ..spectra._hermitian_spectrum import HermitianSpectrum, hermitian_spectrum
@@ -53,7 +54,7 @@ class Line:
 
     origin: complex
     direction: complex
-    hermitian: Stencil
+    hermitian: Stencil | Banded
     mismatch: float
 
     @staticmethod
@@ -70,6 +71,25 @@ class Line:
             return None
         return Line(matrix.diagonal, direction, rotated, rotated.asymmetry)
 
+    @staticmethod
+    def of_banded(matrix: Banded) -> Line | None:
+        """The same for any matrix. Its Hermitian one is centred, and has no known spectrum."""
+        direction = matrix.direction
+        turned = matrix.mapped(direction.conjugate())
+        centred = turned.mapped(1, -turned.centre)
+        hermitian = centred.hermitian_part()
+        mismatch = schur_norm(centred.entries - hermitian.entries)
+        if mismatch > PRECISION * matrix.norm or not hermitian.norm:
+            return None
+        mismatch += _QUERY_ROUNDING * matrix.norm
+        return Line(direction * turned.centre, direction, hermitian, mismatch)
+
+    @property
+    def stencil(self) -> Stencil:
+        """The Hermitian matrix, for a construction that only a Toeplitz matrix is given to."""
+        assert isinstance(self.hermitian, Stencil)
+        return self.hermitian
+
     def rate(self, function: ScalarFunction, radius: float) -> complex | None:
         """The ``rate`` of an exponential, as a multiple of ``exp(rate * x)`` on ``[-1, 1]``."""
         if not isinstance(function, Exponential):
@@ -79,7 +99,7 @@ class Line:
     @property
     def spectrum(self) -> HermitianSpectrum:
         """That of the Hermitian matrix."""
-        return hermitian_spectrum(self.hermitian)
+        return hermitian_spectrum(self.stencil)
 
     def points(self, eigenvalues: np.ndarray) -> np.ndarray:
         """The matrix's eigenvalues, from those of the Hermitian one."""

@@ -18,15 +18,13 @@ from ..operators._operator import GridOperator, LaplacianForm
 from ..operators._stencil import Stencil
 from ..operators._symbol import Symbol, growth_bound
 from ..spectra._axis_modes import modes_up_to
-from ..spectra._conditioning import conditioning
+from ..spectra._conditioning import Conditioning, conditioning
 from ..spectra._hermitian_spectrum import hermitian_spectrum
 from ..spectra._symbol_samples import numerical_support
 from ._laplacian_spectrum import LaplacianSpectrum
 from ._scalar import Exponential, Reciprocal, ScalarFunction
 from ._spectrum import BandSpectrum, CirculantSpectrum, Spectrum, finite_values
-
-_MILD_GROWTH = 1.0  # up to this exponent, a loose bound on a norm costs next to nothing
-_MAX_DENSE = 2**10  # rows of an operator with no structure, whose norm is found from its matrix
+from ._unstructured import MAX_DENSE_ROWS, MILD_GROWTH, log_norm_bound, sparse_conditioning
 
 
 def count_modes(axis: Axis, max_mode: int | None) -> int:
@@ -154,6 +152,19 @@ class MatrixFunction:
         pairs = zip(self.operator.summands, self.max_modes, strict=True)
         return [MatrixFunction(self.function, summand, (max_mode,)) for summand, max_mode in pairs]
 
+    @property
+    def is_unstructured(self) -> bool:
+        """Whether it has none of those forms, nor a transport form along each axis."""
+        if self.operator.toeplitz is not None or self.operator.laplacian is not None:
+            return False
+        return any(factor.diffusion is None for factor in self.factors or [self])
+
+    @property
+    def conditioning(self) -> Conditioning:
+        """What is known of the operator's singular values."""
+        matrix = self.operator.toeplitz
+        return sparse_conditioning(self.operator) if matrix is None else conditioning(matrix)
+
     @cached_property
     def log_norm(self) -> float:
         """The log of a bound on an exponential's norm, which is tight if the operator is normal."""
@@ -172,13 +183,10 @@ class MatrixFunction:
         if matrix is not None:
             return numerical_support(matrix.hermitian_part().folded(), t)
         if self.diffusion is None:
-            centre, radius = self.operator.disc
-            if self.grid.points > _MAX_DENSE:
-                return (t * centre).real + abs(t) * radius
-            return numerical_abscissa(t * self.operator.sparse().toarray())
+            return log_norm_bound(self.operator, t)
         generator, duration, exponent, _ = self.diffusion
         _, growth = generator.log_norm_range(duration)
-        if growth > _MILD_GROWTH:
+        if growth > MILD_GROWTH:
             growth = max(log_norm_range(generator, duration, False)[1], 0.0)
         return exponent.real + growth
 
@@ -206,10 +214,10 @@ class MatrixFunction:
         return matrix is None or hermitian_spectrum(matrix).eigenvalues is not None
 
     def _small_matrix(self) -> np.ndarray:
-        if self.grid.points > _MAX_DENSE:
+        if self.grid.points > MAX_DENSE_ROWS:
             raise Infeasible(
-                f"its operator has no known structure, and so may have {_MAX_DENSE:,} rows; use "
-                "fewer points"
+                f"its operator has no known structure, and so may have {MAX_DENSE_ROWS:,} rows; "
+                "use fewer points"
             )
         return self.operator.sparse().toarray()
 
@@ -222,12 +230,8 @@ class MatrixFunction:
             return self.laplacian.norm
         if self.function.is_sampled:
             return float(np.abs(finite_values(self.function, self.eigenvalues[0])).max())
-        if self.toeplitz is not None:
-            smallest = conditioning(self.toeplitz).smallest
-        elif self.laplacian is not None:
-            smallest = 0.0
-        else:
-            smallest = float(np.linalg.norm(self._small_matrix(), -2))
+        is_singular = self.toeplitz is None and self.laplacian is not None
+        smallest = 0.0 if is_singular else self.conditioning.smallest
         return 1 / smallest if smallest else math.inf
 
     @cached_property
@@ -283,8 +287,3 @@ class MatrixFunction:
         if np.iscomplexobj(points):  # on a branch cut, even a real point has two sides
             mirrored = np.where(points.imag == 0, mirrored, self.function(points.conj()).conj())
         return bool(np.abs(values - mirrored).max() <= PRECISION * self.norm)
-
-
-def numerical_abscissa(matrix: np.ndarray) -> float:
-    """The largest real part in a dense matrix's numerical range."""
-    return float(np.linalg.eigvalsh(matrix + matrix.conj().T)[-1]) / 2

@@ -33,8 +33,8 @@ def _extended(values: np.ndarray, offset: Offset, grid: Grid) -> np.ndarray:
     return values
 
 
-def diagonals_of(block: sparse.sparray, grid: Grid) -> Diagonals:
-    """The diagonals that are not zero, of a matrix on one field. The offsets are folded."""
+def full_diagonals(block: sparse.sparray, grid: Grid) -> Iterator[tuple[Offset, np.ndarray]]:
+    """Each folded offset that has an entry, and its diagonal. That is 0 beyond an open end."""
     entries = sparse.coo_array(block, dtype=np.result_type(block.dtype, float), copy=True)
     entries.sum_duplicates()
     entries.eliminate_zeros()
@@ -45,14 +45,18 @@ def diagonals_of(block: sparse.sparray, grid: Grid) -> Diagonals:
             line += (axis.points // 2 - line) // axis.points * axis.points
     sizes = np.array(grid.shape)
     keys = np.ravel_multi_index(tuple(steps + sizes[:, None]), tuple(2 * sizes))
-    diagonals = {}
     for key in np.unique(keys):
         chosen = np.flatnonzero(keys == key)
         offset = tuple(map(int, steps[:, chosen[0]]))
         values = np.zeros(grid.shape, entries.dtype)
         values[tuple(rows[:, chosen])] = entries.data[chosen]
-        diagonals[offset] = compact(_extended(values, offset, grid))
-    return diagonals
+        yield offset, values
+
+
+def diagonals_of(block: sparse.sparray, grid: Grid) -> Diagonals:
+    """The same diagonals, each of the least shape."""
+    found = full_diagonals(block, grid)
+    return {offset: compact(_extended(values, offset, grid)) for offset, values in found}
 
 
 def _at_middle(values: np.ndarray, kept: int | None = None) -> np.ndarray:

@@ -66,7 +66,7 @@ def _distance_of_numerical_range(matrix: Stencil) -> float:
     return max(0.0, *(-numerical_support(matrix, cmath.rect(1, angle)) for angle in angles))
 
 
-def _estimate_smallest(section: sparse.csc_array) -> float:
+def estimate_smallest(section: sparse.csc_array) -> float:
     """An upper bound on the smallest singular value, close to it, by inverse iteration."""
     try:
         factors = splu(section, permc_spec="NATURAL")
@@ -82,7 +82,7 @@ def _estimate_smallest(section: sparse.csc_array) -> float:
     return 1 / growth
 
 
-def _certified_smallest(section: sparse.csc_array, half_bandwidth: int, estimate: float) -> float:
+def certified_smallest(section: sparse.csc_array, half_bandwidth: int, estimate: float) -> float:
     """A lower bound for a matrix of norm 1 or less: ``T^dagger T - s**2`` has a Cholesky factor."""
     gram = section.conj().T @ section
     size = gram.shape[0]
@@ -112,8 +112,8 @@ def _of_open_band(matrix: Stencil) -> Conditioning | None:
     if rows <= band.half_bandwidth:
         return None
     section = replace(matrix, axes=(Axis(rows, boundary="open"),)).sparse() / band.norm
-    estimate = _estimate_smallest(section)
-    least = band.norm * _certified_smallest(section, band.half_bandwidth, estimate)
+    estimate = estimate_smallest(section)
+    least = band.norm * certified_smallest(section, band.half_bandwidth, estimate)
     found = Conditioning(least, band.norm * estimate, _largest(matrix))
     if rows == matrix.size:
         return found

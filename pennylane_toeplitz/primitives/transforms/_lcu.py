@@ -83,11 +83,15 @@ def lcu(
     return Encoding(circuit, index, subnormalization)
 
 
-def _narrowed(
+def narrowed(
     table: np.ndarray, matters: np.ndarray, wires: Sequence[int]
 ) -> tuple[np.ndarray, list[int]]:
-    """A table of angles, reduced to the wires on which its relevant entries depend."""
-    shape = (2,) * len(wires)
+    """A table of angles, reduced to the wires on which its relevant entries depend.
+
+    The wires spell its first index. It may have further ones, which stay.
+    """
+    others = table.shape[1:]
+    shape = (2,) * len(wires) + others
     table, matters = np.where(matters, table, 0).reshape(shape), matters.reshape(shape)
     needed = list(wires)
     for axis in reversed(range(len(wires))):
@@ -98,7 +102,7 @@ def _narrowed(
             table = np.where(first_matters, first, second)
             matters = first_matters | second_matters
             del needed[axis]
-    return table.ravel(), needed
+    return table.reshape(-1, *others), needed
 
 
 def _prepare_sparse(amplitudes: np.ndarray, index: Sequence[int]) -> Circuit:
@@ -107,7 +111,7 @@ def _prepare_sparse(amplitudes: np.ndarray, index: Sequence[int]) -> Circuit:
     for count, wire in enumerate(index):
         sizes = np.linalg.norm(amplitudes.reshape(2**count, 2, -1), axis=-1)
         half_angles = np.arctan2(sizes[:, 1], sizes[:, 0])
-        half_angles, selects = _narrowed(half_angles, sizes.any(axis=1), index[:count])
+        half_angles, selects = narrowed(half_angles, sizes.any(axis=1), index[:count])
         pairs = np.column_stack([np.cos(half_angles), np.sin(half_angles)])
         circuit.add(split_amplitude(pairs, [*selects, wire], len(selects)))
     return circuit
@@ -123,7 +127,7 @@ def symmetric_lcu(
     """
     magnitudes = np.abs(weights)
     subnormalization = float(magnitudes.sum())
-    phases = controlled(diagonal(*_narrowed(_angles(weights), magnitudes > 0, index)), control)
+    phases = controlled(diagonal(*narrowed(_angles(weights), magnitudes > 0, index)), control)
     preparation = _prepare_sparse(np.sqrt(magnitudes / subnormalization), index)
     return Encoding(conjugate(preparation, phases, select), index, subnormalization)
 

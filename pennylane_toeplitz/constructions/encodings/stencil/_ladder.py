@@ -70,7 +70,7 @@ def _needs_overflow(axis: Axis, half_bandwidth: int) -> bool:
     return half_bandwidth > 0 and axis.padding > 0
 
 
-def _axis_select(
+def axis_select(
     axis: Axis,
     wires: range,
     code: SignMagnitude,
@@ -79,6 +79,7 @@ def _axis_select(
     control: int | None,
     exact: bool,
 ) -> Circuit:
+    """The shift along one axis by the offset that its part of the index spells."""
     if not code.wires and not code.always:
         return Circuit()
     if axis.padding and not axis.is_open:
@@ -121,7 +122,7 @@ def stencil_by_ladder(
     def build(scratch: AncillaPool) -> Encoding:
         axes = zip(matrix.axes, matrix.registers, codes, overflows, strict=True)
         select = Circuit.of(
-            _axis_select(*axis, scratch, control, exact or hermitian) for axis in axes
+            axis_select(*axis, scratch, control, exact or hermitian) for axis in axes
         )
         if hermitian:
             select.add(controlled(Circuit().x(*sign_wires(codes)), control))

@@ -51,7 +51,7 @@ def leaking_axes(matrix: Stencil) -> list[int]:
 
 
 def zero_on_padding(
-    matrix: Stencil,
+    matrix: Grid,
     leaking: Sequence[int],
     build: Builder,
     pool: AncillaPool,

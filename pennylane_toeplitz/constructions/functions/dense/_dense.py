@@ -18,7 +18,7 @@ from ....circuits._encoding import Encoding
 from ....linalg._grounds import EXPM_ROUNDING, assume, precompute
 from ....linalg._limits import ROUNDING, Infeasible, Unsuited, checked_exp, require_precision
 from ....linalg.functions._dense import dense
-from ....linalg.functions._target import numerical_abscissa
+from ....linalg.functions._unstructured import MILD_GROWTH, exponentiated, numerical_abscissa
 from ....linalg.operators import _references
 from ....linalg.operators._exact import exact_exponent
 from ....linalg.operators._stiff_exponential import stiff_exponential
@@ -45,6 +45,9 @@ def _exponential(target: Target, t: float) -> tuple[np.ndarray, complex, float]:
     centre, radius = target.operator.disc
     matrix = t * target.operator.shifted(-centre).sparse().toarray()
     growth = numerical_abscissa(matrix)
+    if target.is_unstructured and growth + (t * centre).real > target.log_norm + MILD_GROWTH:
+        assume(EXPM_ROUNDING)  # its numerical range says too little
+        return exponentiated(target.operator, t)
     rounding = _EXPM_ROUNDING * abs(t) * radius
     toeplitz = target.operator.toeplitz
     is_stiff = rounding > max(_STIFF_SHARE * target.budget / target.norm, _EXACT_ROUNDING)
@@ -95,10 +98,9 @@ def by_dense(
 
 
 def dense_matrices(target: Target) -> list[Option]:
-    """The one matrix."""
-    if target.num_wires > MAX_SYNTHESIS_WIRES:
-        raise Unsuited(
-            f"a dense matrix on {target.num_wires} wires is past the limit of {MAX_SYNTHESIS_WIRES}"
-        )
+    """The one matrix. An equation, which may have no other route, can take one more wire."""
+    most = MAX_SYNTHESIS_WIRES + target.names.weighs_general
+    if target.num_wires > most:
+        raise Unsuited(f"a dense matrix on {target.num_wires} wires is past the limit of {most}")
     estimate = 2 * unitary_cnots(target.num_wires, target.operator.is_real, up_to_diagonal=True)
     return [Option.of_circuit("", estimate, partial(by_dense, target))]

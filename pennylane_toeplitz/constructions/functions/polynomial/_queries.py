@@ -2,6 +2,9 @@
 
 from functools import partial
 
+from ....linalg.operators._banded import Banded
+from ....linalg.operators._diagonals import compact
+from ....linalg.operators._grid import Grid
 from ....linalg.operators._stencil import Stencil
 from ...encodings.stencil._padding import Builder, zero_on_padding
 from .._option import Option
@@ -27,6 +30,12 @@ def gqsp_cnots(matrix: Stencil) -> float:
     return (matrix.num_wires + 1) * (matrix.num_wires + 4.0 * matrix.half_bandwidths[0])
 
 
-def on_points(matrix: Stencil, variant: str, estimate: float, build: Builder) -> Option:
+def banded_cnots(matrix: Banded) -> float:
+    """About the CNOTs of a query for any matrix: its adders, and a table on each side."""
+    tables = max((compact(each).size for each in matrix.diagonals.values()), default=1)
+    return 2 * (_ADDER_CNOTS_A_WIRE * matrix.grid.num_wires + tables)
+
+
+def on_points(matrix: Grid, variant: str, estimate: float, build: Builder) -> Option:
     """The option of a polynomial whose queries keep the padding apart, so that one test serves."""
     return Option.of_circuit(variant, estimate, partial(zero_on_padding, matrix, (), build))

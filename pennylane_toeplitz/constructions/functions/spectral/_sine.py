@@ -57,8 +57,8 @@ def _table(
     order = np.argsort(eigenvalues)
     order = np.concatenate([order[: half - 1 : -1], order[:half]])  # inwards from each end
     noise = np.broadcast_to(line.spectrum.noise, order.shape)[order] + line.mismatch
-    if not line.hermitian.is_real:  # its phase is rounded
-        noise = noise + ROUNDING * line.hermitian.norm
+    if not line.stencil.is_real:  # its phase is rounded
+        noise = noise + ROUNDING * line.stencil.norm
     points = line.points(eigenvalues[order])
     values, rounding = target.function(points), float(target.function.rounding(points, noise).max())
     height = float(np.abs(values).max()) or budget
@@ -72,7 +72,7 @@ def _series(
 ) -> Encoding:
     """A polynomial in ``exp(i pi k / (N + 1))``."""
     line, wavenumber = target.line, basis.wavenumber
-    centre, radius = line.hermitian.diagonal.real, line.hermitian.off_diagonal().norm
+    centre, radius = line.stencil.diagonal.real, line.stencil.off_diagonal().norm
     series = line.laurent(target.function, centre, radius, budget, is_symmetric=True)
     cnots = 2 * basis.analysis.cnots + len(wavenumber.register) * series.degree
     bound.expect_about(cnots, series.maximum(), share=1.0)
@@ -130,7 +130,7 @@ def _by_sines(
     left = _DIAGONAL_SHARE * (target.budget - target.norm * basis.error)
     inner = diagonal(target, basis, left, flags, bound)
     return Encoding(
-        basis.around(inner.circuit, system, target.line.hermitian.array[-1]),
+        basis.around(inner.circuit, system, target.line.stencil.array[-1]),
         [*inner.flags, *basis.flags],
         inner.subnormalization,
         inner.error + inner.subnormalization * basis.error,

@@ -1,0 +1,1 @@
+"""Block encodings of any grid operator: varying coefficients, boundary conditions, fields."""
