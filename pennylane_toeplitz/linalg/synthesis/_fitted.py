@@ -121,16 +121,18 @@ class _Ansatz:
         columns, mask, _, _ = self.task
         rows = mask.any(axis=1)
         # With B the product before a rotation and U the whole, a generator G moves U by U B^H G B.
-        states = (products[:-1] @ columns)[self.stages]
+        states = products[:-1] @ columns
         afterwards = (products[-1][rows] @ products[:-1].conj().swapaxes(1, 2))[self.stages]
-        flipped = np.take_along_axis(states, self.flipped[:, :, None], axis=1)
+        flipped = states[self.stages[:, None], self.flipped]
+        is_whole_rows = mask[rows].all()
         jacobian = []
         for generator, is_free in zip(self.generators, self.is_free.T, strict=True):
             is_diagonal = generator[0, 0] != 0
             entries = np.diag(generator if is_diagonal else generator[:, ::-1])
-            moved = entries[self.bits, None] * (states if is_diagonal else flipped)
+            moved = entries[self.bits, None] * (states[self.stages] if is_diagonal else flipped)
             free = slice(is_free.sum())  # the free rotations come first
-            jacobian.append((afterwards[free] @ moved[free])[:, mask[rows]])
+            changes = (afterwards[free] @ moved[free]).reshape(free.stop, -1)
+            jacobian.append(changes if is_whole_rows else changes[:, mask[rows].ravel()])
         return self._real(np.concatenate(jacobian))
 
     def stepped(self, rotations: np.ndarray, step: np.ndarray) -> np.ndarray:

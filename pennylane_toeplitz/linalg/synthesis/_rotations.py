@@ -10,7 +10,9 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import cossin, qr
+from scipy.linalg import qr
+
+from ._cosine_sine import cosine_sine
 
 _CZ_SIGNS = np.array([1, 1, 1, -1])
 
@@ -61,14 +63,14 @@ def _split_two_by_two(blocks: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.nd
     return left, theta, right
 
 
-def _cosine_sine(blocks: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _split(blocks: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """``blocks = (u0 + u1) RY(angles) (v0 + v1)``, the sums direct, for a stack of unitaries."""
     stack, half = blocks.shape[:-2], blocks.shape[-1] // 2
     flat = blocks.reshape(-1, 2 * half, 2 * half)
     if half == 1:
         left, theta, right = _split_two_by_two(flat)
     else:
-        parts = [cossin(block, p=half, q=half, separate=True) for block in flat]
+        parts = map(cosine_sine, flat)
         left, theta, right = (np.array(part) for part in zip(*parts, strict=True))
     shape = (*stack, 2, half, half)
     return left.reshape(shape), 2 * theta.reshape(*stack, half), right.reshape(shape)
@@ -85,7 +87,7 @@ def _factors(blocks: np.ndarray) -> Iterator[_Factor]:
     if blocks.shape[-1] == 1:
         yield _Factor(None, blocks[..., 0, 0])
         return
-    left, angles, right = _cosine_sine(blocks)
+    left, angles, right = _split(blocks)
     yield from _factors(right)
     yield _Factor(blocks.ndim - 2, _by_wire(angles))
     yield from _factors(left)
@@ -151,7 +153,7 @@ def compression_layers(columns: np.ndarray) -> tuple[list[Layer], np.ndarray]:
     """
     stack, half = columns.shape[:-2], columns.shape[-1]
     completed = np.array([qr(block)[0] for block in columns.reshape(-1, 2 * half, half)])
-    left, angles, _ = _cosine_sine(completed.reshape(*stack, 2 * half, 2 * half))
+    left, angles, _ = _split(completed.reshape(*stack, 2 * half, 2 * half))
     factors = [*_factors(_adjoint(left)), _Factor(len(stack), -_by_wire(angles))]
     layers, diagonal = _layers(factors, len(stack) + half.bit_length())
 

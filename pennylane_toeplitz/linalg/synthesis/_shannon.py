@@ -8,15 +8,17 @@ it too, but is no dependency, and cannot leave a diagonal over.
 
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
-from scipy.linalg import cossin, hadamard, schur
+from scipy.linalg import hadamard, schur
 
+from ._cosine_sine import cosine_sine
 from ._steps import CZ, PAULI_Y, PAULI_Z, OneQubitGate, Step, rotation_y
 from ._two_qubit import two_qubit_steps
 
 _SWAP_Y_AND_Z = (PAULI_Y + PAULI_Z) / math.sqrt(2)
+_hadamard = cache(hadamard)
 
 BlockSynthesis = Callable[[np.ndarray, bool], tuple[list[Step], np.ndarray]]
 """Like :func:`shannon_steps`, for a unitary on the wires below the top one."""
@@ -31,7 +33,7 @@ def shannon_count(num_wires: int) -> int:
 
 def _demultiplexed(upper: np.ndarray, lower: np.ndarray) -> tuple[np.ndarray, ...]:
     """``upper + lower = after RZ(angles) before``, the sum direct and the rotation multiplexed."""
-    triangle, after = schur(upper @ lower.conj().T, output="complex")
+    triangle, after = schur(upper @ lower.conj().T, output="complex", check_finite=False)
     angles = -np.angle(np.diag(triangle))
     return after, angles, np.exp(-0.5j * angles)[:, None] * (after.conj().T @ lower)
 
@@ -43,7 +45,7 @@ def _open_multiplexer(angles: np.ndarray, target: int) -> list[Step]:
     same rotation, with the missing gate first.
     """
     count = len(angles)
-    coefficients = hadamard(count) @ angles / count
+    coefficients = _hadamard(count) @ angles / count
     last_wire = target + count.bit_length() - 1
     steps: list[Step] = [OneQubitGate(target, rotation_y(coefficients[0]))]
     for rank in range(1, count):
@@ -67,7 +69,7 @@ def split_steps(
     leave one to the next.
     """
     half = len(unitary) // 2
-    left, theta, right = cossin(unitary.astype(complex), p=half, q=half, separate=True)
+    left, theta, right = cosine_sine(unitary.astype(complex))
     last, last_angles, left_inner = _demultiplexed(*left)
     right_inner, first_angles, first = _demultiplexed(*right)
 
@@ -114,8 +116,7 @@ def halving_count(num_wires: int) -> int:
 
 def halving_steps(unitary: np.ndarray) -> list[Step]:
     """Steps after which the first half of a unitary's columns have wire 0 in ``|0>``."""
-    half = len(unitary) // 2
-    left, theta, _ = cossin(unitary, p=half, q=half, separate=True)
+    left, theta, _ = cosine_sine(unitary)
     after, angles, before = _demultiplexed(*left)
     first, diagonal = shannon_steps(after.conj().T, up_to_diagonal=True, top=1)
     second, _ = shannon_steps(before.conj().T * diagonal, up_to_diagonal=True, top=1)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+_IDENTITY = np.eye(2)
 PAULI_X = np.array([[0.0, 1.0], [1.0, 0.0]])
 PAULI_Y = np.array([[0.0, -1j], [1j, 0.0]])
 PAULI_Z = np.diag([1.0, -1.0])
@@ -31,7 +32,7 @@ Step = OneQubitGate | CZ
 
 def pauli_exp(angle: float, pauli: np.ndarray) -> np.ndarray:
     """``exp(i angle pauli)``."""
-    return math.cos(angle) * np.eye(2) + 1j * math.sin(angle) * pauli
+    return math.cos(angle) * _IDENTITY + 1j * math.sin(angle) * pauli
 
 
 def rotation_y(angle: float) -> np.ndarray:

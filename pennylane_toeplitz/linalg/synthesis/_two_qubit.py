@@ -46,7 +46,7 @@ def _real_eigenvectors(symmetric: np.ndarray) -> np.ndarray:
     # mean angle. Take the t that is furthest from all such means.
     angles = np.angle(np.linalg.eigvals(symmetric))
     means = np.sort((np.add.outer(angles, angles) / 2).ravel() % np.pi)
-    gaps = np.diff(means, append=means[0] + np.pi)
+    gaps = np.concatenate([means[1:], means[:1] + np.pi]) - means
     angle = means[gaps.argmax()] + gaps.max() / 2
     vectors = np.linalg.eigh((symmetric * np.exp(-1j * angle)).real)[1]
     vectors[:, 0] *= np.sign(np.linalg.det(vectors))
