@@ -24,6 +24,8 @@ from ._circuit import ROTATION_KINDS, Circuit, Gate
 _BLOCK_WIRES = (5, 6, 7, 8)
 # A shorter run on one target is not worth a table.
 _LEAST_MULTIPLEXED = 16
+# With no more rows than this for each gate, a table takes about as much memory as the gates.
+_MOST_ROWS_A_GATE = 32
 # Tabulating a multiplexed rotation takes these nanoseconds, and these more for each row.
 _TABLE_TIME, _TABLE_ROW_TIME = 60_000, 60
 # The rows that a CNOT permutes are stored for registers up to this size.
@@ -135,8 +137,10 @@ def _with_multiplexers(gates: Iterable[Gate], size: int, speed: Speed) -> list[F
             continue
         for axis, run in _about_one_axis(on_target):
             controls = sorted({gate.wires[0] for gate in run if gate.kind == "CNOT"})
-            time = _TABLE_TIME + _TABLE_ROW_TIME * 2 ** (len(controls) + 1) + speed.of_block(size)
-            if axis in ROTATION_KINDS and time < len(run) * (speed.gate_call + speed.gate * size):
+            rows = 2 ** (len(controls) + 1)
+            time = _TABLE_TIME + _TABLE_ROW_TIME * rows + speed.of_block(size)
+            is_quicker = time < len(run) * (speed.gate_call + speed.gate * size)
+            if axis in ROTATION_KINDS and is_quicker and rows <= _MOST_ROWS_A_GATE * len(run):
                 factors.append(_multiplexer(run, controls, axis))
             else:
                 factors += run
