@@ -59,6 +59,8 @@ class BasisOption:
 
     The basis's error holds for every filter whose magnitudes are at most the weights.
     """
+    subnormalization: float = 1.0
+    """Of the synthesis, at least. The amplitudes that it gives to load are larger by as much."""
 
     @property
     def is_fourier(self) -> bool:

@@ -17,6 +17,7 @@ from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
 from ...primitives.synthesis._dense import dense_encoding
 from ...primitives.synthesis._layers import generic_cnots
+from ._chirp import chirp_options
 from ._form import ModeBasis
 from ._isometry import plan_modes
 from ._options import BasisOption, basis_options
@@ -102,6 +103,8 @@ def axis_options(window: Window, wires: Sequence[int], count: int) -> list[Basis
     options = basis_options(window.generator.axis, wires, count) if window.is_sinusoidal else []
     if not window.generator.is_symmetric:  # only a plain Fourier register tells k from -k
         options = [option for option in options if option.kind == "fourier"]
-    if not options and count <= MAX_MODES:
-        return [_isometry_option(window, wires, count)]
-    return [replace(each, build=partial(_with_material, each, window)) for each in options]
+    fallback = [] if options or count > MAX_MODES else [_isometry_option(window, wires, count)]
+    options += chirp_options(window, wires, count)
+    return fallback + [
+        replace(each, build=partial(_with_material, each, window)) for each in options
+    ]

@@ -23,7 +23,7 @@ from functools import partial
 import numpy as np
 
 from ...circuits._circuit import Circuit
-from ...circuits._encoding import Encoding
+from ...circuits._encoding import Encoding, log_cost
 from ...linalg._binary import wires_for
 from ...linalg._grounds import EIGENMODE_ROUNDING, assume
 from ...linalg._limits import PRECISION, Infeasible
@@ -59,6 +59,18 @@ _TABLE_AND_LOADING_SHARE = 0.35
 def _estimated_cnots(options: Sequence[BasisOption], num_terms: int) -> float:
     table_bits = wires_for(num_terms) + sum(option.table_bits for option in options)
     return 2**table_bits + sum(option.cnots for option in options)
+
+
+def _estimate(
+    options: Sequence[BasisOption], num_terms: int, least: float, besides: float = 0.0
+) -> tuple[float, float]:
+    """About the CNOTs, and the least subnormalization, of a sum that something else is added to."""
+    growth = math.prod(option.subnormalization for option in options)
+    return _estimated_cnots(options, num_terms), least * growth + besides
+
+
+def _per_success(estimate: tuple[float, float]) -> float:
+    return log_cost(*estimate)
 
 
 def _held_eigenvalues(kept: KeptModes, options: Sequence[BasisOption]) -> list[np.ndarray]:
@@ -111,7 +123,7 @@ def _in_bases(
 ) -> Encoding:
     require_table(wires_for(len(terms)) + sum(each.table_bits for each in options), REMEDY)
     least = kept.least_subnormalization or tolerance
-    bound.expect_about(_estimated_cnots(options, len(terms)), least)
+    bound.expect_about(*_estimate(options, len(terms), least))
     magnitudes, peaks = _magnitudes(terms, _held_eigenvalues(kept, options))
     sizes = np.multiply(peaks, [term.loaded_norm for term in terms])
     total, negligible = math.fsum(sizes), _NEGLIGIBLE_SHARE * tolerance / len(terms)
@@ -186,10 +198,11 @@ def mode_sum(
             f"it must keep {max(kept.counts):,} modes of an axis that no Fourier transform "
             f"diagonalises, which is past the limit; {REMEDY}"
         )
-    choices.sort(key=lambda options: _estimated_cnots(options, len(terms)))
+    choices.sort(key=lambda options: _per_success(_estimate(options, len(terms), 1.0)))
     if expansion.lifting is not None:  # it will add to the subnormalization
-        least = kept.least_subnormalization + expansion.lifting.norm
-        bound.expect_about(_estimated_cnots(choices[0], len(terms)), least, share=1.0)
+        least, besides = kept.least_subnormalization, expansion.lifting.norm
+        estimates = [_estimate(options, len(terms), least, besides) for options in choices]
+        bound.expect_about(*min(estimates, key=_per_success), share=1.0)
     builders = [partial(_in_bases, terms, kept, options, tolerance) for options in choices]
     best = cheapest([Candidate("selector", build) for build in builders], pool, bound).encoding
     return replace(best, in_modes=partial(_in_modes, terms, kept, best.subnormalization))
