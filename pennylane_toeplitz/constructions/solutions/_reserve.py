@@ -11,12 +11,14 @@ from ...planning._search import Candidate
 _EXPENSIVE_CNOTS = 1000
 
 
-def in_reserve(candidate: Candidate, subnormalization: float) -> Candidate:
+def in_reserve(
+    candidate: Candidate, subnormalization: float, cnots: int = _EXPENSIVE_CNOTS
+) -> Candidate:
     """A candidate that is built only if no cheap one has been found, at this subnormalization."""
 
     def build(pool: AncillaPool, bound: CostBound) -> Encoding:
-        if bound.affordable(subnormalization) < _EXPENSIVE_CNOTS:
-            raise Unsuited(f"it is tried only if the others take over {_EXPENSIVE_CNOTS:,} CNOTs")
+        if bound.affordable(subnormalization) < cnots:
+            raise Unsuited(f"it is tried only if the others take over {cnots:,} CNOTs")
         return candidate.build(pool, bound)
 
     return candidate._replace(build=build)

@@ -1,8 +1,7 @@
 """Heat on a small grid in singular vectors, for a drift whose eigenvectors are nearly parallel.
 
-Identity: ``sum_j M_j p_j`` is the wide matrix ``[M_1, M_2, ...] = U S W^H`` times the stacked
-profiles. Their amplitudes along ``W`` are loaded, a table applies ``S``, and an isometry makes
-``U``. None of the three factors depends on more than the profiles' norms.
+Identity: that of a sum of vectors, with the dense matrices of the filters. None of the three factors
+of their decomposition depends on more than the profiles' norms.
 
 Bound: the singular vectors that are left out, the isometry, the table, the loading and the
 matrices' rounding add up.
@@ -18,24 +17,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...circuits._circuit import Circuit
 from ...circuits._encoding import Encoding
-from ...linalg._binary import wires_for
 from ...linalg._grounds import EXPM_ROUNDING, assume, precompute
 from ...linalg._limits import ROUNDING, Infeasible, Unsuited
 from ...linalg.solutions._boundary_problem import BoundaryProblem
 from ...linalg.solutions._dense_heat import Inexact, along_axes, heat_matrices
 from ...linalg.solutions._filters import Heat
 from ...linalg.solutions._terms import Expansion, FilteredInput
-from ...linalg.tensor_trains._modal_sum import FilteredModes, ModalSum, ModeSet
-from ...linalg.tensor_trains._mode_train import MAX_MODES
-from ...linalg.tensor_trains._train import TensorTrain, truncation
+from ...linalg.tensor_trains._train import truncation
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
 from ...primitives.arithmetic._zero_test import zero_encoding
-from ...primitives.synthesis._isometry import sequential_isometry
-from ...primitives.synthesis._layers import generic_cnots
-from ._selector import REMEDY, Filtered, filtered_sum
+from ._vector_sum import VectorSum
 
 MAX_SINGULAR_POINTS = 2**10
 
@@ -67,47 +60,23 @@ def singular_sum(
     if grid.points > MAX_SINGULAR_POINTS:
         raise Infeasible(f"it decomposes a dense matrix, of at most {MAX_SINGULAR_POINTS:,} points")
 
-    # As with a selector, each term's size is shared evenly between its matrix and its profile.
-    blocks, inputs, error = [], [], 0.0
+    matrices, inputs, error = [], [], 0.0
     for term in expansion.terms:
         matrix, profile = _matrix(problem, equation, term), term.profile
         error += matrix.error * profile.norm + (matrix.norm + matrix.error) * profile.data_error
-        root = np.sqrt(matrix.norm) * np.sqrt(profile.norm)
-        if root:
-            blocks.append(matrix.matrix / matrix.norm * root)
-            inputs.append(profile.dense().ravel() / profile.norm * root)
-    if not blocks:
+        if matrix.norm and profile.norm:
+            matrices.append(matrix)
+            inputs.append(profile.dense().ravel())
+    if not matrices:
         return zero_encoding(pool, tolerance, error)
-    left, singular, right = np.linalg.svd(np.hstack(blocks), full_matrices=False)
-    stacked = np.concatenate(inputs)
-    norm, amplitudes = float(np.linalg.norm(stacked)), right @ stacked
-    total = float(singular[0]) * norm
-    count, dropped = truncation(np.abs(singular * amplitudes), _VECTORS_SHARE * tolerance)
-    if count > MAX_MODES:
-        raise Infeasible(f"it must keep {count:,} vectors, past the limit of {MAX_MODES}; {REMEDY}")
-    error += dropped + ROUNDING * len(stacked) * total
-    if not amplitudes[:count].any():
+    norms = [each.norm for each in matrices]
+    whole = VectorSum.in_singular_vectors([each.matrix for each in matrices], norms, inputs)
+    ((_, singular, norm),) = whole.terms
+    count, dropped = truncation(np.abs(whole.coefficients), _VECTORS_SHARE * tolerance)
+    error += dropped + ROUNDING * sum(map(len, inputs)) * float(singular[0]) * norm
+    kept = whole.on(np.arange(count))
+    if not kept.terms:
         return zero_encoding(pool, tolerance, error)
-    kept_size = float(singular[0] * np.linalg.norm(amplitudes[:count]))
-    bound.expect_about(generic_cnots(wires_for(count), True), kept_size)
-
-    train, _ = TensorTrain.from_dense(np.array([grid.pad(column) for column in left.T[:count]]))
-    budget, weights = _ISOMETRY_SHARE * tolerance / total, singular[:count] / singular[0]
-    isometry = sequential_isometry(train, range(grid.num_wires), budget, weights)
-    register = isometry.register
-    loaded = np.zeros(2 ** len(register), np.result_type(amplitudes, isometry.phases))
-    loaded[isometry.values] = amplitudes[:count] * np.conj(isometry.phases)
-    table = np.zeros(len(loaded))
-    table[isometry.values] = singular[:count]
-    budget = _TABLE_AND_LOADING_SHARE * tolerance
-    summed = filtered_sum([Filtered(loaded, table, norm)], register, register, budget, pool, bound)
-    error += total * (isometry.error + train.rounding) + summed.error
-
-    def in_modes() -> ModalSum:
-        # The singular vectors span all axes at once, so they count as the modes of a single one.
-        modes = ModeSet(None, train, np.arange(count))
-        term = FilteredModes([modes], amplitudes[:count], singular[:count])
-        return ModalSum(grid.shape, [term]) * (1 / summed.subnormalization)
-
-    circuit = Circuit.of([summed.circuit, isometry.circuit])
-    return replace(summed, circuit=circuit, error=error, in_modes=in_modes)
+    budgets = (_ISOMETRY_SHARE * tolerance, _TABLE_AND_LOADING_SHARE * tolerance)
+    encoding = kept.encoding(grid, norm * singular[:count], budgets, pool, bound)
+    return replace(encoding, error=error + encoding.error)

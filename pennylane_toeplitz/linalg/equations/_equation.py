@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -14,13 +14,21 @@ from ..operators._exact import exact_sum
 from ..operators._generator import Generator
 from ..operators._operator import GridOperator
 from ._assembly import Assembly
-from ._conditions import Condition, Ends
+from ._conditions import Ends
 from ._domain import Domain
 from ._formula import Formula
 from ._structure import structured_operator
 from ._tree import Difference, Field, Node, addends, source_of, walk
 
 _WIDEST_CAPACITIES = 1e8  # the ratio of weights past which they would cost too many digits
+
+
+class BoundaryValue(NamedTuple):
+    """The value of the condition on one side."""
+
+    formula: Formula
+    axis: int
+    upper: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,17 +92,22 @@ class LinearEquation:
         return [source for source in map(source_of, wholes) if source.number != 0]
 
     @cached_property
-    def boundary_values(self) -> list[Formula]:
+    def boundary_values(self) -> list[BoundaryValue]:
         """Those that some operator reads, and that are not 0."""
-        read: dict[Condition, None] = {}
-        for node in self._differences:
-            read |= dict.fromkeys(() if isinstance(node.ends, str) else node.ends)
-        return [condition.value for condition in read if not condition.is_homogeneous]
+        read = dict.fromkeys(
+            BoundaryValue(end.value, node.axis, bool(upper))
+            for node in self._differences
+            if not isinstance(node.ends, str)
+            for upper, end in enumerate(node.ends)
+            if not end.is_homogeneous
+        )
+        return list(read)
 
     @property
     def varies_in_time(self) -> bool:
         """Whether ``b`` may."""
-        return any(each.varies_in_time for each in (*self.sources, *self.boundary_values))
+        formulas = [*self.sources, *(each.formula for each in self.boundary_values)]
+        return any(formula.varies_in_time for formula in formulas)
 
     @property
     def plain_source(self) -> Formula | None:

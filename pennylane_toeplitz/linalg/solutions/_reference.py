@@ -46,11 +46,9 @@ def _ghost_constant(ghost: Ghost, value: complex | Profile) -> np.ndarray:
     return ghost.weight * (value.dense() if isinstance(value, Profile) else np.array(value))
 
 
-def _forcing(problem: BoundaryProblem) -> np.ndarray:
-    """The source, and the spikes that the ghost values put on the end points."""
+def boundary_forcing(problem: BoundaryProblem) -> np.ndarray:
+    """The spikes that the ghost values put on the end points."""
     forcing = np.zeros(problem.grid.shape, float if problem.is_real else complex)
-    if problem.source is not None:
-        forcing += problem.source.dense()
     for place, generator in enumerate(problem.generators):
         if generator.axis.is_periodic:
             continue
@@ -61,6 +59,11 @@ def _forcing(problem: BoundaryProblem) -> np.ndarray:
         for index, coupling, ghost, value in ends:
             np.moveaxis(forcing, place, 0)[index] += coupling * _ghost_constant(ghost, value)
     return forcing
+
+
+def _forcing(problem: BoundaryProblem) -> np.ndarray:
+    source = 0.0 if problem.source is None else problem.source.dense()
+    return source + boundary_forcing(problem)
 
 
 def _mode_by_mode(problem: BoundaryProblem, axes: Sequence[Diagonalised]) -> np.ndarray:

@@ -174,8 +174,8 @@ def _ends(sides: Sequence[_Stated], reader: ValueReader) -> Ends:
         ):
             raise ValueError(
                 f"{stated.name} is {shown(stated.entry)}, but axis {grid.axes[axis]} of the grid "
-                f"is {'' if grid.periodic[axis] else 'not '}periodic. Change the condition, or pass "
-                f"periodic={not grid.periodic[axis]} for that axis of the Grid."
+                f"is {'' if grid.periodic[axis] else 'not '}periodic. Change the condition, or "
+                f"pass periodic={not grid.periodic[axis]} for that axis of the Grid."
             )
     if {low, high} == {"periodic", "antiperiodic"}:
         raise ValueError(f"{sides[0].name} and {sides[1].name} differ. Give both sides one.")

@@ -5,11 +5,13 @@ from __future__ import annotations
 import copy
 import numbers
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from ...linalg._frozen import FrozenArray, UserFunction
 from ...linalg.equations._assembly import Assembly
 from ...linalg.equations._boundary import Boundary
 from ...linalg.equations._calculus import Calculus
@@ -17,9 +19,11 @@ from ...linalg.equations._domain import Domain
 from ...linalg.equations._equation import LinearEquation
 from ...linalg.equations._text import Text
 from ...linalg.equations._tree import Field
+from ...linalg.inputs._arrays import as_numbers
 from ...linalg.inputs._containers import is_mapping, shown
 from ...linalg.inputs._numbers import real
 from ...linalg.operators import _grid
+from ...linalg.operators._boundaries import BoundaryCondition, Walls
 from ...linalg.operators._generator import Generator
 from ...linalg.operators._operator import GridOperator
 from ..arguments._placing import is_field
@@ -56,6 +60,19 @@ def _own_copy(bc: Any) -> Any:
     if is_field(bc):
         return np.array(bc.data)
     return bc if callable(bc) else copy.deepcopy(bc)
+
+
+def _comparable(value: Any) -> Any:
+    """Arguments as a value that hashes and compares exactly. A function equals only itself."""
+    if is_mapping(value):
+        return tuple((key, _comparable(entry)) for key, entry in value.items())
+    if isinstance(value, list | tuple):
+        return tuple(map(_comparable, value))
+    if isinstance(value, Grid | Walls | BoundaryCondition):
+        return type(value).__name__, _comparable(vars(value))
+    if callable(value):
+        return UserFunction(value)
+    return value if isinstance(value, str | None) else FrozenArray(as_numbers(value, "bc"))
 
 
 def _domain(grid: Grid) -> Domain:
@@ -165,6 +182,11 @@ class PDE:
     def forcing(self, t: float = 0.0) -> np.ndarray:
         """:math:`b` at a time, as a flat array: the sources, and what the boundary values add."""
         return self._equation.forcing(real(t, "t"))[0]
+
+    @cached_property
+    def _key(self) -> Any:
+        """Data that are equal exactly for equations that are stated alike."""
+        return _comparable(self._public_arguments())
 
     @property
     def _operator(self) -> GridOperator:

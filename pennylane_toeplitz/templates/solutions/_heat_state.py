@@ -54,7 +54,7 @@ class HeatState(SolutionState):
         array([2., 2., 2., 2.])
     """
 
-    methods = (*HeatPropagator.methods, "selector", "singular")
+    methods = (*HeatPropagator.methods, "selector", "singular", "krylov")
     _label = "HeatState"
 
     def __init__(

@@ -19,7 +19,7 @@ def _shown(number: complex) -> str:
     return f"{number if number.imag else number.real:.6g}"
 
 
-def _require_balance(posed: BoundaryProblem) -> None:
+def require_balance(posed: BoundaryProblem) -> None:
     """Refuse a singular problem that breaks the compatibility condition.
 
     With only periodic and Neumann conditions, the source must balance the flux through the
@@ -70,7 +70,7 @@ class PoissonState(SolutionState):
         array([2., 3., 3., 2.])
     """
 
-    methods = ("selector", *PoissonInverse.methods)
+    methods = ("selector", "krylov", *PoissonInverse.methods)
     _label = "PoissonState"
 
     def __init__(
@@ -99,7 +99,7 @@ class PoissonState(SolutionState):
             equation, reader.laplacians, values, source=reader.profile(given.source, "source")
         )
         if posed.is_singular:
-            _require_balance(posed)
+            require_balance(posed)
         return reader.problem(posed, method), []
 
     def _public_arguments(self) -> dict[str, Any]:

@@ -23,7 +23,7 @@ from ..arguments._profile_function import read_sampling_hints
 from ..arguments._signature import Arguments
 
 _FINEST = 2e-154  # the smallest spacing whose inverse square double precision holds
-_FIT_SHARE = 1 / 32  # the share of epsilon by which a fitted callable may miss its samples
+FIT_SHARE = 1 / 32  # the share of epsilon by which a fitted callable may miss its samples
 
 
 def _boundary_name(place: int, end: str) -> str:
@@ -48,7 +48,7 @@ class InputReader:
                     "square cannot be held. Use other units."
                 )
         self.inputs: dict[str, Profile] = {}
-        self._tolerance = _FIT_SHARE * self.epsilon
+        self._tolerance = FIT_SHARE * self.epsilon
         self._hints = read_sampling_hints(given.breakpoints, given.features, self.grid)
 
     @property

@@ -1,0 +1,218 @@
+"""The request for the solution of any linear equation, and its constructions."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial, reduce
+from typing import Any
+
+import numpy as np
+
+from ...circuits._encoding import Encoding
+from ...linalg._grounds import Grounds, assume
+from ...linalg._limits import Infeasible, require_within
+from ...linalg.equations._equation import LinearEquation
+from ...linalg.equations._reference import reference_in_time, steady_reference
+from ...linalg.functions._scalar import Exponential, Reciprocal
+from ...linalg.krylov._steady import steady_state
+from ...linalg.krylov._system import LinearSystem, require_size
+from ...linalg.krylov._trial import Tolerance, Trial, trial_of
+from ...linalg.operators._grid import Axis, Grid
+from ...linalg.solutions._systems import system_of_equation
+from ...linalg.tensor_trains._profile import Profile
+from ...planning._budget import relative_budget
+from ...planning._cost_bound import CostBound
+from ...planning._pool import AncillaPool
+from ...planning._problem import Problem
+from ...planning._search import Candidate
+from ...primitives.arithmetic._zero_test import zero_encoding
+from ..functions._names import MethodNames
+from ..functions._problem import OperatorProblem
+from ..states._candidates import load_profile
+from ._krylov import krylov_sum
+from ._operator import OPERATION_SHARE, loaded_on_modes, loaded_then_applied, times_norm
+from ._problem import SolutionProblem
+from ._reserve import in_reserve
+
+_LOOSEST = 0.5  # an epsilon above this buys nothing more
+
+
+def _within(tolerance: float, candidate: Candidate) -> Candidate:
+    def build(pool: AncillaPool, bound: CostBound) -> Encoding:
+        encoding = candidate.build(pool, bound)
+        require_within(tolerance, encoding.subnormalization, encoding.error)
+        return encoding
+
+    return candidate._replace(build=build)
+
+
+@dataclass(frozen=True)
+class EquationProblem(Problem):
+    """The solution at ``t`` from a profile for each field, or the steady state if ``t`` is None.
+
+    ``key`` stands for the equation when problems are compared.
+    """
+
+    key: Any
+    initial: tuple[Profile | None, ...]
+    t: float | None
+    epsilon: float
+    fixed: SolutionProblem | None
+    """The same as heat or as Poisson's equation, if it is one of those."""
+    source: Profile | None
+    """The whole forcing of a steady state whose operator has structure, if that is a source."""
+    equation: LinearEquation = field(compare=False)
+    stated: Any = field(compare=False)
+    """The public object, for the operation to give back."""
+
+    @cached_property
+    def layout(self) -> Grid:
+        """The grid of the index, whose first axis picks the field if there are several."""
+        fields = [Axis(len(self.initial), boundary="open")] * (len(self.initial) > 1)
+        return Grid((*fields, *self.equation.domain.grid.axes))
+
+    @cached_property
+    def _fixed(self) -> SolutionProblem | None:
+        return self.fixed and replace(self.fixed, epsilon=self.epsilon, method=self.method)
+
+    @cached_property
+    def _stacked(self) -> Profile | None:
+        """The initial value of all fields."""
+        if len(self.initial) == 1:
+            return self.initial[0]
+        fields = Grid(self.layout.axes[:1])
+        parts = [
+            Profile.of_samples(fields, picked).outer(profile)
+            for picked, profile in zip(np.eye(len(self.initial)), self.initial, strict=True)
+            if profile is not None
+        ]
+        return reduce(Profile.__add__, parts) if parts else None
+
+    @cached_property
+    def _system(self) -> tuple[LinearSystem, tuple[str, ...]]:
+        return system_of_equation(self.equation, self.initial, self.t, self.epsilon)
+
+    @cached_property
+    def _trial(self) -> Trial:
+        return trial_of(self._system[0], Tolerance(min(self.epsilon, _LOOSEST), is_relative=True))
+
+    def _by_projection(self, pool: AncillaPool, bound: CostBound) -> Encoding:
+        system, assumptions = self._system
+        assume(*assumptions)
+        if system.inputs:
+            return krylov_sum(self._trial, self.layout, pool, bound)
+        if self.t is None:
+            steady_state(system)  # it refuses a matrix that has other steady states than 0
+        return zero_encoding(pool)
+
+    def _by_loading(self, pool: AncillaPool, bound: CostBound) -> Encoding:
+        """The initial value, before any time has passed."""
+        if (profile := self._stacked) is None or not profile.norm:
+            return zero_encoding(pool)
+        own_bound = bound.rescaled(math.log(profile.norm))
+        loading = load_profile(profile, relative_budget(self.epsilon, 1.0), own_bound)
+        return times_norm(loading, profile.norm)
+
+    def _by_operation(self, profile: Profile) -> tuple[list[Candidate], float]:
+        """The propagator or the inverse on the one input, and about the size of the result."""
+        operator = self.equation.operator
+        function = Reciprocal() if self.t is None else Exponential(self.t)
+        method = self.method if self.method != "operation" else "auto"
+        uncut = (None,) * len(operator.grid.axes)
+        unit = OperatorProblem(
+            self.num_wires, method, operator, function, uncut, 1.0, MethodNames()
+        )
+        gain = unit.target.norm if self.t is None else max(unit.target.least_norm, 1.0)
+        if not math.isfinite(gain):
+            raise Infeasible(
+                "its matrix is singular, so it has no one steady state; add a decay term or a "
+                "Dirichlet condition"
+            )
+        epsilon = min(self.epsilon, _LOOSEST) * gain
+        tolerance = epsilon * profile.norm
+        whole = replace(unit, epsilon=OPERATION_SHARE * epsilon)
+        name = "operation" if method == "auto" else method
+        in_full = partial(loaded_then_applied, whole, profile, tolerance)
+        candidates = [
+            *loaded_on_modes(replace(unit, epsilon=epsilon), profile),
+            Candidate(name, in_full, "loaded in full"),
+        ]
+        if self.method == "operation":
+            candidates = [each._replace(method="operation") for each in candidates]
+        return [_within(tolerance, each) for each in candidates], gain * profile.norm
+
+    @property
+    def _lone_input(self) -> Profile | None:
+        """What the propagator or the inverse acts on, if that is the whole solution."""
+        if self.t is None:
+            return self.source and -self.source
+        is_forced = self.equation.sources or self.equation.boundary_values
+        return None if is_forced or not self._stacked or not self._stacked.norm else self._stacked
+
+    def candidates(self) -> list[Candidate]:
+        """Those that use the equation's structure come first, and else the projection does."""
+        if self.t == 0:
+            return [
+                Candidate("loading" if self.method == "auto" else self.method, self._by_loading)
+            ]
+        if self._fixed is not None and self.method != "operation":
+            return self._fixed.candidates()
+        projection = Candidate("krylov", self._by_projection)
+        has_structure = self.equation.structured is not None
+        if not has_structure and self.method == "auto":
+            require_size(self.equation.domain.grid.shape, len(self.initial))
+        is_projected = self.method == "krylov" or (self.method == "auto" and not has_structure)
+        if (profile := self._lone_input) is None or is_projected:
+            return [projection]
+        operations, size = self._by_operation(profile)
+        *on_modes, in_full = operations
+        return [*on_modes, in_reserve(projection, size), in_full]
+
+    def solution(self) -> np.ndarray:
+        """The solution from SciPy, of the shape of the vectors."""
+        if self._fixed is not None:
+            return self._fixed.grid.unpad(self._fixed.vector())
+        if self.t is None:
+            return steady_reference(self.equation).reshape(self.vector_shape)
+        zeros = np.zeros(self.equation.domain.grid.shape)
+        initial = np.ravel([zeros if each is None else each.dense() for each in self.initial])
+        changes = self._system[0].changes if self.equation.varies_in_time and self.t else []
+        return reference_in_time(self.equation, initial, self.t, changes).reshape(self.vector_shape)
+
+    def vector(self) -> np.ndarray:
+        return self.layout.pad(self.solution())
+
+    def refusal(self, reason: str) -> str:
+        return reason if self._fixed is None else self._fixed.refusal(reason)
+
+    @cached_property
+    def grounds(self) -> Grounds:
+        profiles = [each for each in (*self.initial, self.source) if each is not None]
+        own = [Grounds(each.assumptions) for each in profiles]
+        return Grounds.of_all(own if self._fixed is None else [*own, self._fixed.grounds])
+
+    @property
+    def is_state(self) -> bool:
+        return True
+
+    @cached_property
+    def is_real(self) -> bool:
+        if self._fixed is not None:
+            return self._fixed.is_real
+        if not all(each is None or each.is_real for each in self.initial):
+            return False
+        if self.t == 0:
+            return True
+        if (profile := self._lone_input) is not None:
+            return profile.is_real and self.equation.operator.is_real
+        return self._system[0].dtype.kind != "c"
+
+    @property
+    def vector_shape(self) -> tuple[int, ...]:
+        return self.layout.shape
+
+    @property
+    def tolerance(self) -> float:
+        """That of the fixed problem. Every other construction checks its own."""
+        return math.inf if self._fixed is None or self.t == 0 else self._fixed.tolerance

@@ -1,0 +1,1 @@
+"""Any linear system, projected on the few modes that its inputs excite."""

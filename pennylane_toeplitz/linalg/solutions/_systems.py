@@ -1,0 +1,129 @@
+"""An equation, or one of the three fixed problems, as a linear system for a Krylov projection."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._limits import Unsuited
+from ..equations._equation import LinearEquation
+from ..equations._formula import Formula, Points
+from ..intervals._features import find_witnesses
+from ..krylov._signals import CONSTANT, separated
+from ..krylov._system import Input, LinearSystem, require_size
+from ..operators._operator import GridOperator
+from ..tensor_trains._profile import Profile
+from ._boundary_problem import BoundaryProblem
+from ._filters import Heat, Wave
+from ._reference import boundary_forcing
+
+_INSTANTS = 2**44  # among which narrow features in time are searched for
+_FAINT = 1e-9  # the height of a feature that is not searched for, over the formula's largest value
+_PROBES = 65  # times at which that value is estimated
+_NEGLIGIBLE_SHAPE = 1e-4  # of epsilon
+
+
+def _given(vector: np.ndarray, *details: Any) -> list[Input]:
+    return [Input(vector, *details)] if vector.any() else []
+
+
+def _of_profiles(profiles: Sequence[Profile | None], points: int, signal: Any) -> list[Input]:
+    """One input from a profile for each field."""
+    parts = [np.zeros(points) if each is None else each.dense().ravel() for each in profiles]
+    vector = np.concatenate(parts)
+    error = sum(each.data_error for each in profiles if each is not None)
+    return _given(vector, signal, False, error / (np.linalg.norm(vector) or 1.0))
+
+
+def system_of_problem(problem: BoundaryProblem) -> LinearSystem:
+    """Heat or Poisson's equation."""
+    equation, grid = problem.equation, problem.grid
+    if isinstance(equation, Wave) or equation == Heat(0.0):
+        raise Unsuited("it is for heat after some time, and for Poisson's equation")
+    require_size(grid.shape)
+    operator = GridOperator.of_generators(problem.generators)
+    inputs = [
+        *_of_profiles([problem.initial], grid.points, None),
+        *_of_profiles([problem.source], grid.points, CONSTANT),
+        *_given(boundary_forcing(problem).ravel(), CONSTANT, True),
+    ]
+    t, shift = (equation.t, 0.0) if isinstance(equation, Heat) else (None, equation.shift)
+    matrix = operator.shifted(-shift).sparse().tocsr()
+    return LinearSystem(matrix, tuple(inputs), t, np.ones((1, grid.points)))
+
+
+def _telling_times(
+    equation: LinearEquation, formula: Formula, t: float, sides: dict[int, float]
+) -> np.ndarray | None:
+    """Shares of ``t`` inside a formula's narrow features, or None if it cannot be searched."""
+    domain = equation.domain
+    axes = sorted(formula.axes - set(sides))
+
+    def values(times: Any, *along: Any) -> Any:
+        known = sides | dict(zip(axes, along, strict=True))
+        coordinates = [known.get(axis, 0.0) for axis in range(len(domain.names))]
+        return formula.evaluate(Points(coordinates, times, lambda array: np.abs(array).max()))
+
+    def position(axis: int, indices: np.ndarray) -> np.ndarray:
+        return domain.lows[axis] + (indices + 0.5) * domain.grid.axes[axis].spacing
+
+    probes = np.linspace(0, t, _PROBES).reshape(-1, *[1] * len(domain.names))
+    with np.errstate(all="ignore"):
+        largest = np.nanmax(np.abs(values(probes, *(position(axis, np.zeros(1)) for axis in axes))))
+    places = [lambda indices: indices * (t / _INSTANTS), *(partial(position, a) for a in axes)]
+    shape = [_INSTANTS, *(domain.grid.shape[axis] for axis in axes)]
+    found = find_witnesses(values, places, shape, _FAINT * float(largest), in_two_norm=False)
+    return None if found is None else found.indices[np.argsort(found.volumes), 0] / _INSTANTS
+
+
+def _watched(equation: LinearEquation, t: float, is_boundary: bool) -> tuple[np.ndarray, bool]:
+    """The times at which to check a fit, and whether every formula could be searched for them."""
+    if is_boundary:
+        formulas = [
+            (formula, {axis: equation.domain.side(axis, upper)})
+            for formula, axis, upper in equation.boundary_values
+        ]
+    else:
+        formulas = [(formula, {}) for formula in equation.sources]
+    found = [_telling_times(equation, f, t, sides) for f, sides in formulas if f.varies_in_time]
+    searched = [times for times in found if times is not None]
+    return np.concatenate([np.zeros(0), *searched]), len(searched) == len(found)
+
+
+def _fit_assumption(what: str, is_searched: bool) -> str:
+    between = (
+        "Narrow features between them were searched for on intervals."
+        if is_searched
+        else "They could only be sampled, so a narrow feature may have been missed."
+    )
+    return f"The {what} are fitted to samples in time, and the bound rests on those. {between}"
+
+
+def system_of_equation(
+    equation: LinearEquation, initial: Sequence[Profile | None], t: float | None, epsilon: float
+) -> tuple[LinearSystem, tuple[str, ...]]:
+    """The system, and what is assumed of its data."""
+    grid = equation.domain.grid
+    require_size(grid.shape, len(equation.rates))
+    inputs, assumptions = _of_profiles(initial, grid.points, None), []
+    parts = {
+        "sources": equation.sources,
+        "boundary values": [formula for formula, _, _ in equation.boundary_values],
+    }
+    for is_boundary, (what, formulas) in zip((False, True), parts.items(), strict=True):
+        forcing = partial(
+            equation.forcing, with_sources=not is_boundary, with_boundaries=is_boundary
+        )
+        if t is None or not any(formula.varies_in_time for formula in formulas):
+            inputs += _given(forcing(0.0)[0], CONSTANT, is_boundary) if formulas else []
+            continue
+        watched, is_searched = _watched(equation, t, is_boundary)
+        rows, negligible = equation.matrix.shape[0], _NEGLIGIBLE_SHAPE * epsilon
+        vectors, signals, misfit = separated(forcing, rows, t, watched, negligible)
+        inputs += [Input(*pair, is_boundary, misfit) for pair in zip(vectors, signals, strict=True)]
+        assumptions.append(_fit_assumption(what, is_searched))
+    system = LinearSystem(equation.matrix, tuple(inputs), t, equation.capacities())
+    return system, tuple(assumptions)
