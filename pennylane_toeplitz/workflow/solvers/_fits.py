@@ -8,7 +8,7 @@ polynomials of its degree on the grid's own points.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
@@ -64,15 +64,18 @@ def _window(axis: Axis, start: int, count: int, polynomial: Polynomial) -> Profi
     return Profile(Grid((axis,)), train, lost + _FIT_ROUNDING * train.norm())
 
 
-def _declared(fit: Callable[[int], Functional], what: str, widths: Sequence[float]) -> Functional:
-    """The cubic fit with its assumption, and the quadratic one to compare it with."""
-    best = fit(_DEGREE)
+def _declared(
+    best: Functional, rougher: Functional, what: str, widths: Sequence[float]
+) -> Functional:
+    """The cubic fit with its assumption, and with its difference from a rougher fit."""
+    assert best.weights is not None and rougher.weights is not None
+    misfit = Functional(best.weights - rougher.weights, best.constant - rougher.constant)
     sentence = (
         f"The {what} is that of a cubic fitted over a width of "
         f"{' by '.join(f'{width:.3g}' for width in widths)}, and the bound assumes that the "
         "solution is smooth on that scale."
     )
-    return replace(best, assumptions=(*best.assumptions, sentence), rougher=fit(_DEGREE - 1))
+    return replace(best, assumptions=(*best.assumptions, sentence), misfit=misfit)
 
 
 def _value_along(axis: Axis, index: Fraction, count: int, degree: int) -> Profile:
@@ -93,33 +96,40 @@ def fitted_value(grid: Grid, indices: Sequence[Fraction], counts: Sequence[int])
         return Functional(replace(reduce(Profile.outer, factors), grid=grid))
 
     widths = [count * axis.spacing for count, axis in zip(counts, grid.axes, strict=True)]
-    return _declared(fit, "value", widths)
+    # At the centre of a window, a parabola gives the same value as a cubic. A line does not.
+    return _declared(fit(_DEGREE), fit(1), "value", widths)
 
 
 def _derivative_along(
-    axis: Axis, side: Side, count: int, degree: int
+    axis: Axis, side: Side | None, count: int, degree: int
 ) -> tuple[Polynomial, complex]:
     """The weights as a polynomial in ``j / count``, ``j`` points from the end, and the offset's.
 
-    The fit meets the discrete boundary condition, which a Lagrange multiplier enforces.
+    The fit meets the discrete condition of any side, which a Lagrange multiplier enforces.
     """
-    assert not isinstance(side.loss, Profile)
-    step, powers = 1 / count, np.arange(degree + 1)
-    end = np.eye(degree + 1)[0]
+    step, powers, gram = 1 / count, np.arange(degree + 1), _gram(count, degree)
     # The differences of each power from the end point to the ghost, and to the inner point.
-    outward = np.where(powers, (-step) ** powers, 0.0)
-    inward = np.where(powers, step**powers, 0.0)
+    outward, inward = (np.where(powers, each**powers, 0.0) for each in (-step, step))
     derivative = outward / axis.spacing
-    condition = derivative + side.loss * end + side.slope * inward
+    if side is None:
+        return Polynomial(np.linalg.solve(gram, derivative) * step), 0.0
+    assert not isinstance(side.loss, Profile)
+    condition = derivative + side.loss * (powers == 0) + side.slope * inward
     size = np.abs(condition).max()
     border = (condition / size)[np.newaxis]
-    system = np.block([[_gram(count, degree), border.T], [border.conj(), np.zeros((1, 1))]])
+    system = np.block([[gram, border.T], [border.conj(), np.zeros((1, 1))]])
     *coefficients, multiplier = np.linalg.solve(system, np.append(derivative, 0.0))
     return Polynomial(np.array(coefficients) * step), (multiplier / size).item()
 
 
-def fitted_derivative(grid: Grid, side: Side, place: int, upper: bool, count: int) -> Functional:
-    """The mean normal derivative, from a fit to so many points. The side's loss is a number."""
+def fitted_derivative(
+    grid: Grid, side: Side | None, place: int, upper: bool, count: int
+) -> Functional:
+    """The mean normal derivative, from a fit to so many points.
+
+    The side's loss must be a number. Without a side the fit ignores the boundary condition. Its
+    weights are then larger, but they add up to 0, and so cancel no boundary value.
+    """
     axis = grid.axes[place]
 
     def fit(degree: int) -> Functional:
@@ -127,8 +137,9 @@ def fitted_derivative(grid: Grid, side: Side, place: int, upper: bool, count: in
         if upper:
             polynomial = polynomial(Polynomial([1 - 1 / count, -1]))
         along = _window(axis, axis.points - count if upper else 0, count, polynomial)
-        found = with_mean_offset(over_side(along, 1.0, grid, place), side, factor)
+        weights = over_side(along, 1.0, grid, place)
+        found = Functional(weights) if side is None else with_mean_offset(weights, side, factor)
         rounding = _FIT_ROUNDING * abs(found.constant)
         return replace(found, constant_error=found.constant_error + rounding)
 
-    return _declared(fit, "derivative", [count * axis.spacing])
+    return _declared(fit(_DEGREE), fit(_DEGREE - 1), "derivative", [count * axis.spacing])

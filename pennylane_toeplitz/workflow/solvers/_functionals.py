@@ -35,14 +35,14 @@ class Functional:
         constant: what the boundary values add.
         constant_error: a bound on its error.
         assumptions: the sentences on which the functional's meaning depends.
-        rougher: a fit of lower degree, whose distance from this one estimates its error.
+        misfit: for a fit, its difference from one of lower degree, which estimates its error.
     """
 
     weights: Profile | None
     constant: complex = 0.0
     constant_error: float = 0.0
     assumptions: tuple[str, ...] = ()
-    rougher: Functional | None = None
+    misfit: Functional | None = None
 
     @property
     def norm(self) -> float:

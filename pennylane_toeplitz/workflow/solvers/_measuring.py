@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+import itertools
 import math
-from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from ...linalg.operators._grid import Axis, Grid
 from ...linalg.tensor_trains._profile import Profile
 from ...linalg.tensor_trains._train import safe_norm
 from ...templates._base import BlockEncoding
+from ..execution._devices import is_simulator
 from ..execution._run import work_of
 from ..readout._overlap import Overlap
 from ..readout._sampling import Sampling
@@ -33,6 +34,7 @@ _NO_CIRCUIT = Cost(
 )
 _USEFUL = 1e-3  # of a derivative: an error within this, or within epsilon, is useful
 _GENTLE = 0.1  # a derivative below this share of a typical one gets the error of that share
+_HIDDEN = 0.25  # of the standard error: a smaller bound is not worth a longer circuit
 _STEADIER = 3.0  # a fit replaces the exact weights if it lowers the standard error by this factor
 
 
@@ -53,17 +55,18 @@ def _quantity(functional: Functional, found: Overlap, norm: float, precomputed: 
     )
 
 
+def _most(*levels: Any) -> str:
+    """The highest of some values of ``precomputed``."""
+    return Grounds.of_all(Grounds(precomputed=level) for level in levels).precomputed
+
+
 def _plain(number: complex) -> float | complex:
     return complex(number) if number.imag else float(number.real)
 
 
-def _checked(functional: Functional, read: Callable[[Functional], Quantity]) -> Quantity:
-    """The quantity without shots. A fit's distance from a rougher one is added to its bound."""
-    found = read(functional)
-    if functional.rougher is None:
-        return found
-    distance = abs(found.value - read(functional.rougher).value)
-    return replace(found, error_bound=found.error_bound + distance)
+def _with_misfit(found: Quantity, misfit: Quantity) -> Quantity:
+    """A fitted quantity whose bound includes its distance from a rougher fit."""
+    return replace(found, error_bound=found.error_bound + abs(misfit.value))
 
 
 def _values_of(solved: Solved, simulated: Simulated, field: int) -> np.ndarray:
@@ -103,106 +106,129 @@ def _by_simulation(solved: Solved, question: Question, field: int) -> Quantity:
         variation = max(np.ptp(values.real), np.ptp(values.imag))
         known = abs(rough.value) - rough.error_bound
         wanted = _useful_error(solved, known, variation, question.length)
-        for epsilon in (
-            solved.epsilons_for(wanted / asked.norm) if rough.error_bound > wanted else ()
-        ):
+        is_useful = rough.error_bound <= wanted
+        for epsilon in [] if is_useful else solved.epsilons_for(wanted / asked.norm):
             with suppress(ValueError):
                 again = solved.simulated_with(epsilon)
                 simulated = min(simulated, again, key=lambda each: each.result.error_bound)
                 break
-    return _checked(asked, partial(_from_values, solved, simulated, field))
+    read = partial(_from_values, solved, simulated, field)
+    return read(asked) if asked.misfit is None else _with_misfit(read(asked), read(asked.misfit))
 
 
 class _Plan(NamedTuple):
-    """A state, the method that it was planned with, and its reduced read-out if it has one."""
+    """A functional on a state, with the method that was asked for and any reduced read-out."""
 
+    asked: Functional
     state: BlockEncoding
     method: str
     reduced: ReducedSum | None
 
+    @property
+    def scale(self) -> float:
+        """About the standard error of one shot."""
+        whole = self.asked.norm * float(self.state.subnormalization)
+        return whole if self.reduced is None else self.reduced.scale
 
+
+@dataclass(frozen=True)
 class _Reader:
     """Reads functionals of one field from the states of a solved problem."""
 
-    def __init__(self, solved: Solved, field: int, sampling: Sampling) -> None:
-        self._solved, self._field, self._sampling = solved, field, sampling
+    solved: Solved
+    field: int
+    sampling: Sampling
 
     def _weights(self, asked: Functional) -> Profile:
         """On the grid of the state, whose first axis numbers the fields if there are several."""
         assert asked.weights is not None
         weights = Profile(asked.weights.grid, asked.weights.train)
-        if (count := self._solved.num_fields) == 1:
+        if (count := self.solved.num_fields) == 1:
             return weights
-        own = Profile.of_samples(Grid((Axis(count),)), np.eye(count)[self._field])
+        own = Profile.of_samples(Grid((Axis(count),)), np.eye(count)[self.field])
         return replace(own.outer(weights), data_error=0.0)
 
-    def _plan(self, state: BlockEncoding, method: str, asked: Functional) -> _Plan:
-        return _Plan(state, method, reduced_sum(state, self._weights(asked), self._sampling))
+    def _plan(self, asked: Functional, state: BlockEncoding, method: str) -> _Plan:
+        return _Plan(asked, state, method, reduced_sum(state, self._weights(asked), self.sampling))
 
     def _first_plan(self, asked: Functional) -> _Plan:
         """On the solution's own state or, if shots need one, on a state that is made of modes."""
-        solved = self._solved
-        plan = self._plan(solved.own_state(), solved.method, asked)
-        if plan.reduced is None and self._sampling.shots is not None and solved.method == "auto":
+        solved = self.solved
+        plan = self._plan(asked, solved.own_state(), solved.method)
+        if plan.reduced is None and self.sampling.shots is not None and solved.method == "auto":
             with suppress(ValueError):
-                other = self._plan(solved.state_with(solved.epsilon, "selector"), "selector", asked)
+                other = self._plan(asked, solved.state_with(solved.epsilon, "selector"), "selector")
                 return plan if other.reduced is None else other
         return plan
 
-    def _may_replace(self, plan: _Plan, tighter: _Plan) -> bool:
-        """Whether a plan on a more exact state scatters no more, and is not slow to simulate."""
-        if tighter.reduced is not None:
-            return True
-        if self._sampling.shots is not None:
-            return plan.reduced is None
-        gates, wires = len(tighter.state._current.gates), len(tighter.state.wires)
-        return plan.reduced is None or work_of(gates, wires) <= SLOW_WORK
-
-    def _tightened(self, plan: _Plan, asked: Functional, length: float) -> _Plan:
-        """A plan whose bound on a derivative is useful, or else hidden by the shots' scatter."""
-        solved, state, shots = self._solved, plan.state, self._sampling.shots
-        scale = float(state.subnormalization)
-        variation = scale / math.sqrt(solved.statement.domain.grid.points)
-        wanted = _useful_error(solved, 0.0, variation, length)
-        if shots is not None:
-            scatter = scale * asked.norm if plan.reduced is None else plan.reduced.scale
-            wanted = max(wanted, scatter / math.sqrt(shots))
-        if asked.norm * state.error_bound <= wanted:
-            return plan
-        methods = [plan.method, "selector"] if plan.method == "auto" else [plan.method]
-        for epsilon in solved.epsilons_for(wanted / asked.norm):
-            for method in methods:
-                with suppress(ValueError):
-                    tighter = self._plan(solved.state_with(epsilon, method), method, asked)
-                    if self._may_replace(plan, tighter):
-                        return min(plan, tighter, key=lambda each: each.state.error_bound)
+    def _steadied(self, plan: _Plan, question: Question) -> _Plan:
+        """The plan with a fit in place of its weights, if that scatters far less."""
+        if question.interior is not None and plan.reduced is not None:
+            interior = self._plan(question.interior(), plan.state, plan.method)
+            plan = interior if _STEADIER * interior.scale < plan.scale else plan
+        if question.wide is not None:
+            # A wide fit is the least faithful, so it must win even on the state's whole circuit.
+            wide = plan._replace(asked=question.wide(), reduced=None)
+            if _STEADIER * wide.scale < plan.scale:
+                return self._plan(wide.asked, plan.state, plan.method)
         return plan
 
-    def _run(self, plan: _Plan, asked: Functional) -> Quantity:
-        state = plan.state
-        found = measured_sum(state, self._weights(asked), plan.reduced, self._sampling)
-        levels = [state.precomputed, "angles" if plan.reduced is None else "modes"]
-        precomputed = Grounds.of_all(Grounds(precomputed=each) for each in levels).precomputed  # type: ignore[arg-type]
+    def _may_replace(self, plan: _Plan, tighter: _Plan) -> bool:
+        """Whether a plan on a more exact state scatters little more, or is quick to simulate."""
+        if self.sampling.shots is not None:
+            return tighter.scale <= _STEADIER * plan.scale
+        if tighter.reduced is not None or plan.reduced is None:
+            return True
+        return work_of(len(tighter.state._current.gates), len(tighter.state.wires)) <= SLOW_WORK
+
+    def _tightened(self, plan: _Plan, length: float) -> _Plan:
+        """A plan whose bound on a derivative is useful, or else hidden by the shots' scatter."""
+        solved, (asked, state, method, _) = self.solved, plan
+        variation = float(state.subnormalization) / math.sqrt(solved.statement.domain.grid.points)
+        wanted = _useful_error(solved, 0.0, variation, length)
+        if self.sampling.shots is not None:
+            wanted = max(wanted, _HIDDEN * plan.scale / math.sqrt(self.sampling.shots))
+        if asked.norm * state.error_bound <= wanted:
+            return plan
+        methods = [method, "selector"] if method == "auto" else [method]
+        for epsilon, each in itertools.product(solved.epsilons_for(wanted / asked.norm), methods):
+            with suppress(ValueError):
+                tighter = self._plan(asked, solved.state_with(epsilon, each), each)
+                if self._may_replace(plan, tighter):
+                    return min(plan, tighter, key=lambda each: each.state.error_bound)
+        return plan
+
+    def _run(self, plan: _Plan) -> Quantity:
+        asked, state, _, reduced = plan
+        found = measured_sum(state, self._weights(asked), reduced, self.sampling)
         norm = float(state.subnormalization) + state.error_bound
+        precomputed = state.precomputed if reduced is None else _most(state.precomputed, "modes")
         return _quantity(asked, found, norm, precomputed)
+
+    def _checked(self, found: Quantity, plan: _Plan) -> Quantity:
+        """With the misfit of a fit in its bound, wherever a simulator can find that."""
+        misfit, (shots, device) = plan.asked.misfit, (self.sampling.shots, self.sampling.device)
+        can_simulate = plan.reduced is not None or device is None or is_simulator(device)
+        if misfit is None or not (shots is None or can_simulate):
+            return found
+        exact = replace(
+            self, sampling=Sampling(None, device if shots is None else None, None, False)
+        )
+        found = _with_misfit(found, exact._run(exact._plan(misfit, plan.state, plan.method)))
+        return (
+            found
+            if shots is None
+            else replace(found, precomputed=_most(found.precomputed, "trial"))
+        )
 
     def answer(self, question: Question) -> Quantity:
         """Choose the weights and the state, and run their circuit."""
-        asked, with_shots = question.functional, self._sampling.shots is not None
-        plan = self._first_plan(asked)
-        if plan.reduced is None and with_shots and question.steadier is not None:
-            steadier = question.steadier()
-            asked = steadier if _STEADIER * steadier.norm < asked.norm else asked
+        plan = self._first_plan(question.functional)
+        if self.sampling.shots is not None:
+            plan = self._steadied(plan, question)
         if question.length is not None:
-            plan = self._tightened(plan, asked, question.length)
-        if with_shots:
-            return self._run(plan, asked)
-
-        def read(each: Functional) -> Quantity:
-            own = plan if each is asked else self._plan(plan.state, plan.method, each)
-            return self._run(own, each)
-
-        return _checked(asked, read)
+            plan = self._tightened(plan, question.length)
+        return self._checked(self._run(plan), plan)
 
 
 def needs_circuit(question: Question) -> bool:

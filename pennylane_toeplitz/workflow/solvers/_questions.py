@@ -29,12 +29,14 @@ class Question(NamedTuple):
 
     Attributes:
         functional: the most faithful one that the grid allows.
-        steadier: makes one that magnifies shot noise no more on a finer grid, if there is one.
+        interior: makes a derivative that cancels no boundary value, for modes that hold those.
+        wide: makes one that magnifies shot noise no more on a finer grid, whatever the state.
         length: that of the axis of a derivative, which needs a more exact state than a value.
     """
 
     functional: Functional
-    steadier: Callable[[], Functional] | None = None
+    interior: Callable[[], Functional] | None = None
+    wide: Callable[[], Functional] | None = None
     length: float | None = None
 
 
@@ -83,7 +85,7 @@ def value_at(
         max(points_within(axis, _WIDE_VALUE * axis.length), min(LEAST_POINTS, axis.points))
         for axis in axes
     ]
-    return Question(exact, partial(fit, counts))
+    return Question(exact, wide=partial(fit, counts))
 
 
 def derivative_on(
@@ -99,14 +101,15 @@ def derivative_on(
         )
     if width == 0 or exact.weights is None or isinstance(side.loss, Profile):
         return Question(exact, length=axis.length)
-
-    def fit(chosen: float) -> Functional:
-        return fitted_derivative(grid, side, place, upper, _fitted_points(axis, chosen))
-
+    fit = partial(fitted_derivative, grid, side, place, upper)
+    interior = partial(fitted_derivative, grid, None, place, upper)
     if width:
-        return Question(fit(width), length=axis.length)
+        count = _fitted_points(axis, width)
+        return Question(fit(count), partial(interior, count), length=axis.length)
+    narrow = max(points_within(axis, _NARROW_DERIVATIVE * axis.length), LEAST_POINTS)
+    wide = points_within(axis, _WIDE_DERIVATIVE * axis.length)
+    if wide < narrow:
+        return Question(exact, length=axis.length)
     if axis.points > _MOST_DIFFERENCED_POINTS:
-        exact = min(exact, fit(_NARROW_DERIVATIVE * axis.length), key=lambda each: each.norm)
-    wide = _WIDE_DERIVATIVE * axis.length
-    steadier = partial(fit, wide) if points_within(axis, wide) >= LEAST_POINTS else None
-    return Question(exact, steadier, axis.length)
+        exact = min(exact, fit(narrow), key=lambda each: each.norm)
+    return Question(exact, partial(interior, narrow), partial(fit, wide), axis.length)

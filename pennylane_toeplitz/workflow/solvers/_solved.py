@@ -23,7 +23,7 @@ from ._settings import Settings
 from ._statement import Statement
 
 _LEAST_EPSILON = 1e-12  # few constructions reach a smaller one
-_RETREAT = 30.0  # the factor by which an epsilon that was refused is raised
+_RETREAT = 8.0  # the factor by which an epsilon that was refused is raised
 _LEAST_GAIN = 2.0  # a smaller one is not worth planning again
 
 
@@ -80,17 +80,23 @@ class Solved:
     def _run(self, device: Device | None) -> Run:
         return Run.of_all_points(self.statement.domain.grid.shape, device, self.num_fields)
 
-    def epsilons_for(self, error: float) -> Iterator[float]:
-        """An epsilon that guarantees this error in the 2-norm, then larger ones to fall back on.
+    @property
+    def _allowed_error(self) -> float:
+        """What ``epsilon`` allowed in the 2-norm, or about that if the operation does not say."""
+        op, size = self.ran, 1.0 if self.initial is None else safe_norm(self.initial)
+        if math.isfinite(op._problem.tolerance):
+            return size * op._problem.tolerance
+        norm = size * op.subnormalization if self.result is None else safe_norm(self.result.values)
+        return max(size * op.error_bound, self.epsilon * norm)
 
-        They are powers of two, so that similar requests share a circuit. There are none with a
-        manual setting, such as a cutoff, which overrides epsilon.
+    def epsilons_for(self, error: float) -> Iterator[float]:
+        """An epsilon that gives this error in the 2-norm, and then larger ones to fall back on.
+
+        They are powers of two, so that similar requests share a circuit.
         """
-        size = 1.0 if self.initial is None else safe_norm(self.initial)
-        allowed = self.ran._problem.tolerance * size
-        if not 0 < allowed < math.inf:
+        if not self._allowed_error:
             return
-        epsilon = max(self.epsilon * error / allowed, _LEAST_EPSILON)
+        epsilon = max(self.epsilon * error / self._allowed_error, _LEAST_EPSILON)
         while _LEAST_GAIN * epsilon < self.epsilon:
             yield 2.0 ** math.floor(math.log2(epsilon))
             epsilon *= _RETREAT
