@@ -4,15 +4,15 @@ Identity: the system is projected on a rational Krylov space of its inputs. If t
 is normal, its eigenvectors are the modes, and the circuit applies each input's filter to that
 input's amplitudes. Otherwise the circuit applies the filters by their singular value decomposition.
 
-Bound: a trial on the inputs measures the projection's error. The isometry, the table and the loading
-add theirs.
+Bound: a trial on the inputs measures the projection's error. The isometry, the table and the
+loading add theirs.
 
 Cost: that of a sum of vectors, with about ten modes an input for diffusion, and one for each radian
 that the frequencies spread over for a wave. Planning takes one or two sparse factorisations.
 
 Source: van den Eshof and Hochbruck, "Preconditioning Lanczos approximations to the matrix
-exponential"; Freund, "SPRIM: structure-preserving reduced-order interconnect macromodeling", for the
-basis that the fields share.
+exponential"; Freund, "SPRIM: structure-preserving reduced-order interconnect macromodeling", for
+the basis that the fields share.
 """
 
 from __future__ import annotations
@@ -58,8 +58,10 @@ def _eigenvectors(matrix: np.ndarray) -> np.ndarray | None:
     size = _NEARLY_NORMAL * safe_norm(matrix)
     if safe_norm(matrix - matrix.conj().T) <= size:
         return np.linalg.eigh(matrix + matrix.conj().T)[1]
-    triangle, vectors = scipy.linalg.schur(matrix, "complex")
-    return vectors if safe_norm(np.triu(triangle, 1)) <= size else None
+    commutator = matrix @ matrix.conj().T - matrix.conj().T @ matrix
+    if safe_norm(commutator) > size * safe_norm(matrix):
+        return None
+    return scipy.linalg.schur(matrix, "complex")[1]
 
 
 def _in_eigenvectors(projection: Projection, inputs: Sequence[Input]) -> VectorSum | None:

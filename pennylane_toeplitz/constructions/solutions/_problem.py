@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import partial
 
-from ...circuits._encoding import Encoding
 from ...linalg._limits import Unsuited
 from ...linalg.krylov._trial import Tolerance, Trial, trial_of
 from ...linalg.solutions._boundary_problem import BoundaryProblem
@@ -21,19 +20,17 @@ from ...linalg.solutions._terms import (
     lifted,
     smoothed,
 )
-from ...planning._cost_bound import CostBound
-from ...planning._pool import AncillaPool
 from ...planning._problem import Problem
 from ...planning._search import Candidate
 from ...primitives.arithmetic._zero_test import zero_encoding
 from ..bases._options import has_fourier_modes
 from ..functions._heat import HeatProblem
 from ..functions._problem import poisson_problem
-from ._krylov import krylov_sum
 from ._lifted import LIFTING_SHARE, by_lifting_alone, with_lifting
 from ._mode_sum import mode_sum
 from ._operator import OPERATION_SHARE, loaded_on_modes, loaded_then_applied
 from ._reserve import as_last_resort, if_useful, in_reserve
+from ._rival import Rival
 from ._singular import singular_sum
 from ._target import SolutionTarget
 
@@ -41,7 +38,6 @@ SUMS = {"selector": mode_sum, "singular": singular_sum}
 """The constructions that serve any number of terms, by method."""
 
 _LOOSEST = 0.5
-_LARGE_CNOTS = 20_000  # per success, past which a projection is tried
 _EXPENSIVE_POINTS = 64  # a dense basis on more takes thousands of CNOTs
 # On more points, a 1-D grid also tries a quintic lifting function.
 _SMOOTHED_POINTS = 256
@@ -172,21 +168,21 @@ def _expansions(problem: SolutionTarget) -> list[tuple[Expansion, bool]]:
 class SolutionProblem(SolutionTarget):
     """A solution, as a state for the planner."""
 
-    @cached_property
     def _trial(self) -> Trial:
-        return trial_of(system_of_problem(self.posed), Tolerance(self.aim, is_relative=False))
-
-    def _by_projection(self, pool: AncillaPool, bound: CostBound) -> Encoding:
         if self.has_cutoff or not lifted(self.posed).terms:
-            raise Unsuited("it takes no cutoff, and needs an input that is more than a lifting")
-        return krylov_sum(self._trial, self.posed.grid, pool, bound)
+            raise Unsuited(
+                "it takes no cutoff, and needs more than a lifting function to solve for"
+            )
+        return trial_of(system_of_problem(self.posed), Tolerance(self.aim, is_relative=False))
 
     def candidates(self) -> list[Candidate]:
         """A projection's bound is measured, so it serves only where the proved ones are large."""
-        projection = Candidate("krylov", self._by_projection)
+        rival = Rival(self._trial, self.posed.grid)
         if self.method == "krylov":
-            return [projection]
-        return [*self._with_modes(), in_reserve(projection, self.own_size, _LARGE_CNOTS)]
+            return [rival.candidate]
+        if self.method != "auto":
+            return self._with_modes()
+        return [*map(rival.against, self._with_modes()), rival.in_reserve(self.own_size)]
 
     def _with_modes(self) -> list[Candidate]:
         """Those for any inputs of these norms, and then those for the modes that these have."""

@@ -1,7 +1,7 @@
 """Heat on a small grid in singular vectors, for a drift whose eigenvectors are nearly parallel.
 
-Identity: that of a sum of vectors, with the dense matrices of the filters. None of the three factors
-of their decomposition depends on more than the profiles' norms.
+Identity: that of a sum of vectors, with the dense matrices of the filters. None of the three
+factors of their decomposition depends on more than the profiles' norms.
 
 Bound: the singular vectors that are left out, the isometry, the table, the loading and the
 matrices' rounding add up.

@@ -7,8 +7,8 @@ the filter is ``S``, and the modes are ``U``.
 
 Bound: the isometry, the table and the loading add up.
 
-Cost: about half the square of the number of modes on a smooth grid, and at most half a CNOT for each
-of their entries.
+Cost: about half the square of the number of modes on a smooth grid, and at most half a CNOT for
+each of their entries.
 
 Source: the singular value decomposition.
 """

@@ -24,7 +24,7 @@ from ...linalg._limits import PRECISION, Infeasible, Unsuited
 from ...linalg.tensor_trains._profile import Profile
 from ...linalg.tensor_trains._train import TensorTrain, sweep_rounding
 from ...planning._budget import relative_budget
-from ...planning._cost_bound import CostBound
+from ...planning._cost_bound import CostBound, Outdone
 from ...planning._pool import AncillaPool, PoolTooSmall
 from ...planning._search import Candidate, Choice, cheapest
 from ...primitives.synthesis._filter import MAX_TABLE_WIRES
@@ -162,21 +162,21 @@ def loaded_candidates(
     """
     stand_ins = list(map(_stand_in, forms))
     # Every candidate asks the same question, so its answer is kept, even if that is a refusal.
-    answers: dict[range, Choice | Exception] = {}
+    answers: dict[tuple[range, float], Choice | Exception] = {}
 
-    def winner_for(pool: AncillaPool) -> Choice:
-        if pool.spare not in answers:
+    def winner_for(pool: AncillaPool, most: float) -> Choice:
+        if (pool.spare, most) not in answers:
             try:
-                answers[pool.spare] = cheapest(stand_ins, pool, CostBound())
-            except (Infeasible, PoolTooSmall) as reason:
-                answers[pool.spare] = reason
-        answer = answers[pool.spare]
+                answers[pool.spare, most] = cheapest(stand_ins, pool, CostBound(most=most))
+            except (Infeasible, PoolTooSmall, Outdone) as reason:
+                answers[pool.spare, most] = reason
+        answer = answers[pool.spare, most]
         if isinstance(answer, Exception):
             raise answer
         return answer
 
     def build(candidate: FormCandidate, pool: AncillaPool, bound: CostBound) -> Encoding:
-        choice = winner_for(pool)
+        choice = winner_for(pool, bound.most)
         winner = choice.encoding.details
         if winner["candidate"] is not candidate:
             raise Unsuited("another basis or filter is cheaper for a typical profile")

@@ -11,6 +11,7 @@ from functools import cache
 
 import numpy as np
 from numpy.polynomial import legendre
+from scipy.linalg import matrix_balance
 
 from .._limits import LOG_RANGE
 from ._signals import Signal
@@ -46,7 +47,8 @@ class Flow:
     """``exp(s H)`` for ``s = t / 2**level``, from the level 0 to a short enough step."""
 
     def __init__(self, matrix: np.ndarray, t: float, least_levels: int = 0) -> None:
-        length = t * float(np.linalg.norm(matrix, 1))
+        # Scaling rows and columns by powers of two changes no rounding, but may shrink the norm.
+        length = t * float(np.linalg.norm(matrix_balance(matrix, permute=False)[0], 1))
         if not length < _LARGEST_ENTRY:
             raise Overflow
         levels = max(least_levels, math.frexp(length / _FIRST_STEP_NORM)[1])

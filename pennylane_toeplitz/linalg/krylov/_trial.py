@@ -64,6 +64,13 @@ def _largest_size(space: KrylovSpace) -> int:
     return min(limit, space.whole_size)
 
 
+def _too_many(limit: int) -> Infeasible:
+    return Infeasible(
+        f"its inputs excite more than {limit:,} modes, which is the limit on this grid; smooth "
+        "them, raise epsilon or use fewer points"
+    )
+
+
 def _sizes(space: KrylovSpace, largest: int) -> Iterator[int]:
     """Rising sizes, each of which has at least two more vectors for each input."""
     step = 2 * len(space.system.inputs) * space.system.num_fields
@@ -165,10 +172,7 @@ def _in_time(system: LinearSystem, t: float, tolerance: Tolerance) -> Trial:
             "by this t it grows past floating point, as diffusion with the wrong sign or a "
             "downwind difference does; check the signs, or shorten t"
         )
-    raise Infeasible(
-        f"its inputs excite more modes than {largest:,}, which is the limit on this grid; smooth "
-        "them, shorten t, raise epsilon or use fewer points"
-    )
+    raise _too_many(largest)
 
 
 def _steady(system: LinearSystem, tolerance: Tolerance) -> Trial:
@@ -188,7 +192,7 @@ def trial_of(system: LinearSystem, tolerance: Tolerance) -> Trial:
 
 
 def smallest_projection(trial: Trial, share: float) -> Projection:
-    """About the smallest that is within a share of the tolerance, the trial's own error included."""
+    """About the smallest that meets a share of the tolerance, the trial's own error included."""
     budget = share * trial.tolerance - trial.uncertainty
     if not budget > 0:
         raise Imprecise(
@@ -205,7 +209,4 @@ def smallest_projection(trial: Trial, share: float) -> Projection:
             between = [*range(too_small + 1, size, math.ceil(_RESOLUTION * size)), size]
             return trial.space.projection(between[bisect.bisect(between, False, key=serves)])
         too_small = size
-    raise Infeasible(
-        f"its inputs excite more modes than {trial.size:,}, which is the limit on this grid; smooth "
-        "them, raise epsilon or use fewer points"
-    )
+    raise _too_many(trial.size)

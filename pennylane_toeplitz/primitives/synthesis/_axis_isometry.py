@@ -1,7 +1,7 @@
 """An isometry for modes on several axes: a small one on a register of each, then one for each axis.
 
-The modes are put in Tucker form by the sequentially truncated higher-order SVD, so the bonds between
-the axes stay off the fine wires. The plain sequential isometry serves where that is no cheaper.
+The modes are put in Tucker form by the sequentially truncated higher-order SVD, so the bonds
+between the axes stay off the fine wires. One sequential isometry serves if that is cheaper.
 """
 
 from __future__ import annotations

@@ -15,9 +15,9 @@ from ...linalg.equations._text import Text
 from ...linalg.equations._tree import Field, Linear, addends, source_of, summed
 from ...linalg.inputs._arrays import finite_array
 from ...linalg.inputs._containers import shown
-from ..arguments._placing import is_field
 from ._grid import Grid
 from ._names import vectorised
+from ._placing import is_field
 
 _LONGEST_LABEL = 24
 _TRIAL_VALUES = (1.0, -2.5, 1e3)  # of the end point, at which a function must be linear in it

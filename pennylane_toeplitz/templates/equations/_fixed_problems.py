@@ -18,12 +18,12 @@ from ...linalg.solutions._filters import Heat, Poisson
 from ...linalg.solutions._lifting import BoundaryValues, face_grid
 from ...linalg.tensor_trains._profile import Profile
 from ..arguments._grid import one_or_each
-from ..arguments._placing import placed, placed_hints, shifts_of
 from ..arguments._profile import read_profile
 from ..solutions._poisson_state import require_balance
 from ..solutions._solution_state import FIT_SHARE
 from ._grid import Grid
 from ._names import on_grid
+from ._placing import placed, placed_hints, shifts_of
 
 
 @dataclass(frozen=True)

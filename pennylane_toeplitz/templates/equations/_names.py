@@ -18,8 +18,8 @@ from ...linalg.inputs._arrays import as_numbers, finite_array
 from ...linalg.inputs._callables import NotPointwise, call, require_constant, require_pointwise
 from ...linalg.inputs._containers import is_mapping, shown
 from ...linalg.intervals._interval import Interval
-from ..arguments._placing import is_field
 from ._grid import Grid, as_grid
+from ._placing import is_field
 
 
 def identifier(name: Any, argument: str, grid: Grid) -> str:

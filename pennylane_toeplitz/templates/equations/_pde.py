@@ -26,10 +26,10 @@ from ...linalg.operators import _grid
 from ...linalg.operators._boundaries import BoundaryCondition, Walls
 from ...linalg.operators._generator import Generator
 from ...linalg.operators._operator import GridOperator
-from ..arguments._placing import is_field
 from ._boundary_conditions import read_conditions
 from ._grid import Grid, as_grid
 from ._names import entries, formula_parser, identifier, read_constant
+from ._placing import is_field
 
 MAX_FIELDS = 64
 MAX_AXES = 3

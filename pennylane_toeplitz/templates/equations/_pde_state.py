@@ -13,12 +13,12 @@ from ...linalg.inputs._containers import is_mapping, shown
 from ...linalg.inputs._numbers import real
 from .._base import BlockEncoding
 from ..arguments._checks import tolerance
-from ..arguments._placing import is_field
 from ..arguments._profile import profile_argument
 from ..arguments._signature import Arguments, own_arguments
 from ._fixed_problems import ProfileReader, fixed_problem, lone_source
 from ._names import on_grid
 from ._pde import PDE, require_equation
+from ._placing import is_field
 
 
 def inputs_by_field(eq: PDE, u0: Any) -> dict[str, Any]:

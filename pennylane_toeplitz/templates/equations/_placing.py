@@ -4,17 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ...linalg.inputs._callables import warn_of_overridden_defaults
 from ...linalg.operators._grid import Axis, Grid
-from ._grid import one_or_each
-from ._profile_function import read_sampling_hints
-
-if TYPE_CHECKING:
-    from ..equations._grid import Grid as PublicGrid
+from ..arguments._grid import one_or_each
+from ..arguments._profile_function import read_sampling_hints
+from ._grid import Grid as PublicGrid
 
 
 @dataclass(frozen=True, repr=False)
