@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...circuits._encoding import Encoding
+from ...circuits._fusion import applied
 from ...linalg._limits import Infeasible, Unsuited
 from ...linalg.tensor_trains._modal_sum import FilteredModes, ModalSum, ModeSet, amplitudes_on
 from ...linalg.tensor_trains._profile import Profile
-from ...primitives.synthesis._layers import applied
 from ..bases._form import ModeBasis, SpectralForm
 
 _MAX_FILTER_WORK = 2**28  # gates times amplitudes, which takes a few seconds

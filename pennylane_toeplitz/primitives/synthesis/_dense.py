@@ -14,6 +14,7 @@ import numpy as np
 
 from ...circuits._circuit import Circuit
 from ...circuits._encoding import Encoding
+from ...circuits._fusion import applied
 from ...linalg._limits import ROUNDING
 from ...linalg.synthesis._rotations import unitary_layers
 from ...linalg.synthesis._shannon import shannon_count, shannon_steps, split_steps
@@ -28,7 +29,7 @@ from ...linalg.synthesis._two_qubit import NEGLIGIBLE
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
 from ._filter import table_filter
-from ._layers import STRUCTURE_SHARE, applied, from_layers, from_steps, generic_cnots
+from ._layers import STRUCTURE_SHARE, from_layers, from_steps, generic_cnots
 from ._multiplexer import diagonal
 
 MAX_SYNTHESIS_WIRES = 9

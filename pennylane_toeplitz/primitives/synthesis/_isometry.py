@@ -21,6 +21,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...circuits._circuit import Circuit
+from ...circuits._fusion import applied
 from ...linalg._binary import wires_for
 from ...linalg._limits import ROUNDING
 from ...linalg.synthesis._rotations import compression_layers, unitary_layers
@@ -34,7 +35,7 @@ from ...linalg.synthesis._shannon import halving_steps, shannon_steps
 from ...linalg.synthesis._small_circuits import fit_disentangling, fit_sorting
 from ...linalg.tensor_trains._train import TensorTrain, left_singular, safe_norm
 from ...planning._cost_bound import CostBound
-from ._layers import STRUCTURE_SHARE, applied, from_layers, from_steps, gate_rounding
+from ._layers import STRUCTURE_SHARE, from_layers, from_steps, gate_rounding
 
 # truncation + rounding <= budget. The error charges the rounding of two sweeps and of the gates.
 # The gates are not known when the truncation is planned, so four more sweeps are held back.

@@ -1,4 +1,4 @@
-"""Converting the decompositions of ``linalg.synthesis`` to gates, and simulating small circuits."""
+"""Converting the decompositions of ``linalg.synthesis`` to gates."""
 
 import cmath
 import math
@@ -8,9 +8,10 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ...circuits._circuit import Circuit, conjugate
+from ...circuits._fusion import gate_matrix
 from ...linalg._limits import ROUNDING
 from ...linalg.synthesis._rotations import Layer, layers_unitary_count
-from ...linalg.synthesis._steps import CZ, HADAMARD, PAULI_X, Step, rotation_y
+from ...linalg.synthesis._steps import CZ, Step
 from ._multiplexer import multiplexed_rotation, table_terms
 
 STRUCTURE_SHARE = 0.9
@@ -135,32 +136,6 @@ def from_steps(steps: Sequence[Step], wires: Sequence[int]) -> Circuit:
         else:
             writer.one_qubit_gate(step.wire, step.matrix)
     return writer.finished()
-
-
-def gate_matrix(kind: str, angle: float) -> np.ndarray:
-    """The matrix of a gate on one wire."""
-    if kind == "RY":
-        return rotation_y(angle)
-    if kind == "RZ":
-        return np.diag([cmath.exp(-0.5j * angle), cmath.exp(0.5j * angle)])
-    return HADAMARD if kind == "H" else PAULI_X
-
-
-def applied(circuit: Circuit, wires: Sequence[int], columns: np.ndarray) -> np.ndarray:
-    """A circuit of fixed angles on a few wires, times a matrix. Real gates keep it real."""
-    places = {wire: place for place, wire in enumerate(wires)}
-    rows = np.arange(len(columns))
-    state = columns
-    for kind, touched, angle, _ in circuit.gates:
-        assert isinstance(angle, float | int)
-        if kind == "PHASE":
-            state = state * cmath.exp(1j * angle)
-        elif kind == "CNOT":
-            control, target = (len(wires) - 1 - places[wire] for wire in touched)
-            state = state.reshape(columns.shape)[rows ^ (rows >> control & 1) << target]
-        else:
-            state = gate_matrix(kind, angle) @ state.reshape(2 ** places[touched[0]], 2, -1)
-    return state.reshape(columns.shape)
 
 
 def gate_rounding(circuit: Circuit) -> float:

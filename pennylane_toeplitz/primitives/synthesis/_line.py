@@ -10,9 +10,10 @@ import numpy as np
 
 from ...circuits._circuit import Circuit
 from ...circuits._encoding import Encoding
+from ...circuits._fusion import applied
 from ...circuits._routing import routed_cnots
 from ...linalg.synthesis._small_circuits import fit_on_a_line
-from ._layers import applied, from_steps
+from ._layers import from_steps
 
 _MAX_WIRES = 6
 
