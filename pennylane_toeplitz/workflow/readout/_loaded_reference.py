@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...circuits._encoding import Encoding
+from ...circuits._fusion import applied
 from ...constructions.readouts._reduced import Reduced, loading_on_a_line
-from ...primitives.synthesis._layers import applied
 
 _MAX_WORK = 2**27  # gates times entries of the simulated matrix, which takes about a second
 _ITERATIONS = 200

@@ -26,9 +26,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...circuits._circuit import Circuit
+from ...circuits._fusion import applied
 from ...linalg._memory import require_memory
 from ...linalg.synthesis._pauli import walsh
-from ...primitives.synthesis._layers import applied
 from ..execution._devices import Device
 from ..execution._program import Program, Tally, entries_hit, tally_of
 from ..execution._run import run_with_shots, shares_of

@@ -17,9 +17,9 @@ from ...linalg.inputs._containers import shown
 from ...linalg.inputs._numbers import real
 from ...linalg.operators._grid import Axis, Grid
 from ...linalg.tensor_trains._profile import Profile
-from ...templates.arguments._placing import is_field, placed, placed_hints, shifts_of
 from ...templates.equations._grid import Grid as Box
 from ...templates.equations._grid import as_grid
+from ...templates.equations._placing import is_field, placed, placed_hints, shifts_of
 
 _SIDE_ALIASES = (("left", "right"), ("bottom", "top"), ("back", "front"))
 _POSITION_ROUNDINGS = 4  # in a bound, the length, the shift and the user's own arithmetic

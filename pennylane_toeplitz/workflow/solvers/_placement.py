@@ -10,10 +10,10 @@ from ...linalg.inputs._containers import shown
 from ...linalg.operators._boundaries import BoundaryCondition, BoundaryValue, Walls
 from ...linalg.operators._grid import Axis
 from ...templates.arguments._grid import per_axis, read_grid, with_value
-from ...templates.arguments._placing import placed
 from ...templates.arguments._transport import diffusivity_entries
 from ...templates.equations._grid import Grid as Box
 from ...templates.equations._grid import as_grid
+from ...templates.equations._placing import placed
 from ._domain import Domain
 from ._running import grid_shape
 
