@@ -27,8 +27,7 @@ from ...planning._pool import AncillaPool
 from ...planning._problem import Problem
 from ...planning._search import Candidate
 from ...primitives.arithmetic._zero_test import zero_encoding
-from ..functions._names import MethodNames
-from ..functions._problem import OperatorProblem
+from ..functions._equation import EquationProblem
 from ..states._candidates import load_profile
 from ._krylov import krylov_sum
 from ._operator import OPERATION_SHARE, loaded_on_modes, loaded_then_applied, times_norm
@@ -48,7 +47,7 @@ def _within(tolerance: float, candidate: Candidate) -> Candidate:
 
 
 @dataclass(frozen=True)
-class EquationProblem(Problem):
+class EquationSolution(Problem):
     """The solution at ``t`` from a profile for each field, or the steady state if ``t`` is None.
 
     ``key`` stands for the equation when problems are compared.
@@ -116,13 +115,10 @@ class EquationProblem(Problem):
 
     def _by_operation(self, profile: Profile) -> tuple[list[Candidate], float]:
         """The propagator or the inverse on the one input, and about the size of the result."""
-        operator = self.equation.operator
         function = Reciprocal() if self.t is None else Exponential(self.t)
         method = self.method if self.method != "operation" else "auto"
-        uncut = (None,) * len(operator.grid.axes)
-        unit = OperatorProblem(
-            self.num_wires, method, operator, function, uncut, 1.0, MethodNames()
-        )
+        unit = EquationProblem.of(self.equation.operator, function, method, 1.0)
+        unit = replace(unit, generators=self.equation.generators)
         gain = unit.target.norm if self.t is None else max(unit.target.least_norm, 1.0)
         if not math.isfinite(gain):
             raise Infeasible(
@@ -147,8 +143,8 @@ class EquationProblem(Problem):
         """What the propagator or the inverse acts on, if that is the whole solution."""
         if self.t is None:
             return self.source and -self.source
-        is_forced = self.equation.sources or self.equation.boundary_values
-        return None if is_forced or not self._stacked or not self._stacked.norm else self._stacked
+        profile = self._stacked if self.equation.is_homogeneous else None
+        return profile if profile is not None and profile.norm else None
 
     def candidates(self) -> list[Candidate]:
         """Those that use the equation's structure come first, and else the projection does."""

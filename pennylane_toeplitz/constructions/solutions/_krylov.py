@@ -43,6 +43,7 @@ _PROJECTION_SHARE = 0.3
 _WITH_DROPPED_SHARE = 0.45
 _ISOMETRY_SHARE = 0.85  # of what those two leave
 _TABLE_AND_LOADING_SHARE = 0.14
+_MARGIN = 1.1  # on the measured error
 _FAINT_SHARE = 0.1  # of a term's norm, which the modes that are loaded larger add at most
 _NEARLY_NORMAL = 1e-6  # the share of a matrix by which it may differ from a normal one
 _MOST_SELECTED = 4  # inputs. With more, the selector's table would cost more than the isometry.
@@ -112,7 +113,7 @@ def _kept(trial: Trial) -> tuple[VectorSum, float]:
     count, _ = truncation(np.abs(whole.coefficients[order]), budget - distance)
     kept = whole.on(np.sort(order[:count]))
     kept = kept._replace(terms=list(map(_levelled, kept.terms)))
-    return kept, trial.distance(kept.total) + trial.uncertainty
+    return kept, _MARGIN * trial.distance(kept.total) + trial.uncertainty
 
 
 def krylov_sum(trial: Trial, grid: Grid, pool: AncillaPool, bound: CostBound) -> Encoding:

@@ -48,7 +48,7 @@ _SLOW_INVERSE_WIRES = 20  # on more, the whole inverse takes seconds to plan
 def _operation(problem: SolutionTarget, term: FilteredInput, tolerance: float) -> Problem | None:
     """The operation that a term applies to its profile, if the library has one."""
     posed, equation = problem.posed, problem.posed.equation
-    if term.axes is not None or not term.profile.norm:
+    if term.axes is not None or not term.profile.norm or posed.reaction:
         return None
     epsilon = tolerance / term.profile.norm
     method = "auto" if problem.method in SUMS else problem.method

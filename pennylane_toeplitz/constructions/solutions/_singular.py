@@ -55,8 +55,9 @@ def singular_sum(
     precompute("matrix")
     assume(EXPM_ROUNDING)
     grid, equation = problem.grid, problem.equation
-    if not isinstance(equation, Heat) or all(each.is_symmetric for each in problem.generators):
-        raise Unsuited("it is for heat with a drift")
+    has_drift = not all(each.is_symmetric for each in problem.generators)
+    if not isinstance(equation, Heat) or equation.reaction or not has_drift:
+        raise Unsuited("it is for heat with a drift, and no reaction")
     if grid.points > MAX_SINGULAR_POINTS:
         raise Infeasible(f"it decomposes a dense matrix, of at most {MAX_SINGULAR_POINTS:,} points")
 

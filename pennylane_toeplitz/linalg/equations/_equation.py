@@ -82,6 +82,12 @@ class LinearEquation:
         return tuple(form.generator for form in forms), shift
 
     @property
+    def generators(self) -> tuple[Generator, ...] | None:
+        """Diffusion and drift along each axis, if ``A`` is nothing else."""
+        generators, shift = self.transport or (None, 0)
+        return None if shift else generators
+
+    @property
     def _differences(self) -> Iterator[Difference]:
         return (node for rate in self.rates for node in walk(rate) if isinstance(node, Difference))
 
@@ -102,6 +108,11 @@ class LinearEquation:
             if not end.is_homogeneous
         )
         return list(read)
+
+    @property
+    def is_homogeneous(self) -> bool:
+        """Whether ``b`` is 0."""
+        return not self.sources and not self.boundary_values
 
     @property
     def varies_in_time(self) -> bool:

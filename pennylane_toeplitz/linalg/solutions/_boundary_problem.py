@@ -9,7 +9,7 @@ from functools import cached_property
 from ..operators._generator import Generator
 from ..operators._grid import Grid
 from ..tensor_trains._profile import Profile
-from ._filters import Equation, Poisson
+from ._filters import Equation, Heat, Poisson
 from ._lifting import BoundaryValues, LiftingFunction, axis_lifting
 
 
@@ -40,6 +40,11 @@ class BoundaryProblem:
         data = [self.initial, self.source, self.rate, *itertools.chain(*self.boundary_values)]
         given = [each for each in data if each is not None]
         return all(each.is_real if isinstance(each, Profile) else not each.imag for each in given)
+
+    @property
+    def reaction(self) -> float:
+        """The rate at which heat decays at every point."""
+        return self.equation.reaction if isinstance(self.equation, Heat) else 0.0
 
     @property
     def is_singular(self) -> bool:

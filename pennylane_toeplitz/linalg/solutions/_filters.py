@@ -4,7 +4,8 @@ Every equation here is linear in its data. With ``A`` the matrix of diffusion an
 
     u = free(A) initial + forced(A) forcing + kicked(A) rate,    free(x) = 1 + x forced(x).
 
-The second identity is what lets a lifting function replace the forcing by the boundary values.
+The second identity is what lets a lifting function replace the forcing by the boundary values. A
+reaction is taken from ``x`` first.
 """
 
 from __future__ import annotations
@@ -30,32 +31,34 @@ def _reciprocal(value: float) -> float:
 
 @dataclass(frozen=True)
 class Heat:
-    """``du/dt = A u + forcing``, up to the time ``t``."""
+    """``du/dt = (A - reaction) u + forcing``, up to the time ``t``. No reaction is negative."""
 
     t: float
+    reaction: float = 0.0
 
     def _exponents(self, eigenvalues: np.ndarray) -> np.ndarray:
         with np.errstate(over="ignore"):
-            exponents = self.t * eigenvalues
+            exponents = self.t * (eigenvalues - self.reaction)
         if not np.all(exponents.real < LOG_RANGE):
             raise Infeasible(TOO_MUCH_GROWTH)
         return exponents
 
     @cached_property
     def free(self) -> ClosedForm:
-        """``exp(t x)``."""
+        """``exp(t y)``, with ``y = x - reaction``."""
         return ClosedForm(
-            lambda x: np.exp(self._exponents(x)), lambda decay: math.exp(-self.t * decay)
+            lambda x: np.exp(self._exponents(x)),
+            lambda decay: math.exp(-self.t * (decay + self.reaction)),
         )
 
     @cached_property
     def forced(self) -> ClosedForm:
-        """``(exp(t x) - 1) / x``, which is ``t`` on a constant mode: that one keeps warming."""
+        """``(exp(t y) - 1) / y``, which is ``t`` on a constant mode: that one keeps warming."""
 
         def values(eigenvalues: np.ndarray) -> np.ndarray:
             exponents = self._exponents(eigenvalues)
             is_constant = exponents == 0
-            quotients = np.expm1(exponents) / np.where(is_constant, 1, eigenvalues)
+            quotients = np.expm1(exponents) / np.where(is_constant, 1, eigenvalues - self.reaction)
             return np.where(is_constant, self.t, quotients)
 
         return ClosedForm(values, lambda decay: float(values(np.array(-decay))))

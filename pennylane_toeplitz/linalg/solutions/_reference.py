@@ -98,7 +98,8 @@ def _cut_off(problem: BoundaryProblem, axes: Sequence[Diagonalised], u: np.ndarr
 def _by_doubling(problem: BoundaryProblem, t: float) -> np.ndarray:
     """With a drift: the forced part at ``2 s`` is that at ``s``, plus that evolved by ``s``."""
     matrices = [dense_matrix(generator) for generator in problem.generators]
-    norm = sum(generator.norm_bound for generator in problem.generators)
+    matrices[0] = matrices[0] - problem.reaction * np.eye(len(matrices[0]))
+    norm = sum(generator.norm_bound for generator in problem.generators) + problem.reaction
     doublings = max(0, math.frexp(t * norm / _FIRST_STEP_NORM)[1])
     step = math.ldexp(t, -doublings)
 

@@ -41,7 +41,7 @@ def _of_profiles(profiles: Sequence[Profile | None], points: int, signal: Any) -
 def system_of_problem(problem: BoundaryProblem) -> LinearSystem:
     """Heat or Poisson's equation."""
     equation, grid = problem.equation, problem.grid
-    if isinstance(equation, Wave) or equation == Heat(0.0):
+    if isinstance(equation, Wave) or equation == Heat(0.0, problem.reaction):
         raise Unsuited("it is for heat after some time, and for Poisson's equation")
     require_size(grid.shape)
     operator = GridOperator.of_generators(problem.generators)
@@ -50,7 +50,9 @@ def system_of_problem(problem: BoundaryProblem) -> LinearSystem:
         *_of_profiles([problem.source], grid.points, CONSTANT),
         *_given(boundary_forcing(problem).ravel(), CONSTANT, True),
     ]
-    t, shift = (equation.t, 0.0) if isinstance(equation, Heat) else (None, equation.shift)
+    t, shift = (
+        (equation.t, equation.reaction) if isinstance(equation, Heat) else (None, equation.shift)
+    )
     matrix = operator.shifted(-shift).sparse().tocsr()
     return LinearSystem(matrix, tuple(inputs), t, np.ones((1, grid.points)))
 

@@ -150,6 +150,8 @@ def lifted(problem: BoundaryProblem) -> Expansion:
             sources.append(whole_lifting * -equation.shift)  # free = shift * forced
         else:
             initial = total([initial, -whole_lifting])
+        if problem.reaction:
+            sources.append(whole_lifting * -problem.reaction)
     terms = _data_terms(problem, initial, total(sources))
 
     for place, lifting in liftings.items():
@@ -180,5 +182,6 @@ def smoothed(problem: BoundaryProblem) -> Expansion | None:
     if whole_lifting is None:
         return None
     initial = total([problem.initial, -whole_lifting])
-    terms = _data_terms(problem, initial, total([forcing, quintic.residual]))
+    reacted = whole_lifting * -problem.reaction if problem.reaction else None
+    terms = _data_terms(problem, initial, total([forcing, quintic.residual, reacted]))
     return Expansion("lifted by a quintic", whole_lifting, terms)

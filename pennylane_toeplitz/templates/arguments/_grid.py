@@ -19,6 +19,7 @@ from ...linalg.operators._boundaries import (
     Walls,
 )
 from ...linalg.operators._grid import BOUNDARY_NAMES, Axis, Grid
+from ._beyond import or_as_pde
 
 _Setting = TypeVar("_Setting")
 
@@ -86,7 +87,8 @@ def _boundary_value(value: Any, name: str, num_axes: int, allow_values: bool) ->
             f"{shown(value)}. To use samples, wrap them in a function with numpy.interp."
         )
     else:
-        given = complex(number(value, name))
+        with or_as_pde(value, "this condition in bc"):
+            given = complex(number(value, name))
         read = given if given.imag else given.real
     if read != 0 and not allow_values:
         raise ValueError(
@@ -96,7 +98,8 @@ def _boundary_value(value: Any, name: str, num_axes: int, allow_values: bool) ->
     if isinstance(read, UserFunction) and num_axes == 1:
         raise TypeError(
             f"{name} must be a number on a single axis, which has no other coordinates; got the "
-            f"function {shown(value)}. Boundary values do not depend on time."
+            f"function {shown(value)}. Boundary values do not depend on time here: for "
+            "that, state the equation as a PDE, with bc={'value': 'sin(t)'}."
         )
     return read
 
@@ -108,7 +111,8 @@ def _condition(
         return Dirichlet(read_value(condition.value, "the value of a Dirichlet condition"))
     if isinstance(condition, Neumann):
         return Neumann(read_value(condition.derivative, "the derivative of a Neumann condition"))
-    gamma = real(condition.gamma, "gamma of a Robin condition", 0)
+    with or_as_pde(condition.gamma, "this condition in bc"):
+        gamma = real(condition.gamma, "gamma of a Robin condition", 0)
     return Robin(gamma, read_value(condition.value, "the value of a Robin condition"))
 
 
@@ -144,7 +148,8 @@ def read_grid(
     read_value = partial(_boundary_value, num_axes=len(sizes), allow_values=allow_values)
     read_boundary = partial(_boundary, read_value=read_value)
     remedy = "For the two ends of an axis, pass Walls(low, high)."
-    boundaries = per_axis(boundary, "boundary", len(sizes), read_boundary, remedy)
+    with or_as_pde(boundary, "this as bc"):
+        boundaries = per_axis(boundary, "boundary", len(sizes), read_boundary, remedy)
     lengths = per_axis(length, "length", len(sizes), partial(real, least=0, strict=True))
     return Grid(tuple(map(Axis, sizes, lengths, boundaries)))
 

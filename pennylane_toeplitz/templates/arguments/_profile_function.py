@@ -17,6 +17,7 @@ _VECTORISE = (
     "It must take one array of coordinates an axis and return an array of their shape: use NumPy's "
     "functions, np.where for a condition, or wrap it in np.vectorize. The axes are those of shape."
 )
+_IN_TIME = "For a source or a boundary value that varies in time, state the equation as a PDE."
 _LARGEST_NORM = 1e305  # it leaves room for the sums of a fit
 _POINTWISE_SAMPLES = 17
 
@@ -38,10 +39,11 @@ class ProfileFunction:
         except NotPointwise:
             raise
         except (TypeError, ValueError) as error:
+            remedy = _IN_TIME if "argument: 't'" in str(error) else _VECTORISE
             raise TypeError(
                 f"{self._name} is not vectorised, or does not take {len(coordinates)} "
                 f"argument{'s' if len(coordinates) > 1 else ''}: on arrays it raised "
-                f"{type(error).__name__}: {error}. {_VECTORISE}"
+                f"{type(error).__name__}: {error}. {remedy}"
             ) from error
         return as_numbers(result, f"What {self._name} returns")
 

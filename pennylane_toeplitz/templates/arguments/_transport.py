@@ -21,6 +21,7 @@ from ...linalg.operators._generator import (
     face_coordinates,
 )
 from ...linalg.operators._grid import Axis, Grid
+from ._beyond import or_as_pde
 from ._grid import one_or_each, per_axis
 
 
@@ -39,7 +40,8 @@ def _face_values(function: Callable[..., Any], axis: Axis) -> float | FrozenArra
         raise TypeError(
             "diffusivity must be a vectorised function of the one coordinate along its own axis, "
             f"but {shown(function)} failed on an array: {error}. Use NumPy's functions, such as "
-            "numpy.where for a condition."
+            "numpy.where for a condition. For a diffusivity of several coordinates, state the "
+            "equation as a PDE."
         ) from error
     require_untraced(returned, "the value of diffusivity", "Return plain numbers.")
     values = as_numbers(returned, "the value of diffusivity")
@@ -67,7 +69,7 @@ def diffusivity_entries(diffusivity: Any, num_axes: int) -> tuple[Any, ...]:
     """The diffusivity of each axis, not yet checked."""
     remedy = (
         "For a diagonal tensor pass its diagonal, and for a material that varies pass a function "
-        "of position for each axis. Mixed derivatives are not offered."
+        "of position for each axis. For an array or mixed derivatives, state the equation as a PDE."
     )
     return per_axis(diffusivity, "diffusivity", num_axes, lambda entry, _name: entry, remedy)
 
@@ -75,11 +77,16 @@ def diffusivity_entries(diffusivity: Any, num_axes: int) -> tuple[Any, ...]:
 def read_generators(grid: Grid, diffusivity: Any, velocity: Any) -> tuple[Generator, ...]:
     """The matrix of diffusion and drift along each axis. Boundary values are left out."""
     num_axes = len(grid.axes)
-    velocities = per_axis(velocity, "velocity", num_axes, real)
+    with or_as_pde(velocity, "a term such as '- y * d_dx(u)'"):
+        velocities = per_axis(velocity, "velocity", num_axes, real)
     entries = diffusivity_entries(diffusivity, num_axes)
     generators = []
     for axis, entry, speed in zip(grid.homogeneous().axes, entries, velocities, strict=True):
-        values = _face_values(entry, axis) if callable(entry) else real(entry, "diffusivity", 0)
+        if callable(entry):
+            values = _face_values(entry, axis)
+        else:
+            with or_as_pde(entry, "a term such as 'I * laplace(u)'"):
+                values = real(entry, "diffusivity", 0)
         generators.append(Generator(axis, values, speed))
     return tuple(generators)
 
@@ -107,8 +114,8 @@ def warn_if_shared(diffusivity: Any, generators: tuple[Generator, ...]) -> None:
         warn(
             f"diffusivity is one function f for {len(generators)} axes, so heat flows along x with "
             "f(x) and along y with f(y). That is no picture of materials side by side, which would "
-            "need f(x) along y too and is not offered. If this is what you mean, pass one entry "
-            "an axis, as in diffusivity=(f, f)."
+            "need f(x) along y too: state that as a PDE, with divergence(f(x) * gradient(u)). If "
+            "this is what you mean, pass one entry an axis, as in diffusivity=(f, f)."
         )
 
 

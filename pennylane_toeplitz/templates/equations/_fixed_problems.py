@@ -104,11 +104,17 @@ def _has_fixed_data(reader: ProfileReader) -> bool:
 
 
 def _as_heat(reader: ProfileReader, initial: Profile | None, t: float) -> BoundaryProblem | None:
-    generators, shift = reader.equation.transport or ((), 1)
-    if shift or (source := reader.equation.plain_source) is None:
+    """Decay without data only scales the propagator, which then serves better by itself."""
+    equation, source = reader.equation, reader.equation.plain_source
+    if equation.transport is None or source is None:
+        return None
+    generators, shift = equation.transport
+    if shift.imag or shift.real > 0 or (shift and equation.is_homogeneous):
         return None
     values = reader.boundary_values()
-    return BoundaryProblem(Heat(t), generators, values, initial, reader.source(source))
+    return BoundaryProblem(
+        Heat(t, 0.0 - shift.real), generators, values, initial, reader.source(source)
+    )
 
 
 def _as_poisson(reader: ProfileReader) -> BoundaryProblem | None:

@@ -194,13 +194,11 @@ class PDE:
 
     @property
     def _is_homogeneous(self) -> bool:
-        return not self._equation.sources and not self._equation.boundary_values
+        return self._equation.is_homogeneous
 
     @property
     def _generators(self) -> tuple[Generator, ...] | None:
-        """Diffusion and drift along each axis, if ``A`` is nothing else."""
-        generators, shift = self._equation.transport or (None, 0)
-        return None if shift else generators
+        return self._equation.generators
 
     def _boundary(self, field: int, axis: int, upper: bool, t: float) -> Boundary | None:
         """The condition on one side, unless the axis wraps round."""

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...constructions.functions._candidates import NAMED_CONSTRUCTIONS
-from ...constructions.solutions._equation import EquationProblem
+from ...constructions.solutions._equation import EquationSolution
 from ...linalg._binary import wires_for
 from ...linalg.inputs._containers import is_mapping, shown
 from ...linalg.inputs._numbers import real
@@ -116,7 +116,7 @@ class PDEState(BlockEncoding):
         return method if is_construction else super()._method(method)
 
     @classmethod
-    def _read(cls, num_wires: int, given: Arguments) -> tuple[EquationProblem, list[Any]]:
+    def _read(cls, num_wires: int, given: Arguments) -> tuple[EquationSolution, list[Any]]:
         eq = require_equation(given.eq)
         needed = wires_for(len(eq.fields)) + eq.grid.num_wires
         if num_wires != needed:
@@ -134,7 +134,7 @@ class PDEState(BlockEncoding):
         fixed = fixed_problem(reader, initial, t)
         source = lone_source(reader) if t is None and fixed is None else None
         data = (eq._key, initial, t, epsilon, fixed, source, eq._equation, eq)
-        return EquationProblem(num_wires, method, *data), []
+        return EquationSolution(num_wires, method, *data), []
 
     def _public_arguments(self) -> dict[str, Any]:
         problem = self._problem

@@ -7,6 +7,7 @@ from ...linalg.inputs._numbers import real
 from ...linalg.solutions._boundary_problem import BoundaryProblem
 from ...linalg.solutions._filters import Poisson
 from ...planning._problem import Problem
+from ..arguments._beyond import or_as_pde
 from ..arguments._signature import Arguments, own_arguments
 from ..laplacian._poisson_inverse import PoissonInverse
 from ._solution_state import InputReader, SolutionState
@@ -92,7 +93,9 @@ class PoissonState(SolutionState):
 
     @classmethod
     def _read(cls, num_wires: int, given: Arguments) -> tuple[Problem, list[Any]]:
-        equation, method = Poisson(real(given.shift, "shift")), cls._method(given.method)
+        with or_as_pde(given.shift, "a rate such as 'laplace(u) - (x + I) * u + 1'"):
+            equation = Poisson(real(given.shift, "shift"))
+        method = cls._method(given.method)
         reader = InputReader(num_wires, given)
         values = reader.boundary_values()
         posed = BoundaryProblem(

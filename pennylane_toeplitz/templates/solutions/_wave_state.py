@@ -6,6 +6,7 @@ from ...linalg.inputs._numbers import real
 from ...linalg.solutions._boundary_problem import BoundaryProblem
 from ...linalg.solutions._filters import Wave
 from ...planning._problem import Problem
+from ..arguments._beyond import or_as_pde
 from ..arguments._grid import one_or_each
 from ..arguments._signature import Arguments, own_arguments
 from ..laplacian._grid_operation import read_max_modes
@@ -63,7 +64,9 @@ class WaveState(SolutionState):
 
     @classmethod
     def _read(cls, num_wires: int, given: Arguments) -> tuple[Problem, list[Any]]:
-        equation = Wave(real(given.t, "t"), real(given.speed, "speed", 0))
+        with or_as_pde(given.speed, "the rates {'u': 'v', 'v': 'c(x)**2 * laplace(u)'}"):
+            speed = real(given.speed, "speed", 0)
+        equation = Wave(real(given.t, "t"), speed)
         if abs(equation.speed * equation.t) > _FARTHEST:
             raise ValueError(
                 f"speed * t must be at most {_FARTHEST:g}, so that its square can be held; got "
