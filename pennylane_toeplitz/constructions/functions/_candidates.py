@@ -28,6 +28,7 @@ from .low_rank._end_corrections import end_corrections
 from .low_rank._long_drift import boundary_corrections
 from .low_rank._sketched_modes import sketched_modes
 from .low_rank._transport_modes import transport_modes
+from .polynomial._coupled_fields import coupled_walks
 from .polynomial._face_steps import face_polynomials
 from .polynomial._power_series import banded_taylor, neumann_polynomials, taylor_polynomials
 from .polynomial._qubitization import banded_walks, walk_polynomials
@@ -52,6 +53,7 @@ Construction = Callable[[Target], list[Option]]
 _GENERAL: dict[str, Construction] = {
     "sketched-modes": sketched_modes,
     "banded-qubitization": banded_walks,
+    "coupled-fields": coupled_walks,
     "banded-taylor": banded_taylor,
     "banded-qsvt": banded_singular_values,
     "dissection": dissections,

@@ -3,19 +3,38 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial, reduce
 from typing import Any
 
+from ...linalg._frozen import UserFunction
+from ...linalg._grounds import Grounds
 from ...linalg._limits import PRECISION, Infeasible
+from ...linalg.functions._sampled import SampledFunction
 from ...linalg.functions._scalar import Exponential, ScalarFunction
 from ...linalg.operators._generator import Generator
+from ...linalg.operators._laplacian_powers import laplacian_coefficients
 from ...linalg.operators._operator import GridOperator
+from ...linalg.tensor_trains._profile import Profile
 from ...planning._search import Candidate
 from ._heat import HeatProblem
 from ._names import EQUATION_NAMES
 from ._problem import OperatorProblem
 from ._target import Target
+
+_TABLE_NAMES = EQUATION_NAMES._replace(weighs_general=False)
+_SINGULAR = (
+    "the matrix of eq is singular in floating point, as when every boundary is periodic or Neumann "
+    "and nothing decays. Fix a value on one side, or add a decay term such as '- u'. For a "
+    "pseudo-inverse of the Laplacian, use PoissonInverse"
+)
+
+
+def _of_polynomial(function: ScalarFunction, coefficients: Sequence[complex], points: Any) -> Any:
+    """The function of a polynomial, whose highest power comes first."""
+    return function(reduce(lambda total, each: total * points + each, coefficients, 0 * points))
 
 
 @dataclass(frozen=True)
@@ -44,23 +63,47 @@ class EquationProblem(OperatorProblem):
         given = (self.num_wires, self.method, self.generators, self.max_modes, self.epsilon)
         return replace(HeatProblem(*given, fixed_time=function.t).target, names=target.names)
 
-    def _require_regular(self) -> None:
-        target = self.target
-        if target.laplacian is not None:
-            is_singular = target.laplacian.norm == math.inf
-        else:
-            found = target.conditioning
-            is_singular = not found.least and found.smallest <= PRECISION * found.largest
-        if is_singular:
-            raise Infeasible(
-                "the matrix of eq is singular in floating point, as when every boundary is "
-                "periodic or Neumann and nothing decays. Fix a value on one side or add a decay "
-                "term such as '- 1e-3 * u'. For a pseudo-inverse of the Laplacian, use "
-                "PoissonInverse"
-            )
+    @cached_property
+    def _of_laplacian(self) -> OperatorProblem | None:
+        """The same as a function of the Laplacian, if only that gives its modes in closed form."""
+        operator = self.operator
+        if not self.target.is_unstructured or not (powers := laplacian_coefficients(operator)):
+            return None
+        function = SampledFunction(UserFunction(partial(_of_polynomial, self.function, powers)))
+        given = (GridOperator.of_laplacian(operator.grid), function, self.max_modes, self.epsilon)
+        return OperatorProblem(self.num_wires, self.method, *given, _TABLE_NAMES)
+
+    @property
+    def grounds(self) -> Grounds:
+        """Those of the function of the Laplacian, whose spectrum may have been sampled."""
+        with suppress(Infeasible):  # then it has no candidates
+            return Grounds() if self._of_laplacian is None else self._of_laplacian.grounds
+        return Grounds()
+
+    def _is_singular(self) -> bool:
+        if (spectrum := (self._of_laplacian or self).target.laplacian) is not None:
+            try:
+                return spectrum.norm == math.inf
+            except Infeasible:  # an eigenvalue is 0
+                return True
+        found = self.target.conditioning
+        return not found.least and found.smallest <= PRECISION * found.largest
 
     def candidates(self) -> list[Candidate]:
         """Those of the target, unless it is the inverse of a singular matrix."""
-        if self.target.time is None:
-            self._require_regular()
-        return super().candidates()
+        if self.target.time is None and self._is_singular():
+            raise Infeasible(_SINGULAR)
+        tables: list[Candidate] = []
+        with suppress(Infeasible):  # the function overflows, as the target's own refusal says
+            tables += self._of_laplacian.candidates() if self._of_laplacian else []
+        try:
+            return tables + super().candidates()
+        except Infeasible:
+            if not tables:
+                raise
+        return tables
+
+    def candidates_on(self, profile: Profile) -> list[Candidate]:
+        """The spectral forms, with the profile's modes loaded on their registers."""
+        tables = self._of_laplacian.candidates_on(profile) if self._of_laplacian else []
+        return tables + super().candidates_on(profile)

@@ -87,7 +87,7 @@ EQUATION_NAMES = MethodNames(
     _groups(
         table=("table", "eigenmodes"),
         modes=("modes", "singular-modes", "sketched-modes"),
-        qubitization=("qubitization", "banded-qubitization"),
+        qubitization=("qubitization", "banded-qubitization", "coupled-fields"),
         taylor=("taylor", "banded-taylor"),
         qsvt=("qsvt", "banded-qsvt"),
         hierarchical=("hierarchical", "dissection"),

@@ -24,6 +24,7 @@ from ...linalg.operators._grid import Axis
 from ...linalg.operators._operator import GridOperator
 from ...linalg.operators._stencil import Stencil
 from ...planning._budget import relative_budget
+from ...primitives.synthesis._dense import MAX_SYNTHESIS_WIRES
 from ._names import MethodNames
 from ._option import Option, no_narrower_than
 
@@ -66,6 +67,9 @@ class Target(MatrixFunction):
         options = [option for option in self.options() if self.names.admits(option.names)]
         if self.acts_on_profile:
             return [option for option in options if option.is_spectral]
+        if self.names.weighs_general and self.num_wires > MAX_SYNTHESIS_WIRES:
+            own = [each for each in options if each.names[-1] != "dense"]
+            return no_narrower_than(own, options, self.num_wires)
         if not self.names.sets_pool:
             return options
         own = [each for each in options if self.names.owns(each.names) and not each.is_last_resort]

@@ -20,11 +20,18 @@ from ..operators._symbol import Symbol, growth_bound
 from ..spectra._axis_modes import modes_up_to
 from ..spectra._conditioning import Conditioning, conditioning
 from ..spectra._hermitian_spectrum import hermitian_spectrum
+from ..spectra._numerical_range import require_factored
 from ..spectra._symbol_samples import numerical_support
 from ._laplacian_spectrum import LaplacianSpectrum
 from ._scalar import Exponential, Reciprocal, ScalarFunction
 from ._spectrum import BandSpectrum, CirculantSpectrum, Spectrum, finite_values
-from ._unstructured import MAX_DENSE_ROWS, MILD_GROWTH, log_norm_bound, sparse_conditioning
+from ._unstructured import (
+    MAX_DENSE_ROWS,
+    MILD_GROWTH,
+    likely_log_norm,
+    log_norm_bound,
+    sparse_conditioning,
+)
 
 
 def count_modes(axis: Axis, max_mode: int | None) -> int:
@@ -225,6 +232,12 @@ class MatrixFunction:
     def norm(self) -> float:
         """The target's norm, or an estimate. A function that is not finite is refused here."""
         if self.time is not None:
+            if self.is_unstructured and not self.log_norm < LOG_RANGE:
+                require_factored(self.grid.points)  # or else that bound says little
+                raise Infeasible(
+                    f"the best bound on its norm is exp({self.log_norm:.3g}), which would "
+                    "overflow; shorten t, or use fewer points"
+                )
             return checked_exp(self.log_norm)
         if self.laplacian is not None and self.laplacian.norm < math.inf:
             return self.laplacian.norm
@@ -249,6 +262,8 @@ class MatrixFunction:
             return bounds[0]
         if self.factors is not None:
             bounds.append(math.prod(factor.least_norm for factor in self.factors))
+        elif self.is_unstructured:
+            bounds.append(checked_exp(min(likely_log_norm(self.operator, t), self.log_norm)))
         if self.diffusion is not None:
             generator, duration, exponent, _ = self.diffusion
             bounds.append(checked_exp(exponent.real + generator.log_norm_range(duration)[0]))

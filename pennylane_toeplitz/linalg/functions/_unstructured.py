@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
-from .._limits import PRECISION, ROUNDING, Infeasible
+from .._limits import LOG_RANGE, PRECISION, ROUNDING, Infeasible
 from ..operators._banded import Banded, gershgorin_interval, hermitian_part, schur_norm
 from ..operators._operator import GridOperator
 from ..spectra._conditioning import Conditioning, certified_smallest, estimate_smallest
 from ..spectra._numerical_range import balanced, narrowest, require_factored
+from ._coupled_fields import CoupledFields
 
 MAX_DENSE_ROWS = 2**10
 """Rows of an operator with no structure, whose norm is found from its dense matrix."""
@@ -27,6 +28,7 @@ _STEEP_GROWTH = 6.0  # past it, a dense exponential is worth seconds
 _STEP_NORM = 4.0  # of the exponent of one step, which then cannot overflow
 _MARGIN = 10.0  # times the distance of two exponentials that round differently
 _NORM_MARGIN = 1e-3
+_LIKELY_EXCESS = 0.2
 
 
 def numerical_abscissa(matrix: np.ndarray) -> float:
@@ -92,7 +94,18 @@ def log_norm_bound(operator: GridOperator, t: float) -> float:
     if rows <= MAX_DENSE_ROWS and bound > (MILD_GROWTH if rows <= _QUICK_ROWS else _STEEP_GROWTH):
         _, log_norm, rounding = exponentiated(operator, t)
         return min(bound, log_norm + math.log1p(rounding) + _NORM_MARGIN)
+    with suppress(Infeasible):
+        if bound > _STEEP_GROWTH and (fields := CoupledFields.of(operator, t)) is not None:
+            return min(bound, math.log(fields.norm))
     return bound
+
+
+def likely_log_norm(operator: GridOperator, t: float) -> float:
+    """An estimate of the log of that norm, which errs low."""
+    try:
+        return balanced(operator, t).likely_log_norm - _LIKELY_EXCESS
+    except Infeasible:  # it is too large
+        return -LOG_RANGE
 
 
 @lru_cache(maxsize=4)

@@ -12,8 +12,6 @@ The error for a matrix is at most ``1 + sqrt(2)`` times the scalar error on its 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -133,21 +131,11 @@ def _outline(low: float, high: float, depth: float, clearance: float) -> np.ndar
 
 def box_rule(symbol: Symbol, log_norm: float, tolerance: float) -> Quadrature:
     """The sum for ``A = t T - log_norm``, whose numerical range lies in the left half plane."""
-    return rule_within(partial(_height, symbol, log_norm), symbol.band.is_real, tolerance)
-
-
-def rule_within(
-    height: Callable[[float, int], float], is_real: bool, tolerance: float, is_stiff: bool = False
-) -> Quadrature:
-    """The same for any such matrix. For a stiff one it takes more nodes, which round less.
-
-    ``height(depth, sign)`` bounds ``sign * Im z`` on the numerical range, where ``Re z >= -depth``.
-    """
-    is_wide = tolerance > _TIGHT_TOLERANCE and not is_stiff
-    clearance = _WIDE_CLEARANCE if is_wide else _NARROW_CLEARANCE
+    clearance = _WIDE_CLEARANCE if tolerance > _TIGHT_TOLERANCE else _NARROW_CLEARANCE
     depth = clearance + _SPARE_DEPTH - math.log(tolerance)
-    high = height(depth, 1)
-    low = -high if is_real else min(-height(depth, -1), high)
+    high = _height(symbol, log_norm, depth, 1)
+    is_real = symbol.band.is_real
+    low = -high if is_real else min(-_height(symbol, log_norm, depth, -1), high)
     bottom, top, left = 1j * (low - clearance), 1j * (high + clearance), clearance - depth
     corners = [clearance + top, left + top]
     corners[:0] = [clearance + 0j] if is_real else [left + bottom, clearance + bottom]

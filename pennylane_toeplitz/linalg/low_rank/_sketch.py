@@ -1,6 +1,6 @@
 """The singular value decomposition of ``exp(t A)``, for any sparse ``A`` that leaves few modes.
 
-A sum of resolvents applies the exponential and its adjoint to a few random vectors. Those two
+A polynomial in a resolvent applies the exponential and its transpose to random vectors. Those
 sketches determine a matrix of low rank (Tropp, Yurtsever, Udell and Cevher, "Practical sketching
 algorithms for low-rank matrix approximation"). Further vectors, independent of them, measure its
 error: along the largest singular vector of the difference, they have a chi-squared weight.
@@ -14,10 +14,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import sparse, special
-from scipy.sparse.linalg import splu
+from scipy import special
 
-from .._grounds import CONTOUR_ROUNDING
+from .._grounds import SOLVE_ROUNDING
 from .._limits import ROUNDING, Infeasible
 from ..operators._banded import schur_norm
 from ..operators._grid import Grid
@@ -25,7 +24,8 @@ from ..operators._operator import GridOperator
 from ..spectra._numerical_range import Balanced, balanced
 from ..tensor_trains._train import TensorTrain
 from ._low_rank import LowRank
-from ._quadrature import Quadrature, rule_within
+from ._one_pole import one_pole
+from ._quadrature import SPECTRAL_SET
 
 MAX_SKETCHED_MODES = 256
 """Modes of an operator that has no known structure."""
@@ -37,11 +37,14 @@ _PROBED = (
     f"The error of the singular modes was measured on {_PROBES} random vectors, which understate "
     f"it with a probability below {_MISS:g}."
 )
+_OVERSTATEMENT = 16  # about the probes' bound on a Frobenius norm, over that of the tail
+_LENIENCE = 8  # times the tolerance, up to which a larger sketch is not worth its time
+_FINEST_FIT = 1e-13
 _OVERSAMPLING = 8
-_EXTRA_DEPTH = 4.0  # beyond the tolerance's log, since the probes overstate an error
+_EXTRA_DEPTH = 3.0  # beyond the tolerance's log, since the probes overstate an error
 _WHOLE_UP_TO = 3  # times the columns of a sketch, for which the identity is as quick
 _MAX_SKETCH_ENTRIES = 2**22
-_STIFF_SHARE = 1e-2  # of the tolerance, past which the matrix's own rounding calls for more nodes
+_BATCH_ENTRIES = 2**17  # of the vectors that go through the polynomial together
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,32 +76,43 @@ class Sketched:
         return matrix._replace(error=matrix.error + float(self.values[count:].max(initial=0.0)))
 
 
-def _applied(
-    problem: Balanced, rule: Quadrature, columns: np.ndarray, rows: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """``E @ columns`` and ``E.T @ rows``, for the exponential ``E`` over the bound on its norm."""
-    weights, unit = problem.weights[:, None], sparse.eye_array(len(columns), format="csc")
-    starts = [np.asfortranarray(each, complex) for each in (columns * weights, rows / weights)]
-    sums = [np.zeros_like(each) for each in starts]
-    for node, weight in zip(rule.nodes, rule.weights, strict=True):
-        factors = splu((node + problem.range.abscissa) * unit - problem.matrix, "MMD_AT_PLUS_A")
-        for total, start, transposition in zip(sums, starts, "NT", strict=True):
-            total += weight * factors.solve(start, transposition)
-    if np.isrealobj(problem.matrix):
-        sums = [each.real for each in sums]
-    return sums[0] / weights * weights.min(), sums[1] * weights * weights.min()
+class _Exponential:
+    """The exponential over the bound on its norm, as a polynomial in one sparse factorisation."""
+
+    def __init__(self, problem: Balanced, tolerance: float) -> None:
+        self.size, self._weights = len(problem.weights), problem.weights[:, None]
+        is_real, depth = np.isrealobj(problem.matrix), -math.log(tolerance)
+        upper = problem.range.edge(depth, 1)
+        lower = upper if is_real else problem.range.edge(depth, -1)
+        self._polynomial = one_pole(upper, lower, is_real, tolerance)
+        self._factors = problem.resolvent(self._polynomial.pole)
+        self.error = self._polynomial.error
+        # Each solve moves the matrix by a rounding, and each step of the recurrence the vectors.
+        noise = ROUNDING * (schur_norm(problem.matrix) + self._polynomial.degree * depth)
+        self.rounding = SPECTRAL_SET * float(np.abs(self._polynomial.coefficients).sum()) * noise
+
+    def times(self, columns: np.ndarray, transposition: str = "N") -> np.ndarray:
+        """The matrix, or with ``"T"`` its transpose, times some columns."""
+        weights = self._weights if transposition == "N" else 1 / self._weights
+
+        def solve(rows: np.ndarray) -> np.ndarray:
+            return self._factors.solve(rows.T, transposition).T
+
+        batches = np.array_split((weights * columns).T, math.ceil(columns.size / _BATCH_ENTRIES))
+        products = np.vstack([self._polynomial.applied(solve, batch) for batch in batches])
+        return products.T / weights * self._weights.min()
 
 
 def _from_sketches(
-    problem: Balanced, rule: Quadrature, count: int, rng: np.random.Generator
+    exponential: _Exponential, count: int, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray, float]:
     """Orthonormal columns, the exponential in their basis, and a bound on what that misses."""
-    size = len(problem.weights)
+    size = exponential.size
     columns, rows = (
         rng.normal(size=(size, count + _PROBES)),
         rng.normal(size=(size, 3 * count // 2)),
     )
-    outputs, inputs = _applied(problem, rule, columns, rows)
+    outputs, inputs = exponential.times(columns), exponential.times(rows, "T")
     basis = np.linalg.qr(outputs[:, :count])[0]
     core = np.linalg.lstsq(rows.T @ basis, inputs.T, rcond=None)[0]
     missed = outputs[:, count:] - basis @ (core @ columns[:, count:])
@@ -131,24 +145,24 @@ def surviving_modes(operator: GridOperator, t: float, digits: float) -> int:
 def sketched(operator: GridOperator, t: float, tolerance: float) -> Sketched:
     """``exp(t A)``, to a few times the tolerance and rounding, relative to a bound on its norm."""
     problem, rng = balanced(operator, t), np.random.default_rng(0)
-    size, noise = len(problem.weights), ROUNDING * schur_norm(problem.matrix)
-    is_real = np.isrealobj(problem.matrix)
-    rule = rule_within(problem.range.height, is_real, tolerance, noise > _STIFF_SHARE * tolerance)
-    # A solve moves the matrix by the noise, and the resolvents' norms are below 1 / clearance.
-    rounding = rule.magnitude * (noise + ROUNDING * math.sqrt(size))
+    size = len(problem.weights)
+    # The polynomial errs on every mode, and the probes see the sum of the squares.
+    overstated = _OVERSTATEMENT * math.sqrt(size)
+    exponential = _Exponential(problem, max(tolerance / overstated, _FINEST_FIT))
+    rounding, floor = exponential.rounding, overstated * exponential.error
     count = problem.range.count_within(_EXTRA_DEPTH - math.log(tolerance)) + _OVERSAMPLING
     for _ in range(_MOST_TRIALS):
-        assumptions: tuple[str, ...] = (CONTOUR_ROUNDING,)
+        assumptions: tuple[str, ...] = (SOLVE_ROUNDING,)
         if size <= _WHOLE_UP_TO * (count + _PROBES):
             basis, missed = np.eye(size), 0.0
-            core, _ = _applied(problem, rule, basis, basis[:, :1])
+            core = exponential.times(basis)
         else:
-            basis, core, missed = _from_sketches(problem, rule, count, rng)
+            basis, core, missed = _from_sketches(exponential, count, rng)
             assumptions += (_PROBED,)
-        if missed <= tolerance + rounding:
+        if missed <= max(_LENIENCE * tolerance, floor) + rounding:
             left, values, right = np.linalg.svd(core, full_matrices=False)
-            error = rule.error + rounding + missed
+            error = exponential.error + rounding + missed
             return Sketched(basis @ left, values, right.T, error, problem.log_norm, assumptions)
-        if (count := 2 * count) > 4 * most_modes(size):
+        if (count := 2 * count) > 2 * most_modes(size):
             break
     raise _too_many_modes(size)

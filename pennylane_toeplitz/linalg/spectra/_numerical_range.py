@@ -9,11 +9,12 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
-from scipy.sparse.linalg import splu, spsolve
+from scipy.sparse.linalg import SuperLU, splu, spsolve
 
 from .._limits import LOG_RANGE, PRECISION, Infeasible
 from ..operators._banded import gershgorin_interval, hermitian_part, schur_norm
@@ -25,11 +26,12 @@ MAX_FACTORED_ROWS = 2**16
 _MAX_WORK = 2**31  # its rows times the square of its half bandwidth
 _RESOLUTION = 0.02  # of an abscissa, which is the log of a norm
 _MILD_ABSCISSA = 1.0  # up to here, no similarity is worth looking for
-_FIRST_HEIGHT = 2.0
-_HEIGHT_GROWTH = 1.5
-# Times height over depth: the slope of the tangent to a parabola, and that of a sector.
+_FIRST_REACH = 1.0
+_REACH_GROWTH = 1.5
+# The part of an edge's reach that its slope gives: for the tangent to a parabola, and for a sector.
 _SLOPE_SHARES = (0.5, 0.9)
 _JUMP = 10.0  # times the median: an asymmetry that no smooth drift explains
+_EULER_STEPS = 32
 _GROUNDING = 1e-13  # fixes the constant that the weights' logs are free to gain
 
 
@@ -59,6 +61,13 @@ def narrowest(matrix: sparse.sparray) -> tuple[sparse.csr_array, int]:
             "factorise; use fewer points"
         )
     return narrow, width
+
+
+class Edge(NamedTuple):
+    """The line ``height + slope * depth``, at each depth to the left of the abscissa."""
+
+    height: float
+    slope: float
 
 
 class NumericalRange:
@@ -94,17 +103,18 @@ class NumericalRange:
             low, high = (low, middle) if self._is_below(hermitian, middle) else (middle, high)
         return float(high + self._rounding)
 
-    def height(self, depth: float, sign: int) -> float:
-        """A bound on ``sign * Im z``, where ``Re z`` is within ``depth`` of the abscissa."""
+    def edge(self, depth: float, sign: int) -> Edge:
+        """A line above ``sign * Im z``, which is low at this depth to the left of the abscissa."""
         _, most = gershgorin_interval(self._real_part(-1j * sign))
-        height = _FIRST_HEIGHT
-        while height < most:
-            for slope in (share * height / depth for share in _SLOPE_SHARES):
-                level = height + slope * (self.abscissa - depth) - (1 + slope) * self._rounding
+        reach = _FIRST_REACH
+        while reach < most:
+            for share in _SLOPE_SHARES:
+                height, slope = (1 - share) * reach, share * reach / depth
+                level = height + slope * self.abscissa - (1 + slope) * self._rounding
                 if self._is_below(self._real_part(slope - 1j * sign), level):
-                    return height
-            height *= _HEIGHT_GROWTH
-        return most + self._rounding
+                    return Edge(height, slope)
+            reach *= _REACH_GROWTH
+        return Edge(max(most, 0.0) + self._rounding, 0.0)
 
     def count_within(self, depth: float) -> int:
         """About how many eigenvalues of the Hermitian part are within ``depth`` of the abscissa.
@@ -141,6 +151,24 @@ class Balanced:
     def log_norm(self) -> float:
         """The log of a bound on the norm of ``exp(B)``."""
         return self.range.abscissa - math.log(self.weights.min())
+
+    def resolvent(self, pole: float) -> SuperLU:
+        """The factors of ``pole + abscissa - matrix``."""
+        unit = sparse.eye_array(len(self.weights), format="csc")
+        return splu((pole + self.range.abscissa) * unit - self.matrix, "MMD_AT_PLUS_A")
+
+    @cached_property
+    def likely_log_norm(self) -> float:
+        """An estimate of the true one, by a power iteration on steps of implicit Euler."""
+        factors, growth = self.resolvent(_EULER_STEPS), 1.0
+        vector = np.random.default_rng(0).normal(1, size=len(self.weights))
+        for transposition, weights in [("N", self.weights), ("H", 1 / self.weights)] * 2:
+            vector = (vector / linalg.norm(vector) * weights).astype(self.matrix.dtype)
+            for _ in range(_EULER_STEPS):
+                vector = _EULER_STEPS * factors.solve(vector, transposition)
+            vector /= weights
+            growth = float(linalg.norm(vector))
+        return self.range.abscissa + math.log(growth)
 
 
 def _symmetrising_logs(matrix: sparse.sparray) -> list[np.ndarray]:

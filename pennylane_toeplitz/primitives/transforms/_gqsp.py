@@ -6,9 +6,11 @@ queries that it controls, give any polynomial that stays below 1 on the unit cir
 
 import cmath
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+
+import numpy as np
 
 from ...circuits._circuit import Circuit, conjugate
 from ...circuits._encoding import Encoding
@@ -19,6 +21,7 @@ from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
 from ..arithmetic._counter import Counter
 from ..fourier._phase_gradient import PhaseGradient
+from ..synthesis._multiplexer import diagonal, multiplexed_rotation, table_terms
 
 HEADROOM = 1e-3
 """The relative margin between a polynomial's maximum and its scale.
@@ -37,6 +40,28 @@ def gqsp(
     for query, y, z in zip([Circuit(), *queries], angles.y_angles, angles.z_angles, strict=True):
         circuit.add(query).rotate("Y", float(y), wire).rotate("Z", float(z), wire)
     return Encoding(circuit, [wire], scale, series.error + scale * angles.error)
+
+
+def multiplexed_gqsp(
+    blocks: Mapping[int, tuple[Series, float]],
+    selects: Sequence[int],
+    queries: Sequence[Circuit],
+    wire: int,
+) -> tuple[Circuit, list[float]]:
+    """The same for one series over its scale at each value of some wires, and each one's error."""
+    tables, phases = np.zeros((len(queries) + 1, 2, 2 ** len(selects))), np.zeros(2 ** len(selects))
+    errors = []
+    for value, (series, scale) in blocks.items():
+        angles = gqsp_angles(series.coefficients / scale)
+        tables[..., value] = np.column_stack([angles.y_angles, angles.z_angles])
+        phases[value] = angles.phase
+        errors.append(series.error + scale * angles.error)
+    circuit = diagonal(phases, selects)
+    for query, pair in zip([Circuit(), *queries], tables, strict=True):
+        circuit.add(query)
+        for axis, table in zip("YZ", pair, strict=True):
+            circuit.add(multiplexed_rotation(axis, table_terms(table, len(selects)), selects, wire))
+    return circuit, errors
 
 
 def power_series(

@@ -17,6 +17,15 @@ from ..arithmetic._zero_test import reflection
 from ._gqsp import gqsp
 
 
+def walk_queries(
+    series: Series, query: Circuit, signal: int, flags: Sequence[int], pool: AncillaPool
+) -> list[Circuit]:
+    """The steps of ``W`` and of its inverse that GQSP takes for a Laurent polynomial."""
+    forward = Circuit.of([query, reflection(flags, signal, pool)])
+    backward = conjugate(Circuit().x(signal), forward.inverse())
+    return [backward] * -series.lowest + [forward] * (series.degree + series.lowest)
+
+
 def walk_polynomial(
     series: Series,
     query: Circuit,
@@ -29,8 +38,7 @@ def walk_polynomial(
 
     ``query`` is ``V`` controlled by the signal wire, and ``flags`` are its own.
     """
-    forward = Circuit.of([query, reflection(flags, signal, pool)])
-    bound.expect(forward.cnots * series.degree / 2, series.maximum())
-    backward = conjugate(Circuit().x(signal), forward.inverse())
-    queries = [backward] * -series.lowest + [forward] * (series.degree + series.lowest)
+    step_cnots = Circuit.of([query, reflection(flags, signal, pool)]).cnots
+    bound.expect(step_cnots * series.degree / 2, series.maximum())
+    queries = walk_queries(series, query, signal, flags, pool)
     return replace(gqsp(series, queries, signal), flags=[signal, *flags])

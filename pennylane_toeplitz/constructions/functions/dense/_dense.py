@@ -37,6 +37,7 @@ _EXACT_ROUNDING = 2e-13
 _SMALLEST_NORM = 1e-200
 # The analysis of expm bounds a contraction's absolute error, which here must be a relative one.
 _SHRUNKEN_NORM = 0.5
+_RELUCTANCE = 4
 _LARGEST_NORM = 2.0  # of a matrix that is a contraction but for rounding
 
 
@@ -97,10 +98,22 @@ def by_dense(
     return replace(inner, error=inner.error + rounding).times_exp(exponent)
 
 
+def _by_largest(target: Target, cnots: float, pool: AncillaPool, bound: CostBound) -> Encoding:
+    """The same on one wire more, if that wins by enough to be worth its half minute."""
+    if math.isfinite(bound.ceiling):
+        bound = bound.rescaled(math.log(_RELUCTANCE) / 2)
+        bound.expect(cnots, target.least_norm)
+    return by_dense(target, pool, bound)
+
+
 def dense_matrices(target: Target) -> list[Option]:
     """The one matrix. An equation, which may have no other route, can take one more wire."""
     most = MAX_SYNTHESIS_WIRES + target.names.weighs_general
     if target.num_wires > most:
         raise Unsuited(f"a dense matrix on {target.num_wires} wires is past the limit of {most}")
     estimate = 2 * unitary_cnots(target.num_wires, target.operator.is_real, up_to_diagonal=True)
+    if target.num_wires > MAX_SYNTHESIS_WIRES:
+        return [
+            Option.of_circuit("", _RELUCTANCE * estimate, partial(_by_largest, target, estimate))
+        ]
     return [Option.of_circuit("", estimate, partial(by_dense, target))]

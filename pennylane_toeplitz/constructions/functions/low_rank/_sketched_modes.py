@@ -16,21 +16,19 @@ from ....linalg.spectra._numerical_range import balanced
 from ....planning._budget import relative_budget
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
-from ....primitives.synthesis._dense import unitary_cnots
 from ...bases._form import SpectralForm
 from .._option import Option
 from .._target import Target
 from ._singular_modes import LowRankPlan, kept_count, low_rank_cnots, plan_low_rank, size_and_budget
 
-_NUMERICS_SHARE = 0.02  # of the budget, for the quadrature and for the sketch
+_NUMERICS_SHARE = 0.04  # of the budget, for the polynomial and for the sketch
 _FINEST_TOLERANCE = 1e-12
 _FULL_RANK_WIRES = 6  # past it, a register of all the wires only repeats 'dense', slowly
-_LEAST_RANK_SHARE = 0.35  # of the modes of the Hermitian part. A drift carries the others away.
 
 
 def _tolerance(wanted: float) -> float:
-    """A power of ten, so that like requests share a decomposition."""
-    return 10.0 ** math.floor(math.log10(max(_NUMERICS_SHARE * wanted, _FINEST_TOLERANCE)))
+    """A power of two, so that like requests share a decomposition."""
+    return 2.0 ** math.floor(math.log2(max(_NUMERICS_SHARE * wanted, _FINEST_TOLERANCE)))
 
 
 def _decomposition(target: Target, t: float) -> Sketched:
@@ -61,10 +59,9 @@ def _plan(target: Target, t: float) -> tuple[LowRankPlan, Sketched]:
 
 
 def _by_sketch(
-    target: Target, t: float, rank: int, pool: AncillaPool, bound: CostBound
+    target: Target, t: float, estimate: float, pool: AncillaPool, bound: CostBound
 ) -> SpectralForm:
-    fewest = max(wires_for(math.ceil(_LEAST_RANK_SHARE * rank)), 1)
-    bound.expect_about(2 * unitary_cnots(fewest, is_real=True), target.least_norm)
+    bound.expect_about(estimate, target.least_norm)
     plan, found = _plan(target, t)
     assume(*found.assumptions)
     return plan.form(target, pool, bound.rescaled(found.log_factor)).times_exp(found.log_factor)
@@ -79,5 +76,5 @@ def sketched_modes(target: Target) -> list[Option]:
         raise Unsuited("the modes of this operator are found from its structure; use 'modes'")
     excess = balanced(target.operator, t).log_norm - target.log_norm
     rank = surviving_modes(target.operator, t, target.digits + max(excess, 0.0))
-    estimate = low_rank_cnots(rank, target.num_wires) * (1 if target.operator.is_real else 2)
-    return [Option("", estimate, partial(_by_sketch, target, t, rank), True)]
+    estimate = low_rank_cnots(rank, target.num_wires) * (1 + len(target.operator.grid.axes))
+    return [Option("", estimate, partial(_by_sketch, target, t, estimate), True)]
