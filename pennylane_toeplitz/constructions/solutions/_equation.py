@@ -16,7 +16,7 @@ from ...linalg.equations._equation import LinearEquation
 from ...linalg.equations._reference import reference_in_time, steady_reference
 from ...linalg.functions._scalar import Exponential, Reciprocal
 from ...linalg.krylov._steady import steady_state
-from ...linalg.krylov._system import LinearSystem, require_size
+from ...linalg.krylov._system import LinearSystem
 from ...linalg.krylov._trial import Tolerance, Trial, trial_of
 from ...linalg.operators._grid import Axis, Grid
 from ...linalg.solutions._systems import system_of_equation
@@ -29,12 +29,17 @@ from ...planning._search import Candidate
 from ...primitives.arithmetic._zero_test import zero_encoding
 from ..functions._equation import EquationProblem
 from ..states._candidates import load_profile
-from ._krylov import krylov_sum
 from ._operator import OPERATION_SHARE, loaded_on_modes, loaded_then_applied, times_norm
 from ._problem import SolutionProblem
-from ._reserve import in_reserve
+from ._reserve import as_last_resort
+from ._rival import Rival
 
 _LOOSEST = 0.5  # an epsilon above this buys nothing more
+_LARGE_CNOTS = 1000  # past these, a projection competes with the operation
+
+
+def _refused(reason: Infeasible, _pool: AncillaPool, _bound: CostBound) -> Encoding:
+    raise reason
 
 
 def _within(tolerance: float, candidate: Candidate) -> Candidate:
@@ -60,7 +65,7 @@ class EquationSolution(Problem):
     fixed: SolutionProblem | None
     """The same as heat or as Poisson's equation, if it is one of those."""
     source: Profile | None
-    """The whole forcing of a steady state whose operator has structure, if that is a source."""
+    """The whole forcing of a steady state with constant coefficients, if that is a source."""
     equation: LinearEquation = field(compare=False)
     stated: Any = field(compare=False)
     """The public object, for the operation to give back."""
@@ -89,20 +94,17 @@ class EquationSolution(Problem):
         return reduce(Profile.__add__, parts) if parts else None
 
     @cached_property
-    def _system(self) -> tuple[LinearSystem, tuple[str, ...]]:
+    def _system(self) -> LinearSystem:
         return system_of_equation(self.equation, self.initial, self.t, self.epsilon)
 
-    @cached_property
     def _trial(self) -> Trial:
-        return trial_of(self._system[0], Tolerance(min(self.epsilon, _LOOSEST), is_relative=True))
+        return trial_of(self._system, Tolerance(min(self.epsilon, _LOOSEST), is_relative=True))
 
-    def _by_projection(self, pool: AncillaPool, bound: CostBound) -> Encoding:
-        system, assumptions = self._system
-        assume(*assumptions)
-        if system.inputs:
-            return krylov_sum(self._trial, self.layout, pool, bound)
+    def _as_zero(self, pool: AncillaPool, _bound: CostBound) -> Encoding:
+        """The solution without any input."""
+        assume(*self._system.assumptions)
         if self.t is None:
-            steady_state(system)  # it refuses a matrix that has other steady states than 0
+            steady_state(self._system)  # it refuses a matrix that has other steady states than 0
         return zero_encoding(pool)
 
     def _by_loading(self, pool: AncillaPool, bound: CostBound) -> Encoding:
@@ -128,11 +130,10 @@ class EquationSolution(Problem):
         epsilon = min(self.epsilon, _LOOSEST) * gain
         tolerance = epsilon * profile.norm
         whole = replace(unit, epsilon=OPERATION_SHARE * epsilon)
-        name = "operation" if method == "auto" else method
         in_full = partial(loaded_then_applied, whole, profile, tolerance)
         candidates = [
             *loaded_on_modes(replace(unit, epsilon=epsilon), profile),
-            Candidate(name, in_full, "loaded in full"),
+            Candidate(self._name("operation"), in_full, "loaded in full"),
         ]
         if self.method == "operation":
             candidates = [each._replace(method="operation") for each in candidates]
@@ -146,24 +147,34 @@ class EquationSolution(Problem):
         profile = self._stacked if self.equation.is_homogeneous else None
         return profile if profile is not None and profile.norm else None
 
+    def _with_operation(self, profile: Profile, rival: Rival) -> list[Candidate]:
+        """The operation serves every input alike, so it comes before the projection."""
+        try:
+            (*on_modes, in_full), size = self._by_operation(profile)
+        except Infeasible as reason:
+            return [Candidate(self._name("operation"), partial(_refused, reason)), rival.candidate]
+        if self.method != "auto":
+            return [*on_modes, in_full]
+        if self.equation.structured is None:  # the whole operation is then slow to plan
+            return [*map(rival.against, on_modes), rival.in_reserve(size), as_last_resort(in_full)]
+        return [*map(rival.against, [*on_modes, in_full]), rival.in_reserve(size)]
+
+    def _name(self, own: str) -> str:
+        """That of a construction which is the only one, and so serves every method."""
+        return own if self.method == "auto" else self.method
+
     def candidates(self) -> list[Candidate]:
-        """Those that use the equation's structure come first, and else the projection does."""
+        """Those that use the equation's structure, and a projection, which needs none."""
         if self.t == 0:
-            return [
-                Candidate("loading" if self.method == "auto" else self.method, self._by_loading)
-            ]
-        if self._fixed is not None and self.method != "operation":
+            return [Candidate(self._name("loading"), self._by_loading)]
+        if self._fixed is not None and self.method not in ("operation", "krylov"):
             return self._fixed.candidates()
-        projection = Candidate("krylov", self._by_projection)
-        has_structure = self.equation.structured is not None
-        if not has_structure and self.method == "auto":
-            require_size(self.equation.domain.grid.shape, len(self.initial))
-        is_projected = self.method == "krylov" or (self.method == "auto" and not has_structure)
-        if (profile := self._lone_input) is None or is_projected:
-            return [projection]
-        operations, size = self._by_operation(profile)
-        *on_modes, in_full = operations
-        return [*on_modes, in_reserve(projection, size), in_full]
+        rival = Rival(self._trial, self.layout, _LARGE_CNOTS)
+        if self.method != "krylov" and (profile := self._lone_input) is not None:
+            return self._with_operation(profile, rival)
+        if not self._system.inputs:
+            return [Candidate(self._name("zero"), self._as_zero)]
+        return [rival.candidate]
 
     def solution(self) -> np.ndarray:
         """The solution from SciPy, of the shape of the vectors."""
@@ -173,7 +184,7 @@ class EquationSolution(Problem):
             return steady_reference(self.equation).reshape(self.vector_shape)
         zeros = np.zeros(self.equation.domain.grid.shape)
         initial = np.ravel([zeros if each is None else each.dense() for each in self.initial])
-        changes = self._system[0].changes if self.equation.varies_in_time and self.t else []
+        changes = self._system.changes if self.equation.varies_in_time and self.t else []
         return reference_in_time(self.equation, initial, self.t, changes).reshape(self.vector_shape)
 
     def vector(self) -> np.ndarray:
@@ -202,7 +213,7 @@ class EquationSolution(Problem):
             return True
         if (profile := self._lone_input) is not None:
             return profile.is_real and self.equation.operator.is_real
-        return self._system[0].dtype.kind != "c"
+        return self._system.dtype.kind != "c"
 
     @property
     def vector_shape(self) -> tuple[int, ...]:
@@ -211,4 +222,5 @@ class EquationSolution(Problem):
     @property
     def tolerance(self) -> float:
         """That of the fixed problem. Every other construction checks its own."""
-        return math.inf if self._fixed is None or self.t == 0 else self._fixed.tolerance
+        is_own = self.t == 0 or self.method in ("operation", "krylov")
+        return math.inf if self._fixed is None or is_own else self._fixed.tolerance

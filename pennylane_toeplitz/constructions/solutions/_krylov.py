@@ -119,6 +119,7 @@ def _kept(trial: Trial) -> tuple[VectorSum, float]:
 def krylov_sum(trial: Trial, grid: Grid, pool: AncillaPool, bound: CostBound) -> Encoding:
     """The solution of a trial's system, on a grid whose first axis may pick the field."""
     precompute("trial")
+    assume(*trial.space.system.assumptions)
     assume(_MEASURED.format("the whole system" if trial.is_direct else "a larger projection"))
     kept, error = _kept(trial)
     if not kept.coefficients.all():

@@ -38,6 +38,7 @@ SUMS = {"selector": mode_sum, "singular": singular_sum}
 """The constructions that serve any number of terms, by method."""
 
 _LOOSEST = 0.5
+_LARGE_CNOTS = 20_000  # past these, a projection competes with the circuits whose bounds are proved
 _EXPENSIVE_POINTS = 64  # a dense basis on more takes thousands of CNOTs
 # On more points, a 1-D grid also tries a quintic lifting function.
 _SMOOTHED_POINTS = 256
@@ -177,7 +178,7 @@ class SolutionProblem(SolutionTarget):
 
     def candidates(self) -> list[Candidate]:
         """A projection's bound is measured, so it serves only where the proved ones are large."""
-        rival = Rival(self._trial, self.posed.grid)
+        rival = Rival(self._trial, self.posed.grid, _LARGE_CNOTS)
         if self.method == "krylov":
             return [rival.candidate]
         if self.method != "auto":

@@ -18,14 +18,15 @@ from ...planning._search import Attempt, Candidate, attempts
 from ._krylov import krylov_sum
 from ._reserve import in_reserve
 
-_LARGE_CNOTS = 20_000
-
 
 class Rival:
-    """The projection of one problem. It is planned at most once for a pool, and only on demand."""
+    """The projection of one problem, for when the others take more than ``large`` CNOTs.
 
-    def __init__(self, trial: Callable[[], Trial], grid: Grid) -> None:
-        self._make_trial, self._grid = trial, grid
+    It is planned at most once for a pool, and only on demand.
+    """
+
+    def __init__(self, trial: Callable[[], Trial], grid: Grid, large: int) -> None:
+        self._make_trial, self._grid, self._large = trial, grid, large
         self._attempts: dict[range, Attempt] = {}
 
     @cached_property
@@ -52,7 +53,7 @@ class Rival:
 
     def in_reserve(self, size: float) -> Candidate:
         """The same, if it is known already, or the others are large for a solution of this size."""
-        reserved = in_reserve(self.candidate, size, _LARGE_CNOTS)
+        reserved = in_reserve(self.candidate, size, self._large)
 
         def build(pool: AncillaPool, bound: CostBound) -> Encoding:
             return (self._build if pool.spare in self._attempts else reserved.build)(pool, bound)
@@ -65,10 +66,10 @@ class Rival:
         def build(pool: AncillaPool, bound: CostBound) -> Encoding:
             try:
                 return candidate.build(
-                    pool.fork(), replace(bound, most=min(bound.most, _LARGE_CNOTS))
+                    pool.fork(), replace(bound, most=min(bound.most, self._large))
                 )
             except Outdone as stop:
-                if not _LARGE_CNOTS < stop.cnots <= bound.most:
+                if not self._large < stop.cnots <= bound.most:
                     raise
             if isinstance(rival := self._attempt(pool, bound).outcome, Encoding):
                 # No circuit's subnormalization is below the norm of the solution.

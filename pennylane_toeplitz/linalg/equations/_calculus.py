@@ -13,6 +13,7 @@ from ._assembly import Assembly
 from ._conditions import Ends
 from ._formula import Formula, Points
 from ._functions import Function
+from ._text import Misuse
 from ._tree import (
     Difference,
     DifferenceKind,
@@ -33,10 +34,6 @@ _SUFFIXES: dict[str, DifferenceKind] = {
     "_forward": "forward",
     "_backward": "backward",
 }
-
-
-class Misuse(Exception):
-    """A part of an equation that has no meaning here. The parser adds its place."""
 
 
 def rank_of(value: Value) -> int:

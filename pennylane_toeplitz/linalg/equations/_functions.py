@@ -8,6 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
+from ._formula import narrowed
+from ._text import Misuse
+
 CONSTANTS: dict[str, complex] = {"I": 1j, "pi": math.pi, "E": math.e}
 
 
@@ -17,6 +20,18 @@ class Function(NamedTuple):
     call: Callable[..., Any]
     fewest: int = 1
     most: float = 1
+
+
+def of_reals(function: Callable[..., Any], name: str) -> Callable[..., Any]:
+    """A function that refuses complex values, for which NumPy fails or invents an order."""
+
+    def checked(*arguments: Any) -> Any:
+        values = [narrowed(each) if isinstance(each, np.ndarray) else each for each in arguments]
+        if any(isinstance(each, np.ndarray | complex) and np.iscomplexobj(each) for each in values):
+            raise Misuse(f"{name} takes real values, but is given complex ones. Use re() or abs().")
+        return function(*values)
+
+    return checked
 
 
 def _heaviside(x: Any, at_zero: Any = 0.5) -> Any:
@@ -47,7 +62,7 @@ _AS_IN_SYMPY = {
 _LARGEST = Function(lambda *values: reduce(np.maximum, values), 2, math.inf)
 _SMALLEST = Function(lambda *values: reduce(np.minimum, values), 2, math.inf)
 
-FUNCTIONS: dict[str, Function] = {
+_FUNCTIONS: dict[str, Function] = {
     **{name: Function(getattr(np, name)) for name in _AS_IN_NUMPY.split()},
     **{name: Function(getattr(np, twin)) for name, twin in _AS_IN_SYMPY.items()},
     **dict.fromkeys(("log", "ln"), Function(_logarithm, 1, 2)),
@@ -62,4 +77,20 @@ FUNCTIONS: dict[str, Function] = {
     "hypot": Function(np.hypot, 2, 2),
     "Heaviside": Function(_heaviside, 1, 2),
     "where": Function(where, 3, 3),
+}
+_OF_REALS = (
+    np.floor,
+    np.ceil,
+    np.cbrt,
+    np.mod,
+    np.hypot,
+    np.arctan2,
+    _heaviside,
+    _LARGEST.call,
+    _SMALLEST.call,
+)
+
+FUNCTIONS = {
+    name: each._replace(call=of_reals(each.call, name)) if each.call in _OF_REALS else each
+    for name, each in _FUNCTIONS.items()
 }

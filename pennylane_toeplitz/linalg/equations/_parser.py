@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ._calculus import Misuse, Value, product, rank_of, require_rank, total
+from ._calculus import Value, product, rank_of, require_rank, total
 from ._formula import Formula
-from ._functions import Function, where
-from ._text import MAX_NESTING, Text
+from ._functions import Function, of_reals, where
+from ._text import MAX_NESTING, Misuse, Text
 from ._tree import Linear, Node
 
 MAX_ORDER = 8
@@ -25,8 +25,8 @@ MAX_STEPS = 20_000
 _MINUS_ONE = Formula.of_number(-1.0)
 _ARITHMETIC: dict[type, Callable[..., Any]] = {
     ast.Pow: np.power,
-    ast.Mod: np.mod,
-    ast.FloorDiv: np.floor_divide,
+    ast.Mod: of_reals(np.mod, "%"),
+    ast.FloorDiv: of_reals(np.floor_divide, "//"),
     ast.BitAnd: lambda first, second: 1.0 * ((first != 0) & (second != 0)),
     ast.BitOr: lambda first, second: 1.0 * ((first != 0) | (second != 0)),
 }
@@ -201,10 +201,7 @@ def _pointwise(function: Callable[..., Any], *values: Value) -> Formula:
         raise Misuse(_NOT_LINEAR)
     for value in values:
         require_rank(value, 0, "each argument here")
-    try:
-        return Formula.of(function, *values)
-    except TypeError as error:
-        raise Misuse(f"it cannot be evaluated: {error}") from None
+    return Formula.of(function, *values)
 
 
 def _quotient(numerator: Value, divisor: Value) -> Value:
@@ -224,7 +221,7 @@ def _comparison(tests: list[ast.cmpop], values: list[Value]) -> Formula:
             result = result * _COMPARISONS[type(test)](left, right)
         return result
 
-    return _pointwise(holds, *values)
+    return _pointwise(of_reals(holds, "a comparison"), *values)
 
 
 def _piecewise(pieces: list[ast.expr], read: Callable[[ast.expr], Value]) -> Formula:

@@ -20,6 +20,10 @@ _SHOWN = 35  # characters on either side of a marked place
 _SHORTHANDS = {r"∇²\s*(\w+)": r"laplace(\1)", r"∇²": "laplace", "²": "**2", "³": "**3", r"\s": " "}
 
 
+class Misuse(ValueError):
+    """A part of an equation that has no meaning here. The parser adds its place."""
+
+
 @dataclass(frozen=True)
 class Text:
     """A text on one line, and the name of the argument from which it comes."""

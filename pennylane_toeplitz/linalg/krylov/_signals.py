@@ -15,7 +15,7 @@ from numpy.polynomial import legendre
 from .._limits import Infeasible
 from ..tensor_trains._train import left_singular, truncated_svd
 
-MAX_PIECES = 2**12
+MAX_PIECES = 2**11
 MAX_VECTORS = 128
 
 _TERMS = 14
@@ -25,7 +25,7 @@ _TO_SERIES = (legendre.legvander(_NODES, _TERMS - 1) * (np.arange(_TERMS) + 0.5)
 _CHECKS = np.array([-1.0, -0.83, -0.41, 0.03, 0.37, 0.79, 1.0])
 _MOST_WATCHED = 64  # times at which one piece is checked besides
 _FIRST_LEVEL = 1
-_LAST_LEVEL = 48  # double precision places no time much more finely
+_TIME_ROUNDING = 4e-15  # of t: data cannot be fitted better than they change over this time
 _FINE = 1e-11  # a misfit below this share of the largest value is not worth another piece
 
 
@@ -102,7 +102,7 @@ def _pieces(samples: _Samples, t: float, watched: np.ndarray) -> tuple[list[Piec
         fits = [_fitted(samples, t, watched, *place) for place in places]
         places = []
         for piece, miss in fits:
-            if miss > _FINE * samples.largest and piece.level < _LAST_LEVEL:
+            if miss > max(_FINE, _TIME_ROUNDING * 2**piece.level) * samples.largest:
                 places += [(piece.level + 1, 2 * piece.index + half) for half in (0, 1)]
             else:
                 pieces.append(piece)

@@ -52,6 +52,8 @@ class LinearSystem:
     inputs: tuple[Input, ...]
     t: float | None
     weights: np.ndarray
+    assumptions: tuple[str, ...] = ()
+    """Those on which the errors of the inputs depend."""
 
     @property
     def num_fields(self) -> int:

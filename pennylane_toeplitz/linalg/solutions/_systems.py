@@ -106,8 +106,8 @@ def _fit_assumption(what: str, is_searched: bool) -> str:
 
 def system_of_equation(
     equation: LinearEquation, initial: Sequence[Profile | None], t: float | None, epsilon: float
-) -> tuple[LinearSystem, tuple[str, ...]]:
-    """The system, and what is assumed of its data."""
+) -> LinearSystem:
+    """The system, with any data that vary in time fitted well within ``epsilon``."""
     grid = equation.domain.grid
     require_size(grid.shape, len(equation.rates))
     inputs, assumptions = _of_profiles(initial, grid.points, None), []
@@ -127,5 +127,5 @@ def system_of_equation(
         vectors, signals, misfit = separated(forcing, rows, t, watched, negligible)
         inputs += [Input(*pair, is_boundary, misfit) for pair in zip(vectors, signals, strict=True)]
         assumptions.append(_fit_assumption(what, is_searched))
-    system = LinearSystem(equation.matrix, tuple(inputs), t, equation.capacities())
-    return system, tuple(assumptions)
+    weights = equation.capacities()
+    return LinearSystem(equation.matrix, tuple(inputs), t, weights, tuple(assumptions))

@@ -156,8 +156,8 @@ def fixed_problem(
 
 
 def lone_source(reader: ProfileReader) -> Profile | None:
-    """The source, if it is the whole forcing of an operator that has structure."""
+    """The source, if it is the whole forcing of an operator with constant coefficients."""
     equation = reader.equation
     if not _has_fixed_data(reader) or equation.boundary_values or equation.plain_source is None:
         return None
-    return reader.source(equation.plain_source)
+    return None if equation.operator.stencil is None else reader.source(equation.plain_source)

@@ -12,7 +12,7 @@ from ...linalg._binary import wires_of
 from ...linalg._limits import require_dense_vector
 from ...linalg.inputs._arrays import entries_of
 from ...linalg.inputs._containers import shown
-from ...linalg.inputs._numbers import real
+from ...linalg.inputs._numbers import integer, real
 from ..arguments._checks import switch
 from ..arguments._grid import per_axis, read_shape
 
@@ -64,7 +64,13 @@ class Grid:
 
     def __init__(self, bounds: Any, shape: Any, periodic: Any = False) -> None:
         pairs = _read_bounds(bounds)
-        sizes = read_shape(None, per_axis(shape, "shape", len(pairs), lambda size, _name: size))
+        sizes = per_axis(shape, "shape", len(pairs), integer)
+        if 1 in sizes and len(sizes) > 1:
+            raise ValueError(
+                f"each entry of shape must be at least 2; got {sizes}. Leave out an axis of one "
+                "point."
+            )
+        sizes = read_shape(None, sizes)
         object.__setattr__(self, "bounds", pairs)
         object.__setattr__(self, "shape", sizes)
         object.__setattr__(self, "periodic", per_axis(periodic, "periodic", len(pairs), switch))

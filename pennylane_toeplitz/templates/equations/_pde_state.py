@@ -132,7 +132,7 @@ class PDEState(BlockEncoding):
             inputs = inputs_by_field(eq, given.u0)
             initial = tuple(reader.initial(value, name) for name, value in inputs.items())
         fixed = fixed_problem(reader, initial, t)
-        source = lone_source(reader) if t is None and fixed is None else None
+        source = lone_source(reader) if t is None else None
         data = (eq._key, initial, t, epsilon, fixed, source, eq._equation, eq)
         return EquationSolution(num_wires, method, *data), []
 
