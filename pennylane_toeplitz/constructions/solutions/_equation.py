@@ -35,7 +35,7 @@ from ._reserve import as_last_resort
 from ._rival import Rival
 
 _LOOSEST = 0.5  # an epsilon above this buys nothing more
-_LARGE_CNOTS = 1000  # past these, a projection competes with the operation
+_LARGE_CNOTS = 1000  # past these, a projection competes with the other circuits
 
 
 def _refused(reason: Infeasible, _pool: AncillaPool, _bound: CostBound) -> Encoding:
@@ -78,7 +78,8 @@ class EquationSolution(Problem):
 
     @cached_property
     def _fixed(self) -> SolutionProblem | None:
-        return self.fixed and replace(self.fixed, epsilon=self.epsilon, method=self.method)
+        settings = {"epsilon": self.epsilon, "method": self.method, "large_cnots": _LARGE_CNOTS}
+        return self.fixed and replace(self.fixed, **settings)
 
     @cached_property
     def _stacked(self) -> Profile | None:
@@ -121,7 +122,9 @@ class EquationSolution(Problem):
         method = self.method if self.method != "operation" else "auto"
         unit = EquationProblem.of(self.equation.operator, function, method, 1.0)
         unit = replace(unit, generators=self.equation.generators)
-        gain = unit.target.norm if self.t is None else max(unit.target.least_norm, 1.0)
+        gain = unit.target.norm if self.t is None else 1.0
+        if self.t is not None and self.equation.structured is not None:
+            gain = max(unit.target.least_norm, 1.0)  # no projection may be there to follow a growth
         if not math.isfinite(gain):
             raise Infeasible(
                 "its matrix is singular, so it has no one steady state; add a decay term or a "

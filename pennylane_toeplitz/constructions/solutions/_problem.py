@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import partial
 
 from ...linalg._limits import Unsuited
@@ -38,7 +39,6 @@ SUMS = {"selector": mode_sum, "singular": singular_sum}
 """The constructions that serve any number of terms, by method."""
 
 _LOOSEST = 0.5
-_LARGE_CNOTS = 20_000  # past these, a projection competes with the circuits whose bounds are proved
 _EXPENSIVE_POINTS = 64  # a dense basis on more takes thousands of CNOTs
 # On more points, a 1-D grid also tries a quintic lifting function.
 _SMOOTHED_POINTS = 256
@@ -166,8 +166,12 @@ def _expansions(problem: SolutionTarget) -> list[tuple[Expansion, bool]]:
     return [(smoother, False), *((form, is_slow) for form in forms)]
 
 
+@dataclass(frozen=True)
 class SolutionProblem(SolutionTarget):
     """A solution, as a state for the planner."""
+
+    large_cnots: int = field(default=20_000, kw_only=True)
+    """Past these, a projection competes with the circuits whose bounds are proved."""
 
     def _trial(self) -> Trial:
         if self.has_cutoff or not lifted(self.posed).terms:
@@ -178,7 +182,7 @@ class SolutionProblem(SolutionTarget):
 
     def candidates(self) -> list[Candidate]:
         """A projection's bound is measured, so it serves only where the proved ones are large."""
-        rival = Rival(self._trial, self.posed.grid, _LARGE_CNOTS)
+        rival = Rival(self._trial, self.posed.grid, self.large_cnots)
         if self.method == "krylov":
             return [rival.candidate]
         if self.method != "auto":

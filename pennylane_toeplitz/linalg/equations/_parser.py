@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ._calculus import Value, product, rank_of, require_rank, total
-from ._formula import Formula
+from ._formula import ONE, ZERO, Formula
 from ._functions import Function, of_reals, where
 from ._text import MAX_NESTING, Misuse, Text
 from ._tree import Linear, Node
@@ -149,6 +149,8 @@ class Parser:
             count = f"{fewest} or {most} arguments" if most == fewest + 1 else count
             raise Misuse(f"{name} takes {count}, but is given {len(arguments)}.")
         values = [read(argument) for argument in arguments]
+        if call is where:
+            return _choice(*values)
         return _pointwise(call, *values) if name in self.functions else call(*values)
 
     def _vector(self, entries: list[Value]) -> Value:
@@ -224,18 +226,25 @@ def _comparison(tests: list[ast.cmpop], values: list[Value]) -> Formula:
     return _pointwise(of_reals(holds, "a comparison"), *values)
 
 
-def _piecewise(pieces: list[ast.expr], read: Callable[[ast.expr], Value]) -> Formula:
+def _choice(condition: Value, chosen: Value, otherwise: Value) -> Value:
+    """``where``, whose branches may hold fields."""
+    if isinstance(chosen, Formula) and isinstance(otherwise, Formula):
+        return _pointwise(where, condition, chosen, otherwise)
+    holds, fails = (_pointwise(where, condition, *pair) for pair in ((ONE, ZERO), (ZERO, ONE)))
+    return total([product(holds, chosen), product(fails, otherwise)])
+
+
+def _piecewise(pieces: list[ast.expr], read: Callable[[ast.expr], Value]) -> Value:
     """SymPy's choice, in which the first condition that holds decides."""
-    values = []
-    for piece in pieces:
-        if not isinstance(piece, ast.Tuple) or len(piece.elts) != 2:
-            raise Misuse("Piecewise takes pairs, as in Piecewise((1, x < 0), (2, True)).")
-        values += map(read, piece.elts)
-
-    def chosen(*operands: Any) -> Any:
-        result = np.nan
-        for value, condition in reversed(list(zip(operands[::2], operands[1::2], strict=True))):
-            result = where(condition, value, result)
-        return result
-
-    return _pointwise(chosen, *values)
+    pairs = [
+        piece.elts for piece in pieces if isinstance(piece, ast.Tuple) and len(piece.elts) == 2
+    ]
+    if not 0 < len(pairs) == len(pieces) <= MAX_NESTING:
+        raise Misuse(
+            f"Piecewise takes up to {MAX_NESTING} pairs, as in Piecewise((1, x < 0), (2, True))."
+        )
+    result = Formula.of_number(np.nan)
+    for value, condition in [list(map(read, pair)) for pair in pairs][::-1]:
+        always = isinstance(condition, Formula) and condition.number
+        result = value if always else _choice(condition, value, result)
+    return result

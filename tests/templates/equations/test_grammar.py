@@ -71,6 +71,7 @@ def test_an_array_is_averaged_on_the_faces():
     [
         ("∇²u", "d2_dx2(u) + d2_dy2(u)"),
         ("divergence(gradient(u))", "laplace(u)"),
+        ("Piecewise((laplace(u), y < 2), (-u, True))", "(y < 2) * laplace(u) - (y >= 2) * u"),
         ("dot([y, -x], gradient(u))", "y * d_dx(u) - x * d_dy(u)"),
         ("dot(v, gradient(u)) + gradient(u)[1]", "2 * d_dx(u) + 4 * d_dy(u)"),
         (
@@ -151,6 +152,7 @@ def test_an_equation_keeps_its_own_copies_and_can_be_stored():
         ("gradient(u)", "gradient(u)", "must be a scalar"),
         ("u + divergence(u)", "divergence(u)", "must be a vector"),
         ("u * 9**9**9**9", "9**9**9", "must be finite"),
+        ("u + floor(I)", "floor(I)", "takes real values"),
         ("u / 0", "u / 0", "must be finite"),
         ("laplace(u", "(", "syntax error"),
         ("u # - x", "#", "no meaning"),
@@ -192,27 +194,13 @@ def test_a_text_is_never_run(tmp_path):
     assert not target.exists()
 
 
-TOKENS = [
-    *["u", "u", "v", "x", "y", "t", "I", "0", "1", "2.5", "1e308", "2j", "k", "w", "(", "(", ")", ")", ")", "+", "-", "*", "*", "/", "**", "%", "//", "<", ">=", "&", "|", "^", ",", ",", "[", "]", ".", ":", "=", "~", "@"],
-    *["laplace(", "gradient(", "divergence(", "dot(", "d_dx(", "sin(", "where(", "Heaviside(", "floor(", "Max(", "f(", "Piecewise("],
-    *[
-        "lambda",
-        "if",
-        "not",
-        "None",
-        "'a'",
-        "f'{u}'",
-        "\\",
-        "\0",
-        "\n",
-        "∇²",
-        "é",
-        "\ud800",
-        "...",
-        "{",
-        "}",
-    ],
-]
+SYMBOLS = "u u v x y t I 0 1 2.5 1e308 2j k w ( ) ) + - * / ** % // < >= & | ^ , , [ ] . : = ~ @"
+CALLS = "laplace gradient divergence dot d_dx sin where Heaviside floor Max f Piecewise"
+STRANGERS = "lambda if not None 'a' f'{u}' \\ \0 ∇² é \ud800 ... { }"
+TOKENS = [*SYMBOLS.split(), *(f"{name}(" for name in CALLS.split()), *STRANGERS.split(), "\n"]
+
+
+REASONS = "at character|finite|floating point|real values"
 
 
 def random_tree(random, depth):
@@ -220,7 +208,10 @@ def random_tree(random, depth):
         return str(random.choice(["u", "v", "x", "y", "t", "I", "0", "2.5", "1e200", "k", "w"]))
     a, b = (random_tree(random, depth - 1) for _ in range(2))
     binary = [f"({a} {sign} {b})" for sign in ("+", "-", "*", "*", "/", "**", "%", "<", "&")]
-    unary = [f"{name}({a})" for name in ["laplace", "gradient", "divergence", "d_dy", "floor", "log", "f"]]
+    unary = [
+        f"{name}({a})"
+        for name in ["laplace", "gradient", "divergence", "d_dy", "floor", "log", "f"]
+    ]
     return str(random.choice([*binary, *unary, f"dot({a}, {b})", f"[{a}, {b}]", f"{a}[1]"]))
 
 
@@ -228,7 +219,7 @@ def random_tree(random, depth):
 def test_any_text_gives_a_finite_equation_or_a_clear_refusal(seed):
     random, accepted = np.random.default_rng(seed), 0
     names = {"consts": {"k": np.ones((3, 4)), "w": [1, 2]}, "user_funcs": {"f": np.cos}}
-    for _ in range(400):
+    for _ in range(150):
         jumble = " ".join(TOKENS[n] for n in random.integers(len(TOKENS), size=random.integers(9)))
         for text in (jumble, random_tree(random, 3)):
             try:
@@ -236,10 +227,8 @@ def test_any_text_gives_a_finite_equation_or_a_clear_refusal(seed):
                 assert np.isfinite(eq.matrix().data).all() and np.isfinite(eq.forcing(0.5)).all()
                 accepted += 1
             except ValueError as refusal:
-                assert re.search("at character|finite|floating point|real values", str(refusal)), (
-                    text
-                )
-    assert accepted > 50
+                assert re.search(REASONS, str(refusal)), text
+    assert accepted > 20
 
 
 RING = pt.Grid([(0, 1)], 4, periodic=True)

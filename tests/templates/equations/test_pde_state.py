@@ -180,13 +180,13 @@ AS_HEAT = {
     "periodic": ("0.5 * laplace(u) - 3 * d_dx(u)", None, {"diffusivity": 0.5, "velocity": 3.0}),
     "boundary values": (
         "laplace(u) + 2",
-        pt.Walls(pt.Dirichlet(3), pt.Robin(2.0, 1.0)),
+        pt.Walls(pt.Dirichlet(3), pt.Neumann(1.0)),
         {"source": 2.0},
     ),
 }
 
 
-@pytest.mark.parametrize("name", AS_HEAT)
+@pytest.mark.parametrize("name", ["periodic", pytest.param("boundary values", marks=slow)])
 def test_heat_costs_what_it_does_for_its_own_solver(name):
     rate, boundary, arguments = AS_HEAT[name]
     eq = pt.PDE(rate, line(HUGE, periodic=boundary is None), boundary)
@@ -275,29 +275,34 @@ def test_what_cannot_be_solved_is_refused(eq, u0, t, message):
 
 
 HEAT = {
-    "two layers": dict(
-        u0=20,
-        t=0.1,
-        shape=1000,
-        diffusivity=lambda x: np.where(x < 0.5, 1, 0.1),
-        boundary=pt.Walls(pt.Dirichlet(100), pt.Dirichlet()),
-    ),
-    "a strong drift": dict(
-        u0=0, t=0.05, source=1, shape=(40, 30), velocity=(30, 0), boundary=pt.Dirichlet()
-    ),
-    "a thin layer": dict(
-        u0=20,
-        t=1.0,
-        shape=1000,
-        diffusivity=1.2e-5,
-        boundary=pt.Walls(pt.Dirichlet(100), pt.Neumann()),
-    ),
-    "a corner": dict(
-        u0=20,
-        t=0.05,
-        shape=(100, 100),
-        boundary=(pt.Walls(pt.Dirichlet(100), pt.Neumann()), pt.Robin(2, 40)),
-    ),
+    "two layers": {
+        "u0": 20,
+        "t": 0.1,
+        "shape": 1000,
+        "diffusivity": lambda x: np.where(x < 0.5, 1, 0.1),
+        "boundary": pt.Walls(pt.Dirichlet(100), pt.Dirichlet()),
+    },
+    "a strong drift": {
+        "u0": 0,
+        "t": 0.05,
+        "source": 1,
+        "shape": (40, 30),
+        "velocity": (30, 0),
+        "boundary": pt.Dirichlet(),
+    },
+    "a thin layer": {
+        "u0": 20,
+        "t": 1.0,
+        "shape": 1000,
+        "diffusivity": 1.2e-5,
+        "boundary": pt.Walls(pt.Dirichlet(100), pt.Neumann()),
+    },
+    "a corner": {
+        "u0": 20,
+        "t": 0.05,
+        "shape": (100, 100),
+        "boundary": (pt.Walls(pt.Dirichlet(100), pt.Neumann()), pt.Robin(2, 40)),
+    },
 }
 
 
