@@ -14,21 +14,19 @@ amplitudes times that of their row, which tends to a limit as the grid is refine
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from ...circuits._encoding import Encoding
 from ...linalg._binary import wires_for
 from ...linalg._limits import Infeasible, Unsuited
 from ...linalg.operators._grid import Axis, Grid
 from ...linalg.tensor_trains._modal_sum import FilteredModes, ModalSum, amplitudes_on
 from ...linalg.tensor_trains._profile import Profile
 from ...linalg.tensor_trains._train import TensorTrain, safe_norm
-from ...primitives.synthesis._state import multiplexed_route
-from ._reduced import EXACT, Reduced, loading_on_a_line
+from ._reduced import EXACT, Loading, Reduced
 
 _MAX_MODES = 2**12
 _FIRST_BAND = 8  # modes along each axis
@@ -84,16 +82,8 @@ def _unit(parts: list[np.ndarray], bands: list[_Band], scale: float) -> np.ndarr
     return np.pad(whole, (0, 2 ** max(wires_for(len(whole)), 1) - len(whole)))
 
 
-def _by_multiplexers(vector: np.ndarray, wires: Sequence[int]) -> Encoding:
-    return multiplexed_route(lambda: vector, np.isrealobj(vector), wires).build()
-
-
-def weighted_sum(vector: TensorTrain, state: ModalSum, is_routed: bool) -> tuple[Reduced, complex]:
-    """``vdot(vector, state)``, as a circuit for the filtered modes and the profiles' known part.
-
-    Fitting the circuit to a chip's line of qubits takes seconds. Unless it ``is_routed``, it has
-    plain multiplexed rotations instead, and its loading is already part of it.
-    """
+def weighted_sum(vector: TensorTrain, state: ModalSum, load: Loading) -> tuple[Reduced, complex]:
+    """``vdot(vector, state)``, as a circuit for the filtered modes and the profiles' known part."""
     found = [band for term in state.terms for band in _bands(vector, term) if band.size]
     if not found:
         raise Unsuited("it would leave the device nothing to do")
@@ -106,9 +96,8 @@ def weighted_sum(vector: TensorTrain, state: ModalSum, is_routed: bool) -> tuple
     rounding = EXACT * vector.norm() * math.fsum([*sizes, *(each.norm for each in state.profiles)])
 
     wires = range(wires_for(len(row)))
-    load = loading_on_a_line if is_routed else _by_multiplexers
     unloading = load(row.conj(), wires)
     error = scale * unloading.error + left_out + rounding
     reduced = Reduced(amplitudes, wires, unloading.circuit.inverse(), (), scale, error)
     known = sum(vector.vdot(profile.train) for profile in state.profiles)
-    return reduced if is_routed else reduced.with_loading(load), known
+    return reduced, known

@@ -13,12 +13,14 @@ from ...circuits._circuit import Circuit
 from ...circuits._encoding import Encoding
 from ...linalg._limits import Infeasible
 from ...primitives.synthesis._line import along_a_line
-from ...primitives.synthesis._state import load_state
+from ...primitives.synthesis._state import load_state, multiplexed_route
 
 EXACT = 4e-12
 """The budget of each part, relative to its norm. It allows for rounding and for nothing else."""
 
 _CLOSE_RIVAL = 1.75  # an estimate within this factor of the best is built and counted too
+
+Loading = Callable[[np.ndarray, Sequence[int]], Encoding]
 
 
 def loading_on_a_line(vector: np.ndarray, wires: Sequence[int]) -> Encoding:
@@ -26,6 +28,11 @@ def loading_on_a_line(vector: np.ndarray, wires: Sequence[int]) -> Encoding:
     loading = load_state(vector, wires, EXACT)
     fitted = along_a_line(loading.circuit, wires)
     return replace(fitted, error=loading.error + fitted.error)
+
+
+def loading_by_multiplexers(vector: np.ndarray, wires: Sequence[int]) -> Encoding:
+    """The same in more gates, but planned at once, where a fit to a line can take seconds."""
+    return multiplexed_route(lambda: vector, np.isrealobj(vector), wires).build()
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +70,7 @@ class Reduced:
             ignored=[places[wire] for wire in self.ignored],
         )
 
-    def with_loading(self, load: Callable[..., Encoding] = loading_on_a_line) -> Reduced:
+    def with_loading(self, load: Loading = loading_on_a_line) -> Reduced:
         """The same with the loading of its vector in the circuit, and so with no input wires."""
         loading = load(self.vector, self.inputs)
         circuit = Circuit.of([loading.circuit, self.circuit])

@@ -15,7 +15,13 @@ from numpy.typing import NDArray
 from ...circuits._circuit import Circuit
 from ...circuits._peephole import peephole
 from ...circuits._routing import routed_cnots
-from ...constructions.readouts._reduced import Reduced, Reduction, built_within
+from ...constructions.readouts._reduced import (
+    Loading,
+    Reduced,
+    Reduction,
+    built_within,
+    loading_on_a_line,
+)
 from ...linalg._limits import Infeasible, Unsuited
 from ...linalg.tensor_trains._modal_sum import ModalSum
 from ...templates._base import BlockEncoding
@@ -106,9 +112,9 @@ def _program(reduced: Reduced, circuit: Circuit) -> Program:
     return Program(Circuit(peephole(circuit.gates)), len(wires), reduced.outputs, wires)
 
 
-def without_reference(reduced: Reduced) -> Experiment:
+def without_reference(reduced: Reduced, load: Loading = loading_on_a_line) -> Experiment:
     """A reduced circuit with its loading, and no reference."""
-    whole = reduced.with_loading()
+    whole = reduced.with_loading(load)
     program = _program(reduced, whole.circuit)
     return Experiment(
         [program],

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...constructions.readouts._one_row import weighted_sum
+from ...constructions.readouts._reduced import loading_by_multiplexers, loading_on_a_line
 from ...linalg._limits import Infeasible
 from ...linalg.inputs._numbers import integer
 from ...linalg.tensor_trains._profile import Profile
@@ -54,16 +55,17 @@ def reduced_sum(state: BlockEncoding, weights: Profile, sampling: Sampling) -> R
     """The read-out on the state's modes, unless it has none or the whole circuit errs less."""
     has_counts = sampling.shots is not None
     is_routed = has_counts and (sampling.device is not None or sampling.mitigate)
+    load = loading_on_a_line if is_routed else loading_by_multiplexers
     try:
-        reduced, known = weighted_sum(_conjugate(weights).train, in_modes(state), is_routed)
+        reduced, known = weighted_sum(_conjugate(weights).train, in_modes(state), load)
     except Infeasible:
         return None
     is_real = state.is_real and weights.is_real
     if is_routed:
         experiments = with_each_reference(reduced, is_real, np.zeros(1, int))
     else:
-        # No device is named, so the shots are drawn from the simulated circuit, in any number.
-        plain = replace(without_reference(reduced), is_drawn=True)
+        # No chip needs routing, and any shots are drawn from the simulated circuit.
+        plain = replace(without_reference(reduced, load), is_drawn=True)
         experiments = [with_followed_reference(plain, is_real) if has_counts else plain]
     held = [each for each in experiments if holds(sampling.device, each.num_wires)]
     if not held or reduced.scale > _LEAST_LOSS * weights.norm:

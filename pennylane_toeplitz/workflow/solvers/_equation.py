@@ -142,7 +142,8 @@ def solve(
                 array, run, _propagator_arguments(eq, arguments) | {"t": time}, build
             )
         found = found or run.results(build)
-        return PDESolution(**found, equation=eq, t=float(found.get("op", found.get("state")).t))
+        ran = found["op"] if "op" in found else found["state"]
+        return PDESolution(**found, equation=eq, t=float(ran.t))
 
     return at_each_time(t, run, solve_at)
 

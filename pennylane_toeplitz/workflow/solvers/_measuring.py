@@ -6,7 +6,6 @@ import itertools
 import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,8 +33,9 @@ _NO_CIRCUIT = Cost(
 )
 _USEFUL = 1e-3  # of a derivative: an error within this, or within epsilon, is useful
 _GENTLE = 0.1  # a derivative below this share of a typical one gets the error of that share
+_USELESS = 30.0  # times the useful error. Past that, a wide fit may give a better bound.
 _HIDDEN = 0.25  # of the standard error: a smaller bound is not worth a longer circuit
-_STEADIER = 3.0  # a fit replaces the exact weights if it lowers the standard error by this factor
+_STEADIER = 3.0  # a fit replaces the exact weights if it lowers the error by this factor
 
 
 def _quantity(functional: Functional, found: Overlap, norm: float, precomputed: str) -> Quantity:
@@ -64,11 +64,6 @@ def _plain(number: complex) -> float | complex:
     return complex(number) if number.imag else float(number.real)
 
 
-def _with_misfit(found: Quantity, misfit: Quantity) -> Quantity:
-    """A fitted quantity whose bound includes its distance from a rougher fit."""
-    return replace(found, error_bound=found.error_bound + abs(misfit.value))
-
-
 def _values_of(solved: Solved, simulated: Simulated, field: int) -> np.ndarray:
     return simulated.result.values.reshape(solved.num_fields, -1)[field]
 
@@ -95,25 +90,40 @@ def _useful_error(solved: Solved, known: float, variation: float, length: float)
     return max(solved.epsilon, _USEFUL) * max(known, _GENTLE * variation / length)
 
 
+def _with_misfit(solved: Solved, simulated: Simulated, field: int, asked: Functional) -> Quantity:
+    """The quantity from simulated values. A fit's distance from a rougher one enters its bound."""
+    found = _from_values(solved, simulated, field, asked)
+    if asked.misfit is None:
+        return found
+    misfit = _from_values(solved, simulated, field, asked.misfit)
+    return replace(found, error_bound=found.error_bound + abs(misfit.value))
+
+
+def _simulated_within(solved: Solved, own: Simulated, error: float) -> Simulated:
+    """The values to this error in the 2-norm, or as near to it as is affordable."""
+    for epsilon in solved.epsilons_for(error) if own.result.error_bound > error else ():
+        with suppress(ValueError):
+            again = solved.simulated_with(epsilon)
+            return min(own, again, key=lambda each: each.result.error_bound)
+    return own
+
+
 def _by_simulation(solved: Solved, question: Question, field: int) -> Quantity:
     """From the values at every point, which are simulated again if a derivative needs that."""
     assert solved.result is not None
-    asked = question.functional
-    simulated = Simulated(solved.result, solved.ran)
-    if question.length is not None:
-        rough = _from_values(solved, simulated, field, asked)
-        values = _values_of(solved, simulated, field)
-        variation = max(np.ptp(values.real), np.ptp(values.imag))
-        known = abs(rough.value) - rough.error_bound
-        wanted = _useful_error(solved, known, variation, question.length)
-        is_useful = rough.error_bound <= wanted
-        for epsilon in [] if is_useful else solved.epsilons_for(wanted / asked.norm):
-            with suppress(ValueError):
-                again = solved.simulated_with(epsilon)
-                simulated = min(simulated, again, key=lambda each: each.result.error_bound)
-                break
-    read = partial(_from_values, solved, simulated, field)
-    return read(asked) if asked.misfit is None else _with_misfit(read(asked), read(asked.misfit))
+    asked, own = question.functional, Simulated(solved.result, solved.ran)
+    found = _with_misfit(solved, own, field, asked)
+    if question.length is None:
+        return found
+    values = _values_of(solved, own, field)
+    variation = max(np.ptp(values.real), np.ptp(values.imag))
+    wanted = _useful_error(solved, abs(found.value) - found.error_bound, variation, question.length)
+    simulated = _simulated_within(solved, own, wanted / asked.norm)
+    found = _with_misfit(solved, simulated, field, asked)
+    if question.wide is None or found.error_bound <= _USELESS * wanted:
+        return found
+    wide = _with_misfit(solved, simulated, field, question.wide())
+    return wide if _STEADIER * wide.error_bound < found.error_bound else found
 
 
 class _Plan(NamedTuple):
@@ -129,6 +139,11 @@ class _Plan(NamedTuple):
         """About the standard error of one shot."""
         whole = self.asked.norm * float(self.state.subnormalization)
         return whole if self.reduced is None else self.reduced.scale
+
+    @property
+    def bound(self) -> float:
+        """What the state's error can add."""
+        return self.asked.norm * self.state.error_bound
 
 
 @dataclass(frozen=True)
@@ -181,14 +196,20 @@ class _Reader:
             return True
         return work_of(len(tighter.state._current.gates), len(tighter.state.wires)) <= SLOW_WORK
 
-    def _tightened(self, plan: _Plan, length: float) -> _Plan:
-        """A plan whose bound on a derivative is useful, or else hidden by the shots' scatter."""
-        solved, (asked, state, method, _) = self.solved, plan
-        variation = float(state.subnormalization) / math.sqrt(solved.statement.domain.grid.points)
-        wanted = _useful_error(solved, 0.0, variation, length)
-        if self.sampling.shots is not None:
-            wanted = max(wanted, _HIDDEN * plan.scale / math.sqrt(self.sampling.shots))
-        if asked.norm * state.error_bound <= wanted:
+    def _scatter(self, plan: _Plan) -> float:
+        return 0.0 if self.sampling.shots is None else plan.scale / math.sqrt(self.sampling.shots)
+
+    def _wanted(self, plan: _Plan, length: float) -> float:
+        """A bound on a derivative that is useful, or else hidden by the shots' scatter."""
+        points = self.solved.statement.domain.grid.points
+        variation = float(plan.state.subnormalization) / math.sqrt(points)
+        useful = _useful_error(self.solved, 0.0, variation, length)
+        return max(useful, _HIDDEN * self._scatter(plan))
+
+    def _tightened(self, plan: _Plan, wanted: float) -> _Plan:
+        """The plan on a state that gives this bound, or as near to it as is affordable."""
+        solved, (asked, _, method, _) = self.solved, plan
+        if plan.bound <= wanted:
             return plan
         methods = [method, "selector"] if method == "auto" else [method]
         for epsilon, each in itertools.product(solved.epsilons_for(wanted / asked.norm), methods):
@@ -205,30 +226,40 @@ class _Reader:
         precomputed = state.precomputed if reduced is None else _most(state.precomputed, "modes")
         return _quantity(asked, found, norm, precomputed)
 
-    def _checked(self, found: Quantity, plan: _Plan) -> Quantity:
-        """With the misfit of a fit in its bound, wherever a simulator can find that."""
-        misfit, (shots, device) = plan.asked.misfit, (self.sampling.shots, self.sampling.device)
+    def _misfit(self, plan: _Plan) -> float | None:
+        """A fit's distance from a rougher one, wherever a simulator can find that."""
+        shots, device = self.sampling.shots, self.sampling.device
         can_simulate = plan.reduced is not None or device is None or is_simulator(device)
-        if misfit is None or not (shots is None or can_simulate):
-            return found
-        exact = replace(
-            self, sampling=Sampling(None, device if shots is None else None, None, False)
-        )
-        found = _with_misfit(found, exact._run(exact._plan(misfit, plan.state, plan.method)))
-        return (
-            found
-            if shots is None
-            else replace(found, precomputed=_most(found.precomputed, "trial"))
-        )
+        if plan.asked.misfit is None or not (shots is None or can_simulate):
+            return None
+        simulating = Sampling(None, device if shots is None else None, None, False)
+        exact = replace(self, sampling=simulating)
+        return abs(exact._run(exact._plan(plan.asked.misfit, plan.state, plan.method)).value)
+
+    def _for_derivative(self, plan: _Plan, question: Question, length: float) -> _Plan:
+        """On a more exact state or, where none is exact enough, with a wide fit that errs less."""
+        wanted = self._wanted(plan, length)
+        plan = self._tightened(plan, wanted)
+        if question.wide is None or plan.bound <= _USELESS * wanted:
+            return plan
+        wide = self._plan(question.wide(), plan.state, plan.method)
+        if (misfit := self._misfit(wide)) is None:
+            return plan
+        error = wide.bound + self._scatter(wide) + misfit
+        return wide if _STEADIER * error < plan.bound + self._scatter(plan) else plan
 
     def answer(self, question: Question) -> Quantity:
         """Choose the weights and the state, and run their circuit."""
-        plan = self._first_plan(question.functional)
-        if self.sampling.shots is not None:
+        plan, has_shots = self._first_plan(question.functional), self.sampling.shots is not None
+        if has_shots:
             plan = self._steadied(plan, question)
         if question.length is not None:
-            plan = self._tightened(plan, question.length)
-        return self._checked(self._run(plan), plan)
+            plan = self._for_derivative(plan, question, question.length)
+        found = self._run(plan)
+        if (misfit := self._misfit(plan)) is None:
+            return found
+        precomputed = _most(found.precomputed, "trial") if has_shots else found.precomputed
+        return replace(found, error_bound=found.error_bound + misfit, precomputed=precomputed)
 
 
 def needs_circuit(question: Question) -> bool:

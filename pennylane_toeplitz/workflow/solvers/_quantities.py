@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -89,14 +89,19 @@ class Quantity:
 
 def stacked(parts: Sequence[Quantity], **described: Any) -> Quantity:
     """Several quantities along a new first axis. ``described`` gives their fields or times."""
-    arrays = ("value", "standard_error", "error_bound", "truncation_error")
+    names = ("value", "standard_error", "error_bound", "truncation_error")
+    value, error, bound, truncation = (np.array([vars(q)[name] for q in parts]) for name in names)
     grounds = Grounds.of_all(Grounds(each.assumptions, each.precomputed) for each in parts)  # type: ignore[arg-type]
-    return Quantity(
-        **{name: np.array([getattr(each, name) for each in parts]) for name in arrays},
+    whole = Quantity(
+        value,
+        error,
+        bound,
+        truncation,
         shots=sum(each.shots or 0 for each in parts) or None,
         cost=max((each.cost for each in parts), key=lambda cost: (cost.cnots, cost.gates)),
         assumptions=grounds.assumptions,
         precomputed=grounds.precomputed,
         signal=min((each.signal for each in parts if each.signal is not None), default=None),
-        **({"fields": parts[0].fields} | described),
+        fields=parts[0].fields,
     )
+    return replace(whole, **described)

@@ -47,7 +47,7 @@ def draw_history(
     (axes,) = panels_in(ax, 1, 1, (7, 4))
     order, (unit, suffix) = np.argsort(times, kind="stable"), unit_of(values)
     columns = [each[order].reshape(len(times), -1).T / unit for each in (values, errors)]
-    for name, own, bars in zip(fields or [labels.label], *columns, strict=True):
+    for name, own, bars in zip(fields or [labels.label or ""], *columns, strict=True):
         for part, ending, style in _real_parts(own):
             look = {"fmt": f".{style}", "capsize": 3, "label": f"{name}{ending}"}
             axes.errorbar(times[order], part, bars if bars.any() else None, **look)
@@ -102,9 +102,9 @@ def _draw_images(
     stack = np.array([each.solution.values for each in pictures])
     field = real_field(pictures[0].solution._replace(values=stack))
     _, *peak = np.unravel_index(np.argmax(np.abs(stack)), stack.shape)
-    cuts = field.values[(..., *peak[2:])]
+    cuts = field.values[..., peak[2]] if len(peak) > 2 else field.values
     unit, suffix = unit_of(cuts)
-    colours = colours_for(cuts / unit)
+    colours = {"vmin": cuts.min() / unit, "vmax": cuts.max() / unit} | colours_for(cuts / unit)
     where = f", z = {pictures[0].grid[2][peak[2]]:.3g}" if len(peak) > 2 else ""
     for axes, time, cut in zip(panels, times, cuts, strict=True):
         image = draw_image(axes, pictures[0], cut / unit, (0, 1), colours, labels)

@@ -24,7 +24,15 @@ from ._statement import Statement
 
 _LEAST_EPSILON = 1e-12  # few constructions reach a smaller one
 _RETREAT = 8.0  # the factor by which an epsilon that was refused is raised
+_PROBED_STEP = 32.0
+# A more exact circuit is aimed at the larger of so many CNOTs and this multiple of the solution's
+# own. It is given up if it passes that aim by the same factor again.
+_MOST_CNOTS, _MOST_GROWTH = 2**14, 2
 _LEAST_GAIN = 2.0  # a smaller one is not worth planning again
+
+
+def _power_of_two(epsilon: float) -> float:
+    return 2.0 ** math.floor(math.log2(epsilon))
 
 
 class Simulated(NamedTuple):
@@ -89,6 +97,31 @@ class Solved:
         norm = size * op.subnormalization if self.result is None else safe_norm(self.result.values)
         return max(size * op.error_bound, self.epsilon * norm)
 
+    @property
+    def _most_cnots(self) -> int:
+        return max(_MOST_CNOTS, _MOST_GROWTH * self.ran._current.encoding.circuit.cnots)
+
+    @cached_property
+    def _affordable_epsilon(self) -> float:
+        """About the smallest whose state has few enough CNOTs, from their growth over one step.
+
+        On several axes the modes can multiply so fast that even planning takes minutes.
+        """
+        probed = _power_of_two(self.epsilon / _PROBED_STEP)
+        try:
+            cnots = self.state_with(probed, self.method)._current.encoding.circuit.cnots
+        except ValueError:
+            return probed
+        growth = cnots / max(self.ran._current.encoding.circuit.cnots, 1)
+        if growth <= 1:
+            return _LEAST_EPSILON
+        return probed * _PROBED_STEP ** -math.log(self._most_cnots / cnots, growth)
+
+    def _require_affordable(self, op: BlockEncoding) -> BlockEncoding:
+        if op._current.encoding.circuit.cnots > _MOST_GROWTH * self._most_cnots:
+            raise Infeasible("it has far more gates than the solution's own circuit")
+        return op
+
     def epsilons_for(self, error: float) -> Iterator[float]:
         """An epsilon that gives this error in the 2-norm, and then larger ones to fall back on.
 
@@ -97,8 +130,11 @@ class Solved:
         if not self._allowed_error:
             return
         epsilon = max(self.epsilon * error / self._allowed_error, _LEAST_EPSILON)
+        has_many_modes = self.initial is None and len(self.statement.domain.grid.axes) > 1
+        if has_many_modes and _PROBED_STEP * epsilon < self.epsilon:
+            epsilon = max(epsilon, self._affordable_epsilon)
         while _LEAST_GAIN * epsilon < self.epsilon:
-            yield 2.0 ** math.floor(math.log2(epsilon))
+            yield _power_of_two(epsilon)
             epsilon *= _RETREAT
 
     def state_with(self, epsilon: float, method: str) -> BlockEncoding:
@@ -109,7 +145,7 @@ class Solved:
             build = partial(self.build_state, epsilon=epsilon, method=method)
             with warnings.catch_warnings(action="ignore"):  # the solver has given them
                 self._states[epsilon, method] = run.on_ample_pool(build, size)
-        return self._states[epsilon, method]
+        return self._require_affordable(self._states[epsilon, method])
 
     def simulated_with(self, epsilon: float) -> Simulated:
         """The problem solved again. It raises ``ValueError`` if that is refused or slow."""
@@ -122,6 +158,7 @@ class Solved:
                 op = run.fitted_state(partial(self.build_state, epsilon=epsilon))
             else:
                 op = fitted_propagator(run, self._arguments | {"epsilon": epsilon})
+        self._require_affordable(op)
         is_dense = self.initial is not None or not uses_mps(device, len(op.wires))
         if is_dense and run.work(op) > max(SLOW_WORK, run.work(self.ran)):
             raise Infeasible("a more exact circuit takes too long to simulate")

@@ -2,6 +2,7 @@
 
 import io
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
@@ -68,3 +69,26 @@ def test_the_cells_of_a_2d_grid_come_with_their_standard_errors():
     assert np.allclose(source[:, 0], 2 * np.cos((np.arange(4) + 0.5) / 4).reshape(2, 2).mean(1))
     assert np.allclose(values, solution.values) and np.allclose(errors, solution.standard_errors)
     assert texts(figure.axes[1]) == ["u = g(y)"] * 2
+
+
+def test_a_plot_takes_axes_and_labels():
+    solution = pt.solve_heat([1, 2, 4, 3], 0.01, grid=pt.Grid([(-3, 1)], 4))
+    assert solution.plot().axes[0].get_ylabel() == "u"
+    figure, (unused, axes) = plt.subplots(2)
+    assert solution.plot(axes, title="Salt", xlabel="depth", label="g / l") is figure
+    assert (axes.get_title(), axes.get_xlabel(), axes.get_ylabel()) == ("Salt", "depth", "g / l")
+    assert np.allclose(axes.lines[1].get_xydata().T, [np.arange(-2.5, 1), solution.values])
+    assert [line.get_segments()[0][0, 0] for line in axes.collections] == [-3, 1]
+    assert len(figure.axes) == 2 and not unused.lines
+    with pytest.raises(TypeError, match="ax must be Matplotlib axes"):
+        solution.plot(figure)
+
+
+@pytest.mark.parametrize("length, aspect", [((3, 1), 1), ((1, 100), "auto")])
+def test_an_image_keeps_the_domains_proportions_unless_they_are_extreme(length, aspect):
+    solution = pt.solve_heat([[1, 2], [3, 5]], 0.01, length=length)
+    _, axes = plt.subplots()
+    solution.plot(axes, ylabel="height", label="dye")
+    assert axes.get_aspect() == aspect and axes.get_ylabel() == "height"
+    assert np.allclose(axes.images[0].get_array().T, solution.values)
+    assert axes.images[0].colorbar.ax.get_ylabel() == "dye"
