@@ -130,6 +130,12 @@ def dirichlet_and_robin(n, gamma=3.0, velocity=0.0):
 CONDITIONS = pt.Walls(pt.Dirichlet(), pt.Robin(3.0))
 
 
+def absorbing(n):
+    """Return an equation with a loss that varies, and its matrix."""
+    eq = pt.PDE("laplace(u) - (3 + 2*I) * x * u", pt.Grid([(0, 1)], 2**n), CONDITIONS)
+    return eq, dirichlet_and_robin(n) - (3 + 2j) * np.diag(np.arange(0.5, 2**n) / 2**n)
+
+
 def schroedinger(eigenvalues):
     return np.exp(0.05j * eigenvalues)
 
@@ -141,6 +147,7 @@ def every_operation(n):
     wave = scipy.linalg.expm(0.2 * np.kron([[0, 1], [-1, 0]], frequencies))
     drift = scipy.linalg.expm(0.05 * dirichlet_and_robin(n, velocity=2.0))
     hermitian, band = (0.4 - 0.3j, 0.2, 0.4 + 0.3j), (-1, 4, 0.5j)
+    eq, rate = absorbing(n)
 
     def operands(wires, pool):
         return [pt.SkewCirculantPower(1, wires), pt.HeatPropagator(0.02, wires, pool)]
@@ -172,6 +179,9 @@ def every_operation(n):
             scipy.linalg.cosm(toeplitz(hermitian, n)),
         ),
         Case("ToeplitzInverse", pt.ToeplitzInverse, (band,), np.linalg.inv(toeplitz(band, n))),
+        Case("PDEEncoding", pt.PDEEncoding, (eq,), rate),
+        Case("PDEPropagator", pt.PDEPropagator, (eq, 0.05), scipy.linalg.expm(0.05 * rate)),
+        Case("PDEInverse", pt.PDEInverse, (eq,), np.linalg.inv(rate)),
         Case("EncodingProduct", product, (), shift(n, -1) @ heat(0.02, n)),
         Case("EncodingSum", total, (), 0.3j * shift(n, -1) - 0.7 * heat(0.02, n)),
     ]
@@ -185,6 +195,8 @@ def every_state(n):
     evolved = scipy.linalg.expm(0.05 * laplacian)
     heated = evolved @ u + np.linalg.solve(laplacian, evolved @ v - v)
     plucked = scipy.linalg.cosm(0.2 * scipy.linalg.sqrtm(-laplacian)) @ u
+    eq, rate = absorbing(n)
+    absorbed = scipy.linalg.expm(0.05 * rate) @ u
 
     def heat_on_profile(wires, pool):
         return [pt.HeatPropagator(0.02, wires, pool), pt.ProfilePrep(u[:, 0], wires)]
@@ -201,6 +213,7 @@ def every_state(n):
             "PoissonState", pt.PoissonState, (u[:, 0],), np.linalg.solve(-laplacian, u), conditions
         ),
         Case("WaveState", pt.WaveState, (u[:, 0], 0.2), plucked, conditions),
+        Case("PDEState", pt.PDEState, (eq, u[:, 0], 0.05), absorbed, {"epsilon": 1e-6}),
         Case("EncodingProduct-state", product, (), heat(0.02, n) @ u),
         Case("EncodingSum-state", total, (), 0.3j * u - 0.7 * v / np.linalg.norm(v)),
     ]
@@ -234,4 +247,8 @@ def every_method(n):
     add(pt.HeatPropagator, (0.02,), heat(0.02, n, "neumann"), ["band"], boundary="neumann")
     add(pt.HeatPropagator, (0.02,), heat(0.02, n, "dirichlet"), ["modes"], boundary="dirichlet")
     add(pt.HeatPropagator, (0.002,), heat(0.002, n), ["series", "lchs"], epsilon=1e-2)
+    eq, rate = absorbing(n)
+    add(pt.PDEEncoding, (eq,), rate, ["diagonals"])
+    add(pt.PDEPropagator, (eq, 0.2), scipy.linalg.expm(0.2 * rate), ["modes"], epsilon=1e-3)
+    add(pt.PDEInverse, (eq,), np.linalg.inv(rate), ["hierarchical"], epsilon=1e-2)
     return cases

@@ -10,7 +10,8 @@ from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 
 import pennylane_toeplitz as pt
-from tests.contract import assert_encodes, random_columns
+from tests.contract import assert_encodes, build, random_columns
+from tests.equation_matrices import layout, num_wires, random_equation, target
 from tests.heat_modes import heat_by_modes
 from tests.small_cases import diag_exp, shift, toeplitz
 
@@ -163,3 +164,30 @@ def test_heat(data, exponent, epsilon):
     }
     limit = epsilon if cutoff is None else np.inf
     check(data, pt.HeatPropagator, (t,), sum(bits), matrix, limit, **options)
+
+
+equations = st.integers(0, 2**32).map(random_equation)
+fewer = settings(seeded, max_examples=max(CASES // 6, 1))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("cls", [pt.PDEEncoding, pt.PDEPropagator, pt.PDEInverse])
+@fewer
+@given(data=st.data(), eq=equations, t=times, epsilon=epsilons)
+def test_equations(cls, data, eq, t, epsilon):
+    args = (eq, t) if cls is pt.PDEPropagator else (eq,)
+    options = {"epsilon": epsilon, "method": data.draw(methods(cls))}
+    check(data, cls, args, num_wires(eq), target(cls, *args), epsilon, **options)
+
+
+@pytest.mark.slow
+@fewer
+@given(equations, st.floats(0, 1.5), st.sampled_from([1e-2, 1e-6]), st.integers(0, 4))
+def test_solutions_of_equations(eq, t, epsilon, spare):
+    shape, n = layout(eq), num_wires(eq)
+    initial = np.random.default_rng(0).normal(size=shape)
+    column = np.pad(initial, [(0, 2 ** (size - 1).bit_length() - size) for size in shape]).ravel()
+    expected = np.outer(target(pt.PDEPropagator, eq, t) @ column, np.eye(2**n)[0])
+    op = build(pt.PDEState, eq, initial, t, n=n, spare=spare, epsilon=epsilon)
+    scale = max(np.linalg.norm(initial), np.linalg.norm(expected))
+    assert_encodes(op, expected, epsilon * scale, np.eye(2**n, 1))

@@ -57,7 +57,7 @@ class EquationProblem(OperatorProblem):
     @cached_property
     def target(self) -> Target:
         """A heat propagator comes in its own units, so that it is the same target as there."""
-        target, function = OperatorProblem.target.func(self), self.function
+        target, function = self._stated_target(), self.function
         if self.generators is None or not isinstance(function, Exponential) or function.t < 0:
             return target
         given = (self.num_wires, self.method, self.generators, self.max_modes, self.epsilon)

@@ -134,6 +134,9 @@ class OperatorProblem(FunctionProblem):
 
     @cached_property
     def target(self) -> Target:
+        return self._stated_target()
+
+    def _stated_target(self) -> Target:
         given = (self.function, self.operator, self.max_modes, self.epsilon, options_of)
         names = self.names.for_request(self.method, self.operator.grid)
         return Target(*given, names, steps=self.steps, order=self.order)

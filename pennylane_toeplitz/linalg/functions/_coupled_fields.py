@@ -16,7 +16,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from .._limits import LOG_RANGE, PRECISION, ROUNDING
-from ..operators._banded import Banded, schur_norm
+from ..operators._banded import Banded, schur_norm, symmetrising_weights
 from ..operators._operator import GridOperator
 from ._chebyshev import ChebyshevSeries, Segment, interpolate, symmetric_series
 from ._on_a_line import Line
@@ -29,6 +29,7 @@ _TAYLOR_TERMS = 18  # enough for an exponent of norm 1
 _STRIP_WIDTHS = np.geomspace(1e-5, 30, 120)
 _ROUNDING_SAMPLES = 257
 _MARGIN = 10.0  # times the distance of two exponentials that round differently
+_WIDEST_WEIGHTS = 1e3
 _ROUGH = 1e-3  # the error of the series from which the norm is bounded
 
 
@@ -49,13 +50,15 @@ def _exponentials(exponents: np.ndarray) -> np.ndarray:
 class CoupledFields:
     """``t A`` as ``constant x 1 + slope x hermitian / hermitian.norm``.
 
-    ``hermitian`` acts alike on every field. ``mismatch`` is relative to each block.
+    ``hermitian`` acts alike on every field. ``mismatch`` is relative to each block. That form
+    holds for ``W A / W``, with the diagonal of ``weights``, the least of which is 1.
     """
 
     constant: np.ndarray
     slope: np.ndarray
     hermitian: Banded
     mismatch: float
+    weights: np.ndarray
 
     @staticmethod
     @lru_cache(maxsize=4)
@@ -64,13 +67,11 @@ class CoupledFields:
         if not 1 < operator.num_fields <= MAX_COUPLED_FIELDS:
             return None
         matrix, count = Banded.of(operator), operator.num_fields
-        size = matrix.short.points // count
-        starts = itertools.product(range(0, count * size, size), repeat=2)
-        blocks = [
-            replace(matrix, entries=sparse.kron(np.eye(count), block, format="csr"))
-            for block in (matrix.entries[i : i + size, j : j + size] for i, j in starts)
-        ]
-        line = Line.of_banded(max(blocks, key=lambda each: _variation(each)[1].norm))
+        weights = _weights(_leading(_blocks(matrix, count)), count)
+        similar = matrix.diagonal(weights).entries @ matrix.entries
+        similar = similar @ matrix.diagonal(1 / weights).entries
+        blocks = _blocks(replace(matrix, entries=similar, scales=weights), count)
+        line = Line.of_banded(_leading(blocks))
         if line is None:
             return None
         assert isinstance(line.hermitian, Banded)
@@ -78,7 +79,7 @@ class CoupledFields:
         if (mismatch := float(fits[:, 2].real.max())) > PRECISION:
             return None
         constant, slope = t * np.real_if_close(fits[:, :2], 1).T.reshape(2, count, count)
-        return CoupledFields(constant, slope, line.hermitian, mismatch + ROUNDING)
+        return CoupledFields(constant, slope, line.hermitian, mismatch + ROUNDING, weights)
 
     @cached_property
     def _balanced(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -120,15 +121,39 @@ class CoupledFields:
 
     @cached_property
     def norm(self) -> float:
-        """A bound on that of the exponential."""
+        """A bound on that of the exponential, which the weights may raise."""
         maxima = [symmetric_series(each).maximum() + each.error for each in self.series(_ROUGH)]
-        return float(np.linalg.norm(np.reshape(maxima, self.slope.shape), 2))
+        return float(np.linalg.norm(np.reshape(maxima, self.slope.shape), 2) * self.weights.max())
 
 
 def _variation(block: Banded) -> tuple[complex, Banded]:
     """The mean of a block's diagonal, and the block without that."""
     mean = complex(block.entries.diagonal().mean())
     return mean, block.mapped(1, -mean)
+
+
+def _blocks(matrix: Banded, count: int) -> list[Banded]:
+    """The block of each pair of fields, row by row, as a matrix that acts alike on every field."""
+    size = matrix.short.points // count
+    starts = itertools.product(range(0, count * size, size), repeat=2)
+    blocks = (matrix.entries[i : i + size, j : j + size] for i, j in starts)
+    return [replace(matrix, entries=sparse.kron(np.eye(count), each, "csr")) for each in blocks]
+
+
+def _leading(blocks: list[Banded]) -> Banded:
+    return max(blocks, key=lambda block: _variation(block)[1].norm)
+
+
+def _weights(block: Banded, count: int) -> np.ndarray:
+    """Those that make a block symmetric, as for ``c**2 * laplace(u)``, or else ones."""
+    weights = symmetrising_weights(block.entries)[: block.short.points // count]
+    if weights.min() * (1 + PRECISION) < weights.max() < _WIDEST_WEIGHTS * weights.min():
+        whole = np.tile(weights / weights.min(), count).reshape(block.short.shape)
+        shortened = np.flatnonzero(np.not_equal(block.short.shape, block.grid.shape))
+        # The middle of such an axis stands for many points, so no weight may change along it.
+        line = whole[tuple(slice(1 if k in shortened else None) for k in range(whole.ndim))]
+        return np.broadcast_to(line, whole.shape).ravel() / line.min()
+    return np.ones(block.short.points)
 
 
 def _fit(block: Banded, hermitian: Banded) -> tuple[complex, complex, float]:

@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -17,11 +18,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
-from .._limits import Infeasible
+from .._limits import ROUNDING, Infeasible
 from ..operators._grid import Grid
 from ..operators._operator import GridOperator
 
-_NEGLIGIBLE = 1e-9  # of a level's norm: below it, a singular vector is mostly rounding
+_SINGULAR_CELL = "its operator is singular on a part of the grid; use another method"
 
 
 class CellTerm(NamedTuple):
@@ -83,7 +84,7 @@ def _factorised(matrix: sparse.csc_array) -> SuperLU:
     try:
         return splu(matrix)
     except RuntimeError:
-        raise Infeasible("its operator is singular on a part of the grid") from None
+        raise Infeasible(_SINGULAR_CELL) from None
 
 
 def _aligned(left: np.ndarray, values: np.ndarray, right: np.ndarray) -> CellTerm:
@@ -92,7 +93,7 @@ def _aligned(left: np.ndarray, values: np.ndarray, right: np.ndarray) -> CellTer
     model = model / np.sign(model[np.abs(model).argmax()])
     phases = np.sign(right @ model.conj())[:, None]
     phases[phases == 0] = 1
-    is_empty = (values <= _NEGLIGIBLE * values.max())[:, None]
+    is_empty = (values <= ROUNDING * values.max())[:, None]
     left, right = left * phases, right / phases
     left, right = (np.where(is_empty, each[values.argmax()], each) for each in (left, right))
     return CellTerm(left, np.where(is_empty[:, 0], 0.0, values), right)
@@ -111,7 +112,7 @@ def _difference(
     picks[rows, slots] = 1
     sides = coarse.solve(picks), fine.solve(change.T @ picks, "T")
     if not all(np.isfinite(side).all() for side in sides):
-        raise Infeasible("its operator is singular on a part of the grid")
+        raise Infeasible(_SINGULAR_CELL)
     (left, first), (right, second) = (
         np.linalg.qr(side.reshape(size >> level, 2**level, -1)) for side in sides
     )
@@ -131,8 +132,7 @@ def cut_points(operator: GridOperator) -> int:
     return operator.num_fields * (total + 1)
 
 
-@lru_cache(maxsize=2)
-def dissection(operator: GridOperator, ghost: float) -> Dissection:
+def _with_ghost(operator: GridOperator, ghost: float) -> Dissection:
     """The inverse, with the ghost value -1 for conditions on the faces or 0 for those on points."""
     wires = halving_order(operator.layout, len(operator.grid.axes))
     matrix, field_wires = _reordered(operator, wires), len(wires) - operator.grid.num_wires
@@ -151,3 +151,15 @@ def dissection(operator: GridOperator, ghost: float) -> Dissection:
         levels.append(list(_difference(factors, fine_factors, (fine - coarse).tocsr(), level)))
         fine, fine_factors = coarse, factors
     return Dissection(levels, wires)
+
+
+@lru_cache(maxsize=2)
+def dissection(operator: GridOperator) -> Dissection:
+    """By the kind of cut whose terms have the least sum of norms. A cell may resonate with one."""
+    found = []
+    for ghost in (-1.0, 0.0):
+        with suppress(Infeasible):
+            found.append(_with_ghost(operator, ghost))
+    if not found:
+        raise Infeasible(_SINGULAR_CELL)
+    return min(found, key=lambda each: sum(term.norm for level in each.levels for term in level))

@@ -21,9 +21,9 @@ from ._quadrature import LOG_ACCURACY, SPECTRAL_SET
 
 _MOST_DEGREES = (16, 32, 64, 128)
 _POLE_SHARES = (0.5, 1.0)  # of the highest degree
-_SPACING = 0.125  # of the samples, where the exponential is above rounding
-_FAR_SAMPLES = 400
-_FAR_END = 1e7  # beyond it the resolvent is constant, to a small part of the sample spacing
+_SAMPLES_A_DEGREE = 24  # on each stretch of the outline
+_FAR_END = 1e10  # beyond it the resolvent is constant, to a small part of the samples' spacing
+_FLAT = 1e-6  # the length of a side that its two ends sample well enough
 
 
 class OnePole(NamedTuple):
@@ -52,13 +52,17 @@ class OnePole(NamedTuple):
         return np.tensordot(self.coefficients, basis, 1)
 
 
-def _outline(upper: Edge, lower: Edge) -> np.ndarray:
-    """Samples of the sector's side on the imaginary axis, and of its two rays."""
-    count = math.ceil(abs(upper.height + lower.height) / _SPACING) + 1
-    sides = [1j * np.linspace(-lower.height, upper.height, count)]
+def _outline(upper: Edge, lower: Edge, degree: int) -> np.ndarray:
+    """Samples of the sector's side on the imaginary axis, and of its two rays.
+
+    They crowd towards the corners, where a polynomial of this degree oscillates fastest.
+    """
+    count, length = _SAMPLES_A_DEGREE * degree, upper.height + lower.height
+    crowded = np.sin(np.linspace(0, np.pi / 2, count)) ** 2
+    sides = [1j * (length * crowded - lower.height)] if length > _FLAT else []
     for sign, (height, slope) in ((1, upper), (-1, lower)):
-        near = np.arange(0, LOG_ACCURACY, _SPACING / math.hypot(1, slope))
-        depths = np.append(near, np.geomspace(LOG_ACCURACY, _FAR_END, _FAR_SAMPLES))
+        far = np.geomspace(LOG_ACCURACY, _FAR_END, count)
+        depths = np.append(LOG_ACCURACY * np.linspace(0, 1, count) ** 2, far)
         sides.append(-depths + 1j * sign * (height + slope * depths))
     return np.concatenate(sides)
 
@@ -93,7 +97,7 @@ def one_pole(upper: Edge, lower: Edge, is_real: bool, tolerance: float) -> OnePo
     """The polynomial for a matrix whose numerical range has ``Re z <= 0`` and these edges."""
     reach = max(edge.height - edge.slope * math.log(tolerance) for edge in (upper, lower))
     for most in (each for each in _MOST_DEGREES if each > reach):
-        points = _outline(upper, lower)
+        points = _outline(upper, lower, most)
         fits = [_fitted(points, share * most, most, is_real, tolerance) for share in _POLE_SHARES]
         if good := [fit for fit in fits if fit.error <= tolerance]:
             return min(good, key=lambda fit: fit.degree)

@@ -13,6 +13,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import breadth_first_order
 
 from .._frozen import FrozenArray
 from .._limits import PRECISION, Infeasible
@@ -24,22 +25,42 @@ MAX_VARYING_ROWS = 2**16
 """Rows that are left once the uniform stretches are cut short."""
 
 
-def schur_norm(matrix: sparse.sparray) -> float:
+def _sums(matrix: sparse.sparray, scales: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
+    """The magnitudes' sums by row and by column, each entry weighted by its other end's scale."""
+    sizes, scales = abs(matrix), np.ones(matrix.shape[0]) if scales is None else scales
+    return sizes @ scales / scales, sizes.T @ scales / scales
+
+
+def schur_norm(matrix: sparse.sparray, scales: np.ndarray | None = None) -> float:
     """A bound on the 2-norm: the geometric mean of the largest row sum and column sum."""
-    sizes = abs(matrix)
-    return math.sqrt(sizes.sum(axis=0).max()) * math.sqrt(sizes.sum(axis=1).max())
+    return math.prod(math.sqrt(each.max()) for each in _sums(matrix, scales))
 
 
-def gershgorin_interval(matrix: sparse.sparray) -> tuple[float, float]:
+def gershgorin_interval(
+    matrix: sparse.sparray, scales: np.ndarray | None = None
+) -> tuple[float, float]:
     """An interval that holds the real parts of the discs, by rows or by columns."""
-    diagonal, sizes = matrix.diagonal(), abs(matrix)
-    radii = np.maximum(sizes.sum(axis=0), sizes.sum(axis=1)) - np.abs(diagonal)
+    diagonal = matrix.diagonal()
+    radii = np.maximum(*_sums(matrix, scales)) - np.abs(diagonal)
     return float((diagonal.real - radii).min()), float((diagonal.real + radii).max())
 
 
 def hermitian_part(matrix: sparse.sparray) -> sparse.csr_array:
     """``(A + A^dagger) / 2``."""
     return sparse.csr_array(matrix + matrix.conj().T) / 2
+
+
+def symmetrising_weights(matrix: sparse.sparray) -> np.ndarray:
+    """The diagonal ``W`` for which ``W A / W`` has opposite entries of one size, along a tree."""
+    sizes = sparse.csr_array(abs(matrix))
+    order, parents = breadth_first_order(sparse.csr_array(sizes.multiply(sizes.T) > 0), 0)
+    weights, children = np.ones(sizes.shape[0]), order[1:]
+    if len(children):
+        ratios = np.sqrt(sizes[parents[children], children] / sizes[children, parents[children]])
+        with np.errstate(over="ignore"):
+            for child, ratio in zip(children, ratios, strict=True):
+                weights[child] = weights[parents[child]] * ratio
+    return weights
 
 
 def _kept_points(operator: GridOperator, number: int) -> np.ndarray | None:
@@ -87,6 +108,8 @@ class Banded:
     grid: Grid
     short: Grid
     entries: sparse.csr_array
+    scales: np.ndarray | None = None
+    """Any positive vector with which Schur's test bounds the norm better than with ones."""
 
     @staticmethod
     @lru_cache(maxsize=4)
@@ -117,7 +140,7 @@ class Banded:
     @cached_property
     def norm(self) -> float:
         """A bound on the 2-norm, which is the subnormalization of its encoding."""
-        return schur_norm(self.entries)
+        return schur_norm(self.entries, self.scales)
 
     @cached_property
     def diagonals(self) -> Diagonals:
@@ -128,7 +151,7 @@ class Banded:
     def centre(self) -> complex:
         """The constant without which the matrix has about the least norm."""
         imaginary = self.entries.diagonal().imag
-        real = sum(gershgorin_interval(self.entries)) / 2
+        real = sum(gershgorin_interval(self.entries, self.scales)) / 2
         return complex(real, (imaginary.min() + imaginary.max()) / 2)
 
     def mapped(self, factor: complex, constant: complex = 0.0) -> Banded:
@@ -137,6 +160,10 @@ class Banded:
         entries = sparse.csr_array(entries if entries.data.imag.any() else entries.real)
         return replace(self, entries=entries)
 
+    def diagonal(self, values: np.ndarray) -> Banded:
+        """The diagonal matrix on the same grid."""
+        return replace(self, entries=sparse.diags_array(values, format="csr"))
+
     def hermitian_part(self) -> Banded:
         """``(A + A^dagger) / 2``."""
         return replace(self, entries=hermitian_part(self.entries))
@@ -144,7 +171,7 @@ class Banded:
     @cached_property
     def direction(self) -> complex:
         """The phase by which the matrix may be a multiple of a Hermitian one, plus a constant."""
-        varying = self.mapped(1, -self.centre).entries
+        varying = self.mapped(1, -self.entries.diagonal().mean()).entries
         square = complex(varying.multiply(varying.T).sum())  # the trace of its square
         if abs(square.imag) <= PRECISION * abs(square):
             return 1j if square.real < 0 else 1

@@ -20,8 +20,8 @@ class PDEInverse(EquationFunction):
     What :class:`PoissonInverse` or :class:`ToeplitzInverse` can state costs no more here, on any
     number of points. Any other equation needs one of these:
 
-    - at most 65,536 points along one axis, 64 x 64 in two or 8 x 8 x 8 in three, for nested
-      dissection. Each further field halves that, or more;
+    - at most 32,768 points along one axis, 64 x 32 in two or 8 x 8 x 8 in three, for nested
+      dissection. Two fields may have 8,192 points, or 32 x 32;
     - at most 10 wires, for a dense circuit;
     - a small condition number, for a polynomial of at most 5,000,000 gates.
 

@@ -27,8 +27,9 @@ class PDEPropagator(EquationFunction):
     - at most 256 modes that survive, as under diffusion, of at most 65,536 values. In two axes that
       is about 128 x 128 points, and in three about 16 x 16 x 16;
     - a short time, for a polynomial of at most 5,000,000 gates. Its degree is about
-      :math:`t \|A\|`, or the root of that for pure diffusion. If :math:`A` oscillates and is not
-      skew-Hermitian, its subnormalization grows exponentially with that degree.
+      :math:`t \|A\|`, or the root of that for pure diffusion and for a wave such as
+      ``{"u": "v", "v": "c**2 * laplace(u) - v"}``. If :math:`A` oscillates and is neither
+      skew-Hermitian nor a wave's, its subnormalization grows exponentially with that degree.
 
     Args:
         eq: a :class:`PDE`. Its sources and boundary values play no part: see :class:`PDEState`.
@@ -41,15 +42,15 @@ class PDEPropagator(EquationFunction):
             :func:`explain` prints it, is accepted, and :attr:`method` may report one: see
             :doc:`/algorithms/index`. The class's own names stand for groups of that list.
             ``"table"`` filters modes that are known in closed form, and ``"modes"`` singular
-            vectors. ``"qubitization"`` needs a constant plus a multiple of a Hermitian matrix.
-            ``"taylor"`` and ``"dense"`` need no structure.
+            vectors. ``"qubitization"`` needs a constant plus a multiple of a Hermitian matrix,
+            or fields that one such matrix couples. ``"taylor"`` and ``"dense"`` need no structure.
 
     Example:
         >>> import pennylane_toeplitz as pt
         >>> eq = pt.PDE("laplace(u) - x * u", pt.Grid([(0, 4)], 4))
         >>> op = pt.PDEPropagator(eq, 0.5, wires=range(2), ancilla_wires=range(2, 6))
         >>> pt.simulate(op, [1, 1, 1, 1]).values.round(3)
-        array([0.709, 0.486, 0.302, 0.2  ])
+        array([0.71 , 0.481, 0.3  , 0.197])
     """
 
     methods = ("table", "modes", "qubitization", "taylor", "dense")

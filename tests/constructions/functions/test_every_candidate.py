@@ -17,6 +17,7 @@ from pennylane_toeplitz.planning._cost_bound import CostBound, Outdone
 from pennylane_toeplitz.planning._pool import AncillaPool, PoolTooSmall
 from pennylane_toeplitz.planning._search import Choice
 from tests.contract import assert_encodes, random_columns
+from tests.equation_matrices import box, target
 from tests.equations import Domain
 from tests.heat_matrices import propagator
 from tests.laplacian_matrices import function_of_laplacian, resolvent, wave_matrix
@@ -115,6 +116,11 @@ def state(cls, args, values, pool, **options):
     return Request(cls, args, np.pad(values, widths).reshape(-1, 1), pool, options)
 
 
+def stated(cls, rhs, points, *times, pool=10, epsilon=1e-2):
+    eq = pt.PDE(rhs, box(points, length=points), ROBIN)
+    return Request(cls, (eq, *times), target(cls, eq, *times), pool, {"epsilon": epsilon})
+
+
 def bump(x):
     return np.exp(-((x - 0.4) ** 2) / 0.05)
 
@@ -180,6 +186,10 @@ ENGINE_REQUESTS = {
     "low modes of a growing callable": lambda: laplacian(
         lambda x: np.exp(-1e-3 * x), (4, 8), ("neumann", MIXED), 6, max_mode=2
     ),
+    "a loss that varies": lambda: stated(pt.PDEPropagator, "laplace(u) - x * u / 9", 6, 0.2),
+    "a potential that varies": lambda: stated(pt.PDEPropagator, "I * (laplace(u) - x*u)", 4, 0.2),
+    "two fields": lambda: stated(pt.PDEPropagator, {"u": "v", "v": "laplace(u)"}, 4, 0.2),
+    "a screening that varies": lambda: stated(pt.PDEInverse, "laplace(u) - (9 + x) * u", 4),
     "a wave": lambda: Request(
         pt.WavePropagator,
         (0.3,),
@@ -205,6 +215,7 @@ OTHER_REQUESTS = {
         6,
         {"hermitian": True, "hankel": True},
     ),
+    "an equation": lambda: stated(pt.PDEEncoding, "laplace(u) - x * d_dx(u)", 14),
     "an outer product": lambda: Request(
         pt.ToeplitzBlockEncoding,
         (np.outer([1, 2, 1], [1, 0, -2]),),

@@ -6,11 +6,12 @@ import pennylane as qml
 import pytest
 
 import pennylane_toeplitz as pt
-from tests.small_cases import UNITARY
+from tests.small_cases import UNITARY, absorbing
 
 jax.config.update("jax_enable_x64", True)
 
 SYSTEM, POOL = range(2), range(2, 14)
+EQUATION, _ = absorbing(2)
 
 # Each builds an operation from the variable, beside the argument that the error must name.
 REFUSED = {
@@ -27,6 +28,12 @@ REFUSED = {
         lambda x: pt.TruncatedDiagExp([1, -2, 1], x, SYSTEM, POOL, method="gqsp"),
         "gqsp",
     ),
+    "equation-t": (lambda x: pt.PDEPropagator(EQUATION, x, SYSTEM, POOL), r"\bt\b"),
+    "equation-state": (lambda x: pt.PDEState(EQUATION, 1.0, x, SYSTEM, POOL), r"\bt\b"),
+    "equation-consts": (
+        lambda x: pt.PDEInverse(pt.PDE("k * u", EQUATION.grid, consts={"k": x}), SYSTEM, POOL),
+        "consts",
+    ),
     "heat-lchs": (lambda x: pt.HeatPropagator(x / 50, SYSTEM, POOL, method="lchs"), "lchs"),
     "heat-epsilon": (lambda x: pt.HeatPropagator(0.02, SYSTEM, POOL, epsilon=x / 100), "epsilon"),
 }
@@ -35,6 +42,7 @@ TIMED = {
     "TruncatedDiagExp": lambda t: pt.TruncatedDiagExp(UNITARY, t, SYSTEM),
     "QFTTrotterStep": lambda t: pt.QFTTrotterStep(UNITARY, t, SYSTEM),
     "ToeplitzExp": lambda t: pt.ToeplitzExp(UNITARY, t, SYSTEM, POOL),
+    "PDEPropagator": lambda t: pt.PDEPropagator(EQUATION, t, SYSTEM, POOL),
 }
 
 

@@ -25,6 +25,7 @@ from tests.small_cases import (
 CASES = [*every_operation(2), *every_state(2)]
 each_operation = pytest.mark.parametrize("case", CASES, ids=str)
 SYSTEM, POOL = [0, 1, 2], range(3, 15)
+GRID = pt.Grid([(0, 1)], 8)
 
 # For each class: arguments, then changes to them that each give another circuit.
 VARIANTS = {
@@ -51,6 +52,14 @@ VARIANTS = {
     pt.HeatPropagator: (
         {"t": 0.02},
         [{"t": 0.03}, {"boundary": "neumann"}, {"length": 2}, {"diffusivity": 2}, {"cutoff": 1}],
+    ),
+    pt.PDEPropagator: (
+        {"eq": pt.PDE("laplace(u) - x * u", GRID), "t": 0.2},
+        [
+            {"t": 0.3},
+            {"eq": pt.PDE("laplace(u) - 2 * x * u", GRID)},
+            {"eq": pt.PDE("laplace(u) - x * u", GRID, pt.Dirichlet())},
+        ],
     ),
 }
 

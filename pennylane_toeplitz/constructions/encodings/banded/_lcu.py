@@ -67,6 +67,7 @@ class _Entries:
     main: np.ndarray
     others: Diagonals
     codes: Sequence[SignMagnitude]
+    scales: np.ndarray
 
     @cached_property
     def index(self) -> list[int]:
@@ -94,10 +95,13 @@ class _Entries:
 
     def weights(self, of_columns: bool) -> Diagonals:
         """The magnitudes over the largest sum of them. The offset 0 brings each sum to 1."""
-        sizes = {
-            offset: np.abs(_by_column(offset, values) if of_columns else values)
-            for offset, values in self.others.items()
-        }
+        sizes = {}
+        for offset, values in self.others.items():
+            if of_columns:
+                weighted = _by_column(offset, values * self.scales)
+            else:
+                weighted = values * _by_column(tuple(-k for k in offset), self.scales)
+            sizes[offset] = np.abs(weighted) / self.scales
         sums = sum(sizes.values(), np.zeros(self.main.shape))
         largest = (sums + np.abs(self.main)).max()
         left = np.maximum(1 - sums / largest, np.abs(self.main) / largest)
@@ -183,7 +187,8 @@ def _entries(matrix: Banded, hermitian: bool, pool: AncillaPool) -> _Entries:
     centre = (0,) * len(matrix.grid.axes)
     main = others.pop(centre, np.zeros(matrix.short.shape))
     pattern = Stencil.of(matrix.grid.axes, ((offset, 1) for offset in [centre, *others]))
-    entries = _Entries(main, others, take_codes(pattern, pool, CostBound()))
+    scales = np.ones(main.shape) if matrix.scales is None else matrix.scales.reshape(main.shape)
+    entries = _Entries(main, others, take_codes(pattern, pool, CostBound()), scales)
     if 2 ** len(entries.index) * main.size > _MAX_WEIGHTS:
         raise Infeasible(
             f"its {len(others)} diagonals on {main.size:,} rows are too many to tabulate; use "

@@ -51,7 +51,7 @@ class PointReader:
             # At most one mark is set, so a sum over the marks serves, and has the fewest strings.
             bits = np.arange(2 ** len(special)) >> np.arange(len(special))[::-1, None] & 1
             lines = usual + (lines[..., special] - usual) @ bits
-            wires = [self._mark(number, place) for place in special]
+            wires = [self._mark(number, place) for place in special.tolist()]
         else:
             require_table(width + len(own), "use fewer points")
             lines, wires = lines[..., self._matrix.places_along(number)], list(own)

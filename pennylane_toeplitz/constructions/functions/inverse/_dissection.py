@@ -48,11 +48,10 @@ from .._target import Target
 _DROPPED_SHARE = 0.3
 _TABLES_SHARE = 0.99  # of what those leave
 
-_MAX_TERM_ROWS = 2**21  # terms times rows
+_MAX_TERM_ROWS = 2**19  # terms times rows
 _ROUNDINGS_A_SOLVE = 4
 _LIKELY_CNOTS_A_ROW = 1.5  # for each term
 _LEAST_CNOTS_A_TERM = 12
-_GHOSTS = {"cut at faces": -1.0, "cut at points": 0.0}
 
 
 def _kept_terms(levels: Sequence[list[CellTerm]], budget: float) -> tuple[list[CellTerm], float]:
@@ -92,7 +91,7 @@ def _stage(terms: Terms, count: int, wires: Sequence[int], controls: Sequence[in
     """The rotation of one wire by half-angles on those before it, or phases if it is past them."""
     if count == len(wires):
         return phase_network(terms, [*wires, *controls])
-    doubled = {mask: 2 * angle for mask, angle in terms.items()}
+    doubled: Terms = {mask: angle * 2.0 for mask, angle in terms.items()}
     return multiplexed_rotation("Y", doubled, [*wires[:count], *controls], wires[count])
 
 
@@ -138,10 +137,10 @@ def _naming(number: int, index: Sequence[int], control: int, pool: AncillaPool) 
     return conjugate(Circuit().x(*ones), flip_if_zero(index, control, pool))
 
 
-def _by_dissection(target: Target, ghost: float, pool: AncillaPool, bound: CostBound) -> Encoding:
+def _by_dissection(target: Target, pool: AncillaPool, bound: CostBound) -> Encoding:
     precompute("modes")
     assume(SOLVE_ROUNDING)
-    levels, wires = dissection(target.operator, ghost)
+    levels, wires = dissection(target.operator)
     # Each solve moves its matrix by a few roundings, and no inverse passes the sum of the norms.
     largest = sum(max((term.norm for term in level), default=0.0) for level in levels)
     rounding = _ROUNDINGS_A_SOLVE * ROUNDING * Banded.of(target.operator).norm * largest**2
@@ -154,7 +153,7 @@ def _by_dissection(target: Target, ghost: float, pool: AncillaPool, bound: CostB
     index, (flag,) = take_index(len(terms), pool), pool.take(1)
     (before, early), (after, late) = (padding_test(target.grid, pool) for _ in range(2))
     scratch = pool.fork()
-    selected = _Selected(*scratch.take(1), flag)
+    selected = _Selected(scratch.take(1)[0], flag)
     select, left = Circuit().x(flag), _TABLES_SHARE * (target.budget - rounding - error)
     for done, (number, term) in enumerate(sorted(enumerate(terms), key=lambda each: each[1].norm)):
         share = left / (len(terms) - done) / term.norm
@@ -168,7 +167,7 @@ def _by_dissection(target: Target, ghost: float, pool: AncillaPool, bound: CostB
 
 
 def dissections(target: Target) -> list[Option]:
-    """With each kind of cut, since a cell may resonate with one of them."""
+    """The one sum."""
     if target.function != Reciprocal() or target.is_cut:
         raise Unsuited("it is for an inverse on all modes; use another method")
     require_factored(target.grid.points)
@@ -179,7 +178,4 @@ def dissections(target: Target) -> list[Option]:
             "their product; use fewer points"
         )
     estimate = count * (_LIKELY_CNOTS_A_ROW * rows + _LEAST_CNOTS_A_TERM * target.num_wires)
-    return [
-        Option.of_circuit(variant, estimate, partial(_by_dissection, target, ghost))
-        for variant, ghost in _GHOSTS.items()
-    ]
+    return [Option.of_circuit("", estimate, partial(_by_dissection, target))]

@@ -9,13 +9,14 @@ frequency. The subnormalization is the 2-norm of the matrix of the polynomials' 
 Source: those of :mod:`._qubitization`.
 """
 
+import math
 from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
 from ....circuits._circuit import Circuit, conjugate
-from ....circuits._encoding import Encoding
+from ....circuits._encoding import Encoding, in_sequence
 from ....linalg._grounds import EXPM_ROUNDING, assume
 from ....linalg._limits import PRECISION, Unsuited, require_precision
 from ....linalg.functions._chebyshev import ChebyshevSeries, symmetric_series
@@ -52,16 +53,14 @@ def _drawing(weights: np.ndarray, given: Sequence[int], drawn: Sequence[int]) ->
 
 
 def _by_blocks(
-    target: Target, fields: CoupledFields, pool: AncillaPool, bound: CostBound
+    target: Target, fields: CoupledFields, budget: float, pool: AncillaPool, bound: CostBound
 ) -> Encoding:
     assume(EXPM_ROUNDING)
     count, inputs = len(fields.slope), target.grid.registers[0]
-    require_precision(target.budget, fields.norm, 2 * fields.rounding)
+    require_precision(budget, fields.norm / fields.weights.max(), 2 * fields.rounding)
     (signal,), outputs = pool.take(1), pool.take(len(inputs))
     query = banded_query(fields.hermitian, pool, signal, hermitian=True)
-    series = _of_one_degree(
-        fields.series(_POLYNOMIAL_SHARE * (target.budget - fields.rounding) / count)
-    )
+    series = _of_one_degree(fields.series(_POLYNOMIAL_SHARE * (budget - fields.rounding) / count))
     scales = np.reshape([each.maximum() * (1 + HEADROOM) for each in series], (count, count))
     scales = np.maximum(scales, _LEAST_SCALE * scales.max())
     # With the singular vectors of the scales as weights, each block is drawn with its own scale.
@@ -81,6 +80,20 @@ def _by_blocks(
     return Encoding(circuit, [signal, *outputs, *query.flags], float(norm), float(error))
 
 
+def _between_weights(
+    target: Target, fields: CoupledFields, pool: AncillaPool, bound: CostBound
+) -> Encoding:
+    """The exponential in the coordinates in which that matrix is Hermitian."""
+    ratio = float(fields.weights.max())
+    budget, bound = target.budget / ratio, bound.rescaled(math.log(ratio))
+    if ratio == 1:
+        return _by_blocks(target, fields, budget, pool, bound)
+    diagonals = map(fields.hermitian.diagonal, (fields.weights, 1 / fields.weights))
+    before, after = (banded_query(each, pool) for each in diagonals)
+    inner = _by_blocks(target, fields, budget, pool, bound)
+    return in_sequence([before, inner, after], ratio * inner.error)
+
+
 def coupled_walks(target: Target) -> list[Option]:
     """The one walk."""
     t = target.time
@@ -91,5 +104,5 @@ def coupled_walks(target: Target) -> list[Option]:
         )
     rates = np.abs(fields.rates)
     degree = np.abs(fields.rates.imag).max() / 2 + diffusive_degree(rates.max() / 2, target.digits)
-    estimate = 2 * float(degree) * banded_cnots(fields.hermitian)
-    return [on_points(target.grid, "", estimate, partial(_by_blocks, target, fields))]
+    estimate = 2 * float(degree) * banded_cnots(fields.hermitian) * fields.weights.max() ** 2
+    return [on_points(target.grid, "", estimate, partial(_between_weights, target, fields))]
