@@ -33,8 +33,10 @@ from ._operator import OPERATION_SHARE, loaded_on_modes, loaded_then_applied, ti
 from ._problem import SolutionProblem
 from ._reserve import as_last_resort
 from ._rival import Rival
+from ._stacked import field_marker, stacked
 
 _LOOSEST = 0.5  # an epsilon above this buys nothing more
+_QUICK_WAVE_POINTS = 256
 _LARGE_CNOTS = 1000  # past these, a projection competes with the other circuits
 
 
@@ -64,6 +66,8 @@ class EquationSolution(Problem):
     epsilon: float
     fixed: SolutionProblem | None
     """The same as heat or as Poisson's equation, if it is one of those."""
+    by_field: tuple[SolutionProblem, ...]
+    """A problem for each field, if it is a wave and its rate."""
     source: Profile | None
     """The whole forcing of a steady state with constant coefficients, if that is a source."""
     equation: LinearEquation = field(compare=False)
@@ -86,10 +90,9 @@ class EquationSolution(Problem):
         """The initial value of all fields."""
         if len(self.initial) == 1:
             return self.initial[0]
-        fields = Grid(self.layout.axes[:1])
         parts = [
-            Profile.of_samples(fields, picked).outer(profile)
-            for picked, profile in zip(np.eye(len(self.initial)), self.initial, strict=True)
+            field_marker(number, len(self.initial)).outer(profile)
+            for number, profile in enumerate(self.initial)
             if profile is not None
         ]
         return reduce(Profile.__add__, parts) if parts else None
@@ -173,6 +176,11 @@ class EquationSolution(Problem):
         if self._fixed is not None and self.method not in ("operation", "krylov"):
             return self._fixed.candidates()
         rival = Rival(self._trial, self.layout, _LARGE_CNOTS)
+        if self.by_field and self.method in ("auto", "selector"):
+            # A rough wave keeps most modes, whose projection is slow to plan on a large grid.
+            is_small = self.equation.domain.grid.points <= _QUICK_WAVE_POINTS
+            projection = rival.candidate if is_small else as_last_resort(rival.candidate)
+            return [Candidate("selector", partial(stacked, self.by_field)), projection]
         if self.method != "krylov" and (profile := self._lone_input) is not None:
             return self._with_operation(profile, rival)
         if not self._system.inputs:
@@ -210,6 +218,8 @@ class EquationSolution(Problem):
     def is_real(self) -> bool:
         if self._fixed is not None:
             return self._fixed.is_real
+        if self.by_field:
+            return all(part.is_real for part in self.by_field)
         if not all(each is None or each.is_real for each in self.initial):
             return False
         if self.t == 0:

@@ -21,6 +21,7 @@ from ...linalg.solutions._terms import (
     lifted,
     smoothed,
 )
+from ...linalg.tensor_trains._mode_train import MAX_MODES
 from ...planning._problem import Problem
 from ...planning._search import Candidate
 from ...primitives.arithmetic._zero_test import zero_encoding
@@ -147,12 +148,14 @@ def _expansions(problem: SolutionTarget) -> list[tuple[Expansion, bool]]:
     A cutoff would blur boundary values that pass through the modes, so it needs a lifted form.
     """
     posed = problem.posed
-    forms = [lifted(posed)]
+    forms = [(lifted(posed), False)]
     if posed.liftings and posed.max_modes is None and not problem.has_cutoff:
-        forms.append(in_modes(posed))
+        # This form needs nearly every mode, which a register holds only if they are sinusoids.
+        sizes = [each.axis.points for each in posed.generators if not each.is_sinusoidal]
+        forms.append((in_modes(posed), max(sizes, default=0) > MAX_MODES))
         if (spiked := in_source(posed)) is not None:
             # The inverse needs no modes, so it comes first and bounds what the others may cost.
-            forms.insert(0 if isinstance(posed.equation, Poisson) else len(forms), spiked)
+            forms.insert(0 if isinstance(posed.equation, Poisson) else len(forms), (spiked, False))
     generator = posed.generators[0]
     is_heat = isinstance(posed.equation, Heat) and generator.least_diffusivity > 0
     smoother = (
@@ -161,9 +164,9 @@ def _expansions(problem: SolutionTarget) -> list[tuple[Expansion, bool]]:
         else None
     )
     if smoother is None:
-        return [(form, False) for form in forms]
+        return forms
     is_slow = not generator.is_plain and generator.axis.points > _SLOW_POINTS
-    return [(smoother, False), *((form, is_slow) for form in forms)]
+    return [(smoother, False), *((form, is_last or is_slow) for form, is_last in forms)]
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from ._conditions import Ends
 from ._domain import Domain
 from ._formula import Formula
 from ._structure import structured_operator
-from ._tree import Difference, Field, Node, addends, source_of, walk
+from ._tree import Difference, Field, Node, addends, fields_in, source_of, walk
 
 _WIDEST_CAPACITIES = 1e8  # the ratio of weights past which they would cost too many digits
 
@@ -86,6 +86,15 @@ class LinearEquation:
         """Diffusion and drift along each axis, if ``A`` is nothing else."""
         generators, shift = self.transport or (None, 0)
         return None if shift else generators
+
+    @cached_property
+    def acceleration(self) -> LinearEquation | None:
+        """The second field's rate in terms of the first, if it is itself the rate of the first."""
+        if len(self.rates) != 2 or fields_in(self.rates[1]) != [0]:
+            return None
+        if not isinstance(self.rates[0], Field) or self.rates[0].number != 1:
+            return None
+        return LinearEquation(Assembly(self.domain, 1), self.rates[1:], self.conditions[:1])
 
     @property
     def _differences(self) -> Iterator[Difference]:

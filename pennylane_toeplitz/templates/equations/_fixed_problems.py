@@ -1,97 +1,25 @@
-"""An equation as heat or as Poisson's equation, where it is one of those."""
+"""An equation as heat, a wave or Poisson's equation, where it is one of those."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from ...constructions.solutions._problem import SolutionProblem
+from ...linalg._limits import ROUNDING
 from ...linalg.equations._equation import LinearEquation
-from ...linalg.equations._formula import Formula, Points
+from ...linalg.equations._formula import Formula
 from ...linalg.operators._generator import Generator
 from ...linalg.operators._grid import Grid as Axes
 from ...linalg.solutions._boundary_problem import BoundaryProblem
-from ...linalg.solutions._filters import Heat, Poisson
-from ...linalg.solutions._lifting import BoundaryValues, face_grid
+from ...linalg.solutions._filters import Heat, Poisson, Wave
 from ...linalg.tensor_trains._profile import Profile
-from ..arguments._grid import one_or_each
-from ..arguments._profile import read_profile
+from ...linalg.tensor_trains._sampling import MAX_SAMPLED_POINTS
 from ..solutions._poisson_state import require_balance
-from ..solutions._solution_state import FIT_SHARE
-from ._grid import Grid
-from ._names import on_grid
-from ._placing import placed, placed_hints, shifts_of
-
-
-@dataclass(frozen=True)
-class ProfileReader:
-    """Reads profiles in the coordinates of a user's grid, on the axes of its operator."""
-
-    equation: LinearEquation
-    grid: Grid
-    epsilon: float
-    breakpoints: Any
-    features: Any
-
-    @property
-    def axes(self) -> Axes:
-        """Those of the operator, with its boundary conditions if it has structure."""
-        return (self.equation.structured or self.equation.domain).grid
-
-    def _read(self, value: Any, name: str, without: int | None = None) -> Profile | None:
-        """A profile on the grid, or on the sides of one axis. It is None if it is 0."""
-        shifts = shifts_of(self.grid, self.axes.axes)
-        hints = placed_hints(self.breakpoints, self.features, self.grid, shifts)
-        grid, kept = self.axes, [axis for axis in range(len(shifts)) if axis != without]
-        if without is not None:
-            grid = face_grid(self.axes, without)
-            hints = tuple(one_or_each([each[axis] for axis in kept]) for each in hints)  # type: ignore[assignment]
-        value = placed(value, [shifts[axis] for axis in kept])
-        settings = dict(zip(("breakpoints", "features"), hints, strict=True))
-        profile = read_profile(value, grid, name, tolerance=FIT_SHARE * self.epsilon, **settings)
-        return profile if profile.norm or profile.data_error else None
-
-    def initial(self, value: Any, name: str) -> Profile | None:
-        """A user's profile."""
-        return self._read(on_grid(value, name, self.grid), name)
-
-    def source(self, formula: Formula) -> Profile | None:
-        """A formula that does not depend on the time."""
-        value: Any = formula.number
-        if formula.is_sampled:
-            value = np.broadcast_to(self.equation.domain.at_centres(formula), self.grid.shape)
-        elif value is None:
-            value = lambda *coordinates: formula.evaluate(Points(coordinates))  # noqa: E731
-        return self._read(value, "the source")
-
-    def boundary_value(self, formula: Formula, axis: int, upper: bool) -> complex | Profile:
-        """The same on one side."""
-        domain = self.equation.domain
-        if formula.axes <= {axis}:
-            return domain.on_side(formula, axis, upper).item()
-
-        def on_side(*others: Any) -> Any:
-            return formula.evaluate(
-                Points([*others[:axis], domain.side(axis, upper), *others[axis:]])
-            )
-
-        value: Any = on_side
-        if formula.is_sampled:
-            values = np.squeeze(domain.on_side(formula, axis, upper), axis)
-            value = np.broadcast_to(values, face_grid(self.axes, axis).shape)
-        return (
-            self._read(value, f"the value on side {domain.names[axis]}{'-+'[upper]}", axis) or 0.0
-        )
-
-    def boundary_values(self) -> tuple[BoundaryValues, ...]:
-        """Those that the equation reads."""
-        values: list[list[Any]] = [[0.0, 0.0] for _ in self.grid.shape]
-        for formula, axis, upper in self.equation.boundary_values:
-            values[axis][upper] = self.boundary_value(formula, axis, upper)
-        return tuple((low, high) for low, high in values)
+from ._profile_reader import ProfileReader
 
 
 def _has_fixed_data(reader: ProfileReader) -> bool:
@@ -117,23 +45,39 @@ def _as_heat(reader: ProfileReader, initial: Profile | None, t: float) -> Bounda
     )
 
 
-def _as_poisson(reader: ProfileReader) -> BoundaryProblem | None:
-    """``(origin + scale Laplacian) u + source = 0``, divided by the scale."""
+def _over_scale(reader: ProfileReader) -> tuple[complex, complex, BoundaryProblem] | None:
+    """For ``(origin + scale Laplacian) u + source``: the two numbers, and the data over scale."""
     form, source = reader.equation.operator.laplacian, reader.equation.plain_source
     if form is None or source is None or not min(form.weights) == max(form.weights) > 0:
         return None
-    scale = form.direction * form.weights[0]
-    if (shift := complex(-form.origin / scale)).imag:
-        return None
-    posed = BoundaryProblem(
-        Poisson(shift.real + 0.0),
+    scale = complex(form.direction * form.weights[0])
+    data = BoundaryProblem(
+        Poisson(0.0),
         tuple(map(Generator, reader.axes.axes)),
         reader.boundary_values(),
         source=reader.source(Formula.of_number(1 / scale) * source),
     )
+    return scale, form.origin, data
+
+
+def _as_poisson(reader: ProfileReader) -> BoundaryProblem | None:
+    if (found := _over_scale(reader)) is None:
+        return None
+    scale, origin, data = found
+    if (shift := -origin / scale).imag:
+        return None
+    posed = replace(data, equation=Poisson(shift.real + 0.0))
     if posed.is_singular:
         require_balance(posed)
     return posed
+
+
+def _problem(posed: BoundaryProblem, epsilon: float) -> SolutionProblem:
+    sides = [each for pair in posed.boundary_values for each in pair]
+    profiles = [each for each in (posed.source, *sides) if isinstance(each, Profile)]
+    inputs = {str(number): profile for number, profile in enumerate(profiles)}
+    uncut, grid = (None,) * len(posed.generators), posed.grid
+    return SolutionProblem(grid.num_wires, "auto", posed, grid, epsilon, uncut, inputs=inputs)
 
 
 def fixed_problem(
@@ -143,16 +87,48 @@ def fixed_problem(
     if not _has_fixed_data(reader):
         return None
     posed = _as_poisson(reader) if t is None else _as_heat(reader, initial[0], t)
-    if posed is None:
-        return None
-    sides = [each for pair in posed.boundary_values for each in pair]
-    profiles = [each for each in (posed.source, *sides) if isinstance(each, Profile)]
-    inputs = {str(number): profile for number, profile in enumerate(profiles)}
-    uncut = (None,) * len(posed.generators)
-    grid = posed.grid
-    return SolutionProblem(
-        grid.num_wires, "auto", posed, grid, reader.epsilon, uncut, inputs=inputs
+    return None if posed is None else _problem(posed, reader.epsilon)
+
+
+def _acceleration(equation: LinearEquation, start: Profile | None, grid: Axes) -> Profile:
+    """That of a wave at the time 0, with the error that differences make of its displacement's."""
+    values, error = equation.forcing(0.0)[0], 0.0
+    if start is not None:
+        centre, radius = equation.operator.disc
+        values = values + equation.matrix @ start.dense().ravel()
+        error = (abs(centre) + radius) * (start.data_error + ROUNDING * start.norm)
+    return Profile.of_samples(grid, values, error)
+
+
+def wave_problems(
+    reader: ProfileReader, initial: Sequence[Profile | None], t: float | None
+) -> tuple[SolutionProblem, ...]:
+    """A wave that ``solve_wave`` can state, and its rate, which is a wave too."""
+    if (equation := reader.equation.acceleration) is None or not t:
+        return ()
+    reader = replace(reader, equation=equation)
+    if not _has_fixed_data(reader) or (found := _over_scale(reader)) is None:
+        return ()
+    scale, origin, data = found
+    if origin or scale.imag or scale.real < 0:
+        return ()
+    if data.grid.points > MAX_SAMPLED_POINTS:
+        raise ValueError(
+            f"eq is a wave on {data.grid.points:,} points, but its rate can be bounded on at most "
+            f"{MAX_SAMPLED_POINTS:,}. Use solve_wave, which gives the displacement alone."
+        )
+    wave = Wave(t, math.sqrt(scale.real))
+    start, rate = (each and replace(each, grid=data.grid) for each in initial)
+    pull = _acceleration(equation, start, data.grid)
+    at_rest = ((0.0, 0.0),) * len(data.generators)
+    own = _problem(replace(data, equation=wave, initial=start, rate=rate), reader.epsilon / 2)
+    of_rate = _problem(
+        BoundaryProblem(wave, data.generators, at_rest, rate, rate=pull), own.epsilon
     )
+    # The energy bounds the rate far better than the norm of a rough acceleration does.
+    energy = 0.0 if start is None else math.sqrt(abs(np.vdot(start.dense(), pull.dense())))
+    size = max(energy, own.size, 0.0 if rate is None else rate.norm)
+    return own, replace(of_rate, epsilon=own.epsilon * min(size / of_rate.size, 1.0))
 
 
 def lone_source(reader: ProfileReader) -> Profile | None:

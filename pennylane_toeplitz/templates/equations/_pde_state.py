@@ -15,10 +15,11 @@ from .._base import BlockEncoding
 from ..arguments._checks import tolerance
 from ..arguments._profile import profile_argument
 from ..arguments._signature import Arguments, own_arguments
-from ._fixed_problems import ProfileReader, fixed_problem, lone_source
+from ._fixed_problems import fixed_problem, lone_source, wave_problems
 from ._names import on_grid
 from ._pde import PDE, require_equation
 from ._placing import is_field
+from ._profile_reader import ProfileReader
 
 
 def inputs_by_field(eq: PDE, u0: Any) -> dict[str, Any]:
@@ -131,9 +132,9 @@ class PDEState(BlockEncoding):
         if t is not None:
             inputs = inputs_by_field(eq, given.u0)
             initial = tuple(reader.initial(value, name) for name, value in inputs.items())
-        fixed = fixed_problem(reader, initial, t)
+        fixed, by_field = fixed_problem(reader, initial, t), wave_problems(reader, initial, t)
         source = lone_source(reader) if t is None else None
-        data = (eq._key, initial, t, epsilon, fixed, source, eq._equation, eq)
+        data = (eq._key, initial, t, epsilon, fixed, by_field, source, eq._equation, eq)
         return EquationSolution(num_wires, method, *data), []
 
     def _public_arguments(self) -> dict[str, Any]:

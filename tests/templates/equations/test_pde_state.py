@@ -120,6 +120,19 @@ def test_a_pollutant_in_a_shear_flow():
     assert_solves(pt.solve(eq, initial, 1.0), expm_multiply(eq.matrix(), initial.ravel()))
 
 
+@pytest.mark.parametrize("points", [20, pytest.param(300, marks=slow)])
+@pytest.mark.parametrize("method", ["auto", "selector"])
+def test_a_plain_wave_and_its_rate_have_the_circuits_of_a_wave(points, method):
+    bc = {"x-": {"value": 0.1}, "x+": pt.Neumann()}
+    eq = pt.PDE({"u": "v", "v": "4 * laplace(u) - x"}, line(points, 0.1), bc)
+    initial = sampled(eq, lambda x: np.minimum(x, 0.4), bump)
+    solution = pt.solve(eq, initial, 0.2, method=method)
+    assert_solves(solution, expected := evolved(eq, initial, 0.2), 3e-4)
+    assert solution.state.method == "selector" or points == 20
+    found = solution.at(eq.grid.coordinates[0][7], field="v", shots=10**6, seed=1)
+    assert abs(found.value - expected[points + 7]) < 5 * found.standard_error + found.error_bound
+
+
 STEADY = {
     "lossy Helmholtz": pt.PDE(
         "laplace(u) + (400 + 20 * I) * u + exp(-200 * (x - 0.3)**2)",
@@ -265,6 +278,7 @@ def test_a_state_can_be_stored():
             pt.PDE("laplace(u) + sin(1e6 * t)", line(4)), 1, 1, "pieces in time", marks=slow
         ),
         (pt.PDE("laplace(u) - x * u", line(HUGE)), 1, 1, "past the limit"),
+        (pt.PDE({"u": "v", "v": "laplace(u)"}, line(HUGE)), {"u": 1, "v": 0}, 1, "solve_wave"),
         (pt.PDE("laplace(u) + t", line(HUGE)), 1, 1, "past its limit"),
         (pt.PDE("laplace(u) - x * u + 1", pt.Grid([(0, 1)] * 3, 64)), 1, 1, "36 x 36 x 36"),
     ],
