@@ -152,7 +152,7 @@ def test_nor_do_they_for_a_state_without_modes():
             assert_within(each, expected)
             assert each.standard_error < 0.3 * expected and each.error_bound < 1e-3
         errors.append([each.standard_error for each in found])
-    assert np.allclose(*errors, rtol=0.2)
+    assert (np.divide(*errors[::-1]) < 1.1).all()
 
 
 @pytest.mark.parametrize("points, width", [(11, 0.5), (16, 1), (23, 0.3)])
