@@ -61,6 +61,7 @@ TUTORIALS = [
     "trillion_points",
     "heat_equation",
     "cooling_fin",
+    "wall",
     "electrostatics",
     "plucked_string",
     "block_encoding",

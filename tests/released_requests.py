@@ -13,6 +13,11 @@ import numpy as np
 
 import pennylane_toeplitz as pt
 
+UNRELEASED_CLASSES = {
+    *("Grid", "PDE", "PDEEncoding", "PDEInverse", "PDEPropagator", "PDEState"),
+    *("PDESolution", "Quantity", "SolutionSeries"),
+}
+UNRELEASED_METHODS = {"krylov"}
 NAMES = {name: getattr(pt, name) for name in pt.__all__} | {
     "D": pt.Dirichlet,
     "N": pt.Neumann,
@@ -143,10 +148,16 @@ def _give_up(*_):
 
 
 def operation_classes():
-    """The name of each public class of operation."""
+    """The name of each class of operation that has been released."""
     classes = {name: NAMES[name] for name in pt.__all__ if isinstance(NAMES[name], type)}
     del classes["BlockEncoding"]
-    return [name for name, cls in classes.items() if issubclass(cls, pt.BlockEncoding)]
+    operations = [name for name, cls in classes.items() if issubclass(cls, pt.BlockEncoding)]
+    return [name for name in operations if name not in UNRELEASED_CLASSES]
+
+
+def released_methods(cls):
+    """The names that a class took as its ``method`` in the last release."""
+    return [method for method in getattr(cls, "methods", ()) if method not in UNRELEASED_METHODS]
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import pennylane_toeplitz as pt
-from tests.released_requests import measured, operation_classes
+from tests.released_requests import measured, operation_classes, released_methods
 from tests.test_released_costs import MOST_EXPENSIVE, STRIDE, records
 
 RECORDS = records(Path(__file__).with_name("released_costs_0.2.0.txt").read_text())
@@ -22,7 +22,7 @@ def test_every_class_and_method_is_recorded():
     for name in operation_classes():
         own = [call for call in calls if call.startswith(f"{name}(")]
         assert own
-        for method in getattr(pt, name).methods:
+        for method in released_methods(getattr(pt, name)):
             assert any(f"method={method!r}" in call for call in own), (name, method)
 
 

@@ -12,6 +12,7 @@ import pytest
 
 import pennylane_toeplitz as pt
 from tests.contract import assert_encodes
+from tests.released_requests import UNRELEASED_CLASSES, released_methods
 from tests.stored import stored_cases_0_2 as cases
 from tests.stored.stored_cases import WRAPPERS, round_trip
 from tests.stored.test_stored import matrix
@@ -36,10 +37,11 @@ def test_every_public_class_and_method_is_stored():
     stored += [
         wall for each in stored if isinstance(each, pt.Walls) for wall in vars(each).values()
     ]
-    public = {cls for cls in map(vars(pt).get, pt.__all__) if isinstance(cls, type)}
+    names = set(pt.__all__) - UNRELEASED_CLASSES
+    public = {cls for cls in map(vars(pt).get, names) if isinstance(cls, type)}
     assert public - set(map(type, stored)) == {pt.BlockEncoding}
     for cls in public - {pt.BlockEncoding}:
-        for method in getattr(cls, "methods", ()):
+        for method in released_methods(cls):
             assert (RELEASED / f"{cls.__name__}-{method}.pickle").exists()
 
 

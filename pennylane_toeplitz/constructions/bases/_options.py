@@ -14,7 +14,7 @@ from ...linalg._limits import ROUNDING
 from ...linalg.operators._grid import Axis
 from ...linalg.spectra._axis_modes import axis_eigenvalues, mode_vectors
 from ...linalg.spectra._sinusoids import fourier_waves, sinusoids
-from ...linalg.tensor_trains._mode_train import MAX_MODES
+from ...linalg.tensor_trains._mode_train import MAX_MODES, require_modes
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool, PoolTooSmall
 from ...primitives.fourier._qft import signed_frequencies
@@ -317,6 +317,7 @@ def _with_vectors(option: BasisOption, axis: Axis, is_even: bool) -> BasisOption
     """The option, with a basis that can also give its modes as vectors."""
 
     def vectors(count: int) -> ModeVectors:
+        require_modes(count)
         train = (sinusoids if is_even else fourier_waves)(axis, count).train()
         return ModeVectors(train, train, axis)
 

@@ -45,6 +45,7 @@ from ..bases._form import ModeBasis
 from ..bases._options import BasisOption, eigenvalue_table
 from ..bases._transport import axis_options
 from ..states._loaded import mode_amplitudes
+from ._reserve import as_last_resort
 from ._selector import REMEDY, Filtered, filtered_sum
 
 # modes left out + bases + terms left out + table and loading <= tolerance. The shares are fixed, so
@@ -54,6 +55,9 @@ _MODES_SHARE = 0.4
 _BASES_SHARE = 0.2
 _NEGLIGIBLE_SHARE = 0.01
 _TABLE_AND_LOADING_SHARE = 0.35
+
+_SLOW_CNOTS = 2**15
+_MINOR_SHARE = 0.1
 
 
 def _estimated_cnots(options: Sequence[BasisOption], num_terms: int) -> float:
@@ -67,6 +71,12 @@ def _estimate(
     """About the CNOTs, and the least subnormalization, of a sum that something else is added to."""
     growth = math.prod(option.subnormalization for option in options)
     return _estimated_cnots(options, num_terms), least * growth + besides
+
+
+def _is_mostly_table(options: Sequence[BasisOption], num_terms: int) -> bool:
+    """Whether the table is slow to plan, and so large that no other bases could save much."""
+    cnots = _estimated_cnots(options, num_terms)
+    return cnots > _SLOW_CNOTS and sum(option.cnots for option in options) < _MINOR_SHARE * cnots
 
 
 def _per_success(estimate: tuple[float, float]) -> float:
@@ -204,5 +214,8 @@ def mode_sum(
         estimates = [_estimate(options, len(terms), least, besides) for options in choices]
         bound.expect_about(*min(estimates, key=_per_success), share=1.0)
     builders = [partial(_in_bases, terms, kept, options, tolerance) for options in choices]
-    best = cheapest([Candidate("selector", build) for build in builders], pool, bound).encoding
+    first, *others = (Candidate("selector", build) for build in builders)
+    if _is_mostly_table(choices[0], len(terms)):
+        others = list(map(as_last_resort, others))
+    best = cheapest([first, *others], pool, bound).encoding
     return replace(best, in_modes=partial(_in_modes, terms, kept, best.subnormalization))

@@ -20,7 +20,8 @@ _STAGES = 4  # the times at which one step reads the forcing
 _MAX_DENSE = 2**11
 _PRODUCT_OVERHEAD = 2**13  # of a sparse product, in entries
 _DENSE_SPEED = 8  # how many entries of a dense product take the time of one of a sparse product
-_LONGEST_SERIES = 2**33  # in entries of all its sparse products
+_LONGEST_WORK = 2**30  # of the exponentials, in entries of sparse products
+_TERMS = 16
 
 
 def steady_reference(equation: LinearEquation) -> np.ndarray:
@@ -65,24 +66,36 @@ def _by_steps(equation: LinearEquation, initial: np.ndarray, stops: Sequence[flo
     return [1, 1j] @ values.reshape(2, -1) if is_complex else values
 
 
+def _sparse_work(matrix: sparse.sparray, t: float) -> float:
+    return t * norm(matrix, 1) * (matrix.nnz + _PRODUCT_OVERHEAD)
+
+
+def _by_exponential(
+    equation: LinearEquation, initial: np.ndarray, start: float, stop: float
+) -> np.ndarray:
+    """The forcing as a polynomial in time, whose powers are a few more unknowns."""
+    length, terms = stop - start, _TERMS if equation.varies_in_time else 1
+    nodes = (1 + np.cos(np.pi * (np.arange(terms) + 0.5) / terms)) / 2
+    samples = length * equation.forcing(start + length * nodes)
+    columns = np.linalg.solve(np.vander(nodes, increasing=True), samples).T
+    unit = float(np.abs(columns).sum()) or 1.0
+    powers = sparse.csr_array(np.diag(np.arange(1.0, terms), -1))
+    blocks = [[length * equation.matrix, sparse.csr_array(columns / unit)], [None, powers]]
+    whole, size = sparse.block_array(blocks, format="csr"), len(initial)
+    extended = np.append(initial, unit * np.eye(terms)[0])
+    if size <= _MAX_DENSE and size**3 < _DENSE_SPEED * _sparse_work(whole, 1.0):
+        return (scipy.linalg.expm(whole.toarray()) @ extended)[:size]
+    return expm_multiply(whole, extended)[:size]
+
+
 def reference_in_time(
     equation: LinearEquation, initial: np.ndarray, t: float, changes: Iterable[float] = ()
 ) -> np.ndarray:
-    """The solution at ``t``. A constant forcing is one more column of the exponential.
-
-    ``changes`` are times at which the forcing may change quickly, so that no step leaps over one.
-    """
-    if not t:
-        return initial
-    matrix, size = equation.matrix, len(initial)
-    sparse_work = t * norm(matrix, 1) * (matrix.nnz + _PRODUCT_OVERHEAD)
-    if equation.varies_in_time or (size > _MAX_DENSE and sparse_work > _LONGEST_SERIES):
-        return _by_steps(equation, initial, sorted({0.0, *changes, t}))
-    forcing = equation.forcing(0.0)[0]
-    unit = t * float(np.abs(forcing).sum()) or 1.0
-    column = sparse.csr_array(forcing[:, None] / unit)
-    whole = t * sparse.block_array([[matrix, column], [None, sparse.csr_array((1, 1))]])
-    start = np.append(initial, unit)
-    if size <= _MAX_DENSE and size**3 < _DENSE_SPEED * sparse_work:
-        return (scipy.linalg.expm(whole.toarray()) @ start)[:size]
-    return expm_multiply(sparse.csr_array(whole), start)[:size]
+    """The solution at ``t``. Between the times in ``changes``, the forcing must be smooth."""
+    stops, size = sorted({0.0, *changes, t}), len(initial)
+    dense_work = (len(stops) - 1) * size**3 / _DENSE_SPEED if size <= _MAX_DENSE else np.inf
+    if min(dense_work, _sparse_work(equation.matrix, t)) > _LONGEST_WORK:
+        return _by_steps(equation, initial, stops)
+    for span in itertools.pairwise(stops):
+        initial = _by_exponential(equation, initial, *span)
+    return initial

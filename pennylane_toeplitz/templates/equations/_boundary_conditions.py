@@ -12,7 +12,7 @@ from ...linalg.equations._parser import Parser
 from ...linalg.inputs._containers import is_mapping, shown
 from ...linalg.operators._boundaries import Dirichlet, Neumann, Robin, Walls
 from ._boundary_values import ValueReader
-from ._grid import Grid
+from ._grid import SIDE_ALIASES, Grid
 
 _KINDS: dict[str, ConditionKind] = {
     **dict.fromkeys(("value", "dirichlet", "dirichlet-cell"), "value"),
@@ -31,7 +31,6 @@ _WRAPPING = {
     "anti-periodic": "antiperiodic",
     "antiperiodic": "antiperiodic",
 }
-_SIDE_NAMES = (("left", "right"), ("bottom", "top"), ("back", "front"))
 _AUTOMATIC = "auto_periodic_"
 _NO_FLUX = Condition("derivative")
 
@@ -73,7 +72,7 @@ def _by_keys(bc: Any, name: str, grid: Grid) -> list[list[_Stated]]:
             pair = _both_sides(left.pop(axis_name), f"{name}[{axis_name!r}]")
         known.append(axis_name)
         for upper, sign in enumerate("-+"):
-            aliases = [axis_name + sign, *(each[upper] for each in _SIDE_NAMES[axis : axis + 1])]
+            aliases = [axis_name + sign, *(each[upper] for each in SIDE_ALIASES[axis : axis + 1])]
             known += aliases
             if len(given := [key for key in aliases if key in left]) > 1:
                 raise ValueError(f"{name} has the keys {given} for one side. Remove one.")

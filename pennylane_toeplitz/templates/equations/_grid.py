@@ -16,6 +16,9 @@ from ...linalg.inputs._numbers import integer, real
 from ..arguments._checks import switch
 from ..arguments._grid import per_axis, read_shape
 
+SIDE_ALIASES = (("left", "right"), ("bottom", "top"), ("back", "front"))
+"""What py-pde calls the low and the high side of each axis."""
+
 _FEW_AXES = "xyz"
 # Of a length or one over a spacing, so that the powers that a stencil needs stay in range.
 _LONGEST = 1e100

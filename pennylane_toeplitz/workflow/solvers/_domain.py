@@ -17,11 +17,11 @@ from ...linalg.inputs._containers import shown
 from ...linalg.inputs._numbers import real
 from ...linalg.operators._grid import Axis, Grid
 from ...linalg.tensor_trains._profile import Profile
+from ...templates.equations._grid import SIDE_ALIASES
 from ...templates.equations._grid import Grid as Box
-from ...templates.equations._grid import as_grid
-from ...templates.equations._placing import is_field, placed, placed_hints, shifts_of
+from ...templates.equations._names import on_grid
+from ...templates.equations._placing import placed, placed_hints, shifts_of
 
-_SIDE_ALIASES = (("left", "right"), ("bottom", "top"), ("back", "front"))
 _POSITION_ROUNDINGS = 4  # in a bound, the length, the shift and the user's own arithmetic
 
 
@@ -59,14 +59,7 @@ class Domain:
 
     def placed(self, value: Any, name: str) -> Any:
         """A profile in the user's coordinates, as one in the grid's."""
-        if self.box is not None and is_field(value):
-            own = as_grid(value.grid)
-            if own.shape != self.box.shape or not np.allclose(own.bounds, self.box.bounds, atol=0):
-                raise ValueError(
-                    f"{name} is a field on {own}, but the problem is on {self.box}. Interpolate it "
-                    "to that grid, or pass its .data."
-                )
-        return placed(value, self.shifts)
+        return placed(value if self.box is None else on_grid(value, name, self.box), self.shifts)
 
     def placed_hints(self, breakpoints: Any, features: Any) -> dict[str, Any]:
         """The same for the arguments of these names."""
@@ -132,7 +125,7 @@ class Domain:
         own = [(f"{name}-", f"{name}+") for name in self.names]
         sides = {
             name: (place, bool(upper))
-            for names in (own, _SIDE_ALIASES[: len(own)])
+            for names in (own, SIDE_ALIASES[: len(own)])
             for place, pair in enumerate(names)
             for upper, name in enumerate(pair)
         }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from functools import cache, cached_property, partial
 from typing import Any
@@ -70,7 +71,10 @@ def _as_array(eq: PDE, u0: Any, run: Run, arguments: dict[str, Any]) -> Any:
     if u0 is None or not is_propagation(run, u0, hints, arguments["method"]):
         return None
     grid_shape(eq.grid.shape, {"u0": u0}, "the equation's grid")
-    return u0 if eq._is_homogeneous and eq._generators is not None else None
+    if not eq._is_homogeneous or eq._generators is None:
+        return None
+    # Without a usable basis of eigenvectors, a propagator for every input is slow to plan.
+    return u0 if all(math.isfinite(each.condition) for each in eq._generators) else None
 
 
 def _propagator_arguments(eq: PDE, arguments: dict[str, Any]) -> dict[str, Any]:

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...constructions.solutions._stacked import field_marker
 from ...linalg._grounds import Grounds, distinct
 from ...linalg._limits import ROUNDING
-from ...linalg.operators._grid import Axis, Grid
 from ...linalg.tensor_trains._profile import Profile
 from ...linalg.tensor_trains._train import safe_norm
 from ...templates._base import BlockEncoding
@@ -160,8 +160,7 @@ class _Reader:
         weights = Profile(asked.weights.grid, asked.weights.train)
         if (count := self.solved.num_fields) == 1:
             return weights
-        own = Profile.of_samples(Grid((Axis(count),)), np.eye(count)[self.field])
-        return replace(own.outer(weights), data_error=0.0)
+        return replace(field_marker(self.field, count).outer(weights), data_error=0.0)
 
     def _plan(self, asked: Functional, state: BlockEncoding, method: str) -> _Plan:
         return _Plan(asked, state, method, reduced_sum(state, self._weights(asked), self.sampling))

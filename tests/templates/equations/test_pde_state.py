@@ -185,6 +185,7 @@ def test_sources_that_vary_in_time(source, places):
     )
     solution = pt.solve(eq, 0, 1.0)
     assert_solves(solution, expected)
+    assert np.linalg.norm(solution.reference() - expected) < 1e-7 * np.linalg.norm(expected)
     assert any("fitted to samples in time" in each for each in solution.assumptions)
 
 
@@ -326,3 +327,10 @@ def test_heat_that_needs_many_eigenmodes_is_projected(name):
     solution = pt.solve_heat(**HEAT[name])
     assert_solves(solution, solution.reference(), 1e-5)
     assert solution.cost.cnots < 20_000
+
+
+@slow
+def test_the_reference_of_a_large_stiff_equation_takes_steps():
+    eq = pt.PDE("(1 + I * x) * laplace(u)", line(2500), {"value": "sin(t)"})
+    solution = pt.solve(eq, 0, 0.1)
+    assert_solves(solution, solution.reference())
