@@ -82,8 +82,9 @@ class EquationSolution(Problem):
 
     @cached_property
     def _fixed(self) -> SolutionProblem | None:
-        settings = {"epsilon": self.epsilon, "method": self.method, "large_cnots": _LARGE_CNOTS}
-        return self.fixed and replace(self.fixed, **settings)
+        return self.fixed and replace(
+            self.fixed, epsilon=self.epsilon, method=self.method, large_cnots=_LARGE_CNOTS
+        )
 
     @cached_property
     def _stacked(self) -> Profile | None:

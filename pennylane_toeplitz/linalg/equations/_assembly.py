@@ -120,8 +120,8 @@ class Assembly:
                     inner = self._whole(result, t)
                     columns = inner.reshape(-1, self.domain.grid.points).T
                     result = (self._difference(node) @ columns).T.reshape(inner.shape)
-                for upper, end in enumerate(ends if with_boundaries else ""):
-                    if not isinstance(end, str) and not end.is_homogeneous:
+                for upper, end in enumerate(() if isinstance(ends, str) else ends):
+                    if with_boundaries and not end.is_homogeneous:
                         offset = end.at(self.domain, axis, bool(upper), t).offset
                         weighted = self._weights(node)[upper] * offset
                         result = result + self._on_end(weighted, axis, bool(upper))

@@ -50,6 +50,8 @@ class Condition:
         value = domain.on_side(self.value, axis, upper, t)
         gamma, feedback = (domain.on_side(f, axis, upper) for f in (self.gamma, self.feedback))
         # Each kind gives the derivative as weight * (value + feedback * end - own * end).
+        weight: Any
+        own: Any
         if self.kind in ("value", "virtual_point"):
             weight, own = (2 if self.kind == "value" else 1) / spacing, 1.0
         elif self.kind == "curvature":

@@ -15,8 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..operators._boundaries import BoundaryCondition, Dirichlet, Neumann, Robin, Walls
-from ..operators._exact import exact_product, exact_value
+from ..operators._exact import exact_value
 from ..operators._grid import Axis, Grid
+from ..operators._laplacian_powers import composed
 from ..operators._operator import GridOperator, Term, along, flux_terms
 from ..operators._stencil import Stencil
 from ._conditions import Condition, Ends
@@ -25,7 +26,7 @@ from ._formula import Formula
 from ._tree import Difference, Field, Node, addends
 
 _HALF = Fraction(1, 2)
-_BANDS = {
+_BANDS: dict[str, dict[int, Fraction | int]] = {
     "central": {-1: -_HALF, 1: _HALF},
     "forward": {0: -1, 1: 1},
     "backward": {-1: -1, 0: 1},
@@ -74,14 +75,6 @@ def _takes_own_ghosts(inner: Stencil, number: int) -> bool:
     )
     is_mirror = all(abs(ghost.factor) == 1 for ghost in axis.ghosts) and not axis.has_own_scale
     return is_mirror and flipped == inner and reach < axis.points
-
-
-def composed(outer: Stencil, inner: Stencil) -> Stencil:
-    """The stencil of one applied after the other, where no boundary tells them apart."""
-    return outer.with_terms(
-        (tuple(map(sum, zip(first, second, strict=True))), exact_product(a, b))
-        for (first, a), (second, b) in itertools.product(outer, inner)
-    )
 
 
 def _difference(node: Difference, domain: Domain, axes: Sequence[Axis]) -> _Parts:

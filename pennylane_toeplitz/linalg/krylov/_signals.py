@@ -30,10 +30,10 @@ _FINE = 1e-11  # a misfit below this share of the largest value is not worth ano
 
 
 class Piece(NamedTuple):
-    """The part ``index`` of ``2**level`` equal ones, and the Legendre series on it."""
+    """The part ``number`` of ``2**level`` equal ones, and the Legendre series on it."""
 
     level: int
-    index: int
+    number: int
     series: np.ndarray
 
 
@@ -83,27 +83,27 @@ def _orthogonal_to(basis: np.ndarray, columns: np.ndarray) -> np.ndarray:
 
 
 def _fitted(
-    samples: _Samples, t: float, watched: np.ndarray, level: int, index: int
+    samples: _Samples, t: float, watched: np.ndarray, level: int, number: int
 ) -> tuple[Piece, float]:
     """One piece with a column for each vector so far, and its largest misfit at other times."""
-    places = (watched * 2**level - index) * 2 - 1
+    places = (watched * 2**level - number) * 2 - 1
     checks = np.append(_CHECKS, places[np.abs(places) < 1][:_MOST_WATCHED])
-    values = samples.at(t * (index + (np.append(_NODES, checks) + 1) / 2) / 2**level)
+    values = samples.at(t * (number + (np.append(_NODES, checks) + 1) / 2) / 2**level)
     series = _TO_SERIES @ values[:_TERMS]
     misses = legendre.legvander(checks, _TERMS - 1) @ series - values[_TERMS:]
-    return Piece(level, index, series), float(np.linalg.norm(misses, axis=1).max())
+    return Piece(level, number, series), float(np.linalg.norm(misses, axis=1).max())
 
 
 def _pieces(samples: _Samples, t: float, watched: np.ndarray) -> tuple[list[Piece], float]:
     """The pieces in their order, and the mean of their misfits."""
     pieces, misfit = list[Piece](), 0.0
-    places = [(_FIRST_LEVEL, index) for index in range(2**_FIRST_LEVEL)]
+    places = [(_FIRST_LEVEL, number) for number in range(2**_FIRST_LEVEL)]
     while places:  # level by level, so that the largest value is known early
         fits = [_fitted(samples, t, watched, *place) for place in places]
         places = []
         for piece, miss in fits:
             if miss > max(_FINE, _TIME_ROUNDING * 2**piece.level) * samples.largest:
-                places += [(piece.level + 1, 2 * piece.index + half) for half in (0, 1)]
+                places += [(piece.level + 1, 2 * piece.number + half) for half in (0, 1)]
             else:
                 pieces.append(piece)
                 misfit += miss / 2**piece.level
@@ -112,7 +112,7 @@ def _pieces(samples: _Samples, t: float, watched: np.ndarray) -> tuple[list[Piec
                 f"its data need more than {MAX_PIECES:,} pieces in time, which is the limit: they "
                 "are noisy, or have too many jumps or cycles; smooth them, or shorten t"
             )
-    return sorted(pieces, key=lambda piece: piece.index / 2**piece.level), misfit
+    return sorted(pieces, key=lambda piece: piece.number / 2**piece.level), misfit
 
 
 def separated(

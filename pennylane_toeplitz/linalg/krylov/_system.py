@@ -69,7 +69,7 @@ class LinearSystem:
     def changes(self) -> list[float]:
         """The times at which a piece of some signal starts."""
         pieces = [piece for each in self.inputs for piece in each.signal or ()]
-        return [(self.t or 0.0) * piece.index / 2**piece.level for piece in pieces]
+        return [(self.t or 0.0) * piece.number / 2**piece.level for piece in pieces]
 
     @cached_property
     def dtype(self) -> np.dtype:

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._limits import PRECISION, Imprecise, Infeasible
+from ..tensor_trains._train import safe_norm
 from ._space import KrylovSpace, Projection
 from ._steady import UNIT_ROUNDING, dominant, steady_state
 from ._system import LinearSystem
@@ -130,11 +131,11 @@ def _settled(
             continue
         if size == space.whole_size:
             return _measured(space, projection, 0.0, tolerance, horizon)
-        changes.append(math.inf if before is None else np.linalg.norm(projection.solution - before))
+        changes.append(math.inf if before is None else safe_norm(projection.solution - before))
         allowed = _allowed(tolerance, projection.solution, _input_sizes(projection).max())
         enough = max(_SETTLED_SHARE * allowed, _rounding(projection, horizon))
         if changes[-1] <= enough < math.inf and changes[-2] < math.inf:
-            return _measured(space, projection, float(changes[-1]), tolerance, horizon)
+            return _measured(space, projection, changes[-1], tolerance, horizon)
         before = projection.solution
     return None
 

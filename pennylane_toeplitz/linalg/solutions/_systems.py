@@ -75,7 +75,10 @@ def _telling_times(
     probes = np.linspace(0, t, _PROBES).reshape(-1, *[1] * len(domain.names))
     with np.errstate(all="ignore"):
         largest = np.nanmax(np.abs(values(probes, *(position(axis, np.zeros(1)) for axis in axes))))
-    places = [lambda indices: indices * (t / _INSTANTS), *(partial(position, a) for a in axes)]
+    places: list[Any] = [
+        lambda indices: indices * (t / _INSTANTS),
+        *(partial(position, a) for a in axes),
+    ]
     shape = [_INSTANTS, *(domain.grid.shape[axis] for axis in axes)]
     found = find_witnesses(values, places, shape, _FAINT * float(largest), in_two_norm=False)
     return None if found is None else found.indices[np.argsort(found.volumes), 0] / _INSTANTS

@@ -11,6 +11,7 @@ from ...constructions.solutions._equation import EquationSolution
 from ...linalg._binary import wires_for
 from ...linalg.inputs._containers import is_mapping, shown
 from ...linalg.inputs._numbers import real
+from ...linalg.tensor_trains._profile import Profile
 from .._base import BlockEncoding
 from ..arguments._checks import tolerance
 from ..arguments._profile import profile_argument
@@ -128,7 +129,7 @@ class PDEState(BlockEncoding):
         t, epsilon = _read_time(eq, given.u0, given.t), tolerance(given.epsilon)
         method = cls._method(given.method)
         reader = ProfileReader(eq._equation, eq.grid, epsilon, given.breakpoints, given.features)
-        initial = (None,) * len(eq.fields)
+        initial: tuple[Profile | None, ...] = (None,) * len(eq.fields)
         if t is not None:
             inputs = inputs_by_field(eq, given.u0)
             initial = tuple(reader.initial(value, name) for name, value in inputs.items())
