@@ -335,10 +335,10 @@ EXAMPLES = [
 
 # These have no formula for every point, and a test each.
 HALF_HELD = {
-    "x-": {"virtual_point": "value - 2 * (y > 10) * value"},
-    "y+": {"virtual_point": "value - 2 * (x < 10) * value"},
-    "x+": {"virtual_point": "value + 2 * (y < 10) * (1 - value)"},
-    "y-": {"virtual_point": "value + 2 * (x > 10) * (1 - value)"},
+    "x-": {"virtual_point": "where(y > 10, -value, value)"},
+    "y+": {"virtual_point": "where(x < 10, -value, value)"},
+    "x+": {"virtual_point": "where(y < 10, 2 - value, value)"},
+    "y-": {"virtual_point": "where(x > 10, 2 - value, value)"},
 }
 CORNERS = [
     Example("diffusion/mesh20x20 transient", "laplace(u)", unit_cells(20, 20), HALF_HELD, 0, 45),

@@ -18,6 +18,8 @@ from tests.gallery.fipy_examples import (
 
 SLOW = (
     "diffusion/coupled",
+    "diffusion/explicit",
+    "diffusion/mesh1D transient",
     "diffusion/nthOrder/input4thOrder_line",
     "index",
     "convection/advection",

@@ -23,7 +23,6 @@ We state it as one equation, solve it for every hour, and read off the heat that
 import matplotlib.pyplot as plt
 import numpy as np
 import pennylane as qml
-from scipy.linalg import expm
 
 import pennylane_toeplitz as pt
 
@@ -85,8 +84,8 @@ daily = wall(f"{mean_outside} + {swing} * cos(2 * pi * (t - 15) / 24)")
 # eleventh day. Each hour is one circuit that goes there straight from the start, with no time
 # steps. We ask for a small ``epsilon``, because the heat loss will be a difference of temperatures.
 
-start, hours = 15.0, np.arange(24)
-day = pt.solve(daily, start, t=240 + hours, epsilon=1e-6)
+hours = np.arange(24)
+day = pt.solve(daily, 15.0, t=240 + hours, epsilon=1e-6)
 print(f"The largest circuit has {max(solution.cost.cnots for solution in day)} CNOTs")
 
 fig, ax = plt.subplots(figsize=(6.4, 4), layout="constrained")
@@ -103,23 +102,9 @@ plt.show()
 ###############################################################################
 # Most of the fall in temperature is in the wool, and so is nearly all of the daily swing.
 #
-# On the grid the equation is :math:`\dot T = A T + b(t)`, and it hands out both :math:`A` and
-# :math:`b`. So SciPy can check every hour: the answer is a cycle that repeats each day, plus what
-# is left of the start. The bounds are in kelvin, on the 2-norm over all points.
+# SciPy can check every hour. The bounds are in kelvin, on the 2-norm over all points.
 
-matrix, frequency = daily.matrix().toarray(), 2 * np.pi / 24
-constant = (daily.forcing(0) + daily.forcing(12)) / 2
-phasor = (daily.forcing(0) - constant) - 1j * (daily.forcing(6) - constant)
-mean = np.linalg.solve(matrix, -constant)
-amplitude = np.linalg.solve(1j * frequency * np.eye(64) - matrix, phasor)
-
-
-def by_scipy(t):
-    cycle = mean + np.real(amplitude * np.exp(1j * frequency * t))
-    return cycle + expm(t * matrix) @ (start - mean - amplitude.real)
-
-
-errors = np.linalg.norm(day.values - [by_scipy(t) for t in day.times], axis=1)
+errors = np.linalg.norm(day.values - day.reference(), axis=1)
 assert np.all(errors <= day.error_bounds)
 print(f"The errors reach {errors.max():.0e} K, and the bounds {day.error_bounds.max():.0e} K")
 
