@@ -12,6 +12,7 @@ import pennylane as qml
 from pennylane import numpy as pnp
 
 import pennylane_toeplitz as pt
+from tests.released_requests import released_methods
 from tests.stored import stored_cases
 from tests.stored.stored_cases import DAMPED, POOL, SYSTEM, UNITARY
 
@@ -150,7 +151,7 @@ OPERATIONS = stored_cases.OPERATIONS | {
 METHODS = {
     f"{cls.__name__}-{method}": _by_method(cls, method)
     for cls in REQUESTS
-    for method in cls.methods
+    for method in released_methods(cls)
 }
 # A function that is stored as its code is the one thing that depends on the version of Python.
 WITH_CODE = {

@@ -57,7 +57,7 @@ _NEGLIGIBLE_SHARE = 0.01
 _TABLE_AND_LOADING_SHARE = 0.35
 
 _SLOW_CNOTS = 2**15
-_MINOR_SHARE = 0.1
+_MINOR_SHARE = 0.5
 
 
 def _estimated_cnots(options: Sequence[BasisOption], num_terms: int) -> float:
@@ -74,7 +74,7 @@ def _estimate(
 
 
 def _is_mostly_table(options: Sequence[BasisOption], num_terms: int) -> bool:
-    """Whether the table is slow to plan, and so large that no other bases could save much."""
+    """Whether the table is slow to plan, and the larger part, so that one choice of bases is enough."""
     cnots = _estimated_cnots(options, num_terms)
     return cnots > _SLOW_CNOTS and sum(option.cnots for option in options) < _MINOR_SHARE * cnots
 

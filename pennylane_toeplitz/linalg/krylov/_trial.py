@@ -197,7 +197,7 @@ def smallest_projection(trial: Trial, share: float) -> Projection:
     budget = share * trial.tolerance - trial.uncertainty
     if not budget > 0:
         raise Imprecise(
-            "floating point delivers only so many digits on this grid and by this t; raise epsilon",
+            "floating point delivers only so many digits of this solution; raise epsilon",
             trial.uncertainty / (share * trial.tolerance) if trial.tolerance else math.inf,
         )
 
