@@ -74,7 +74,7 @@ def _estimate(
 
 
 def _is_mostly_table(options: Sequence[BasisOption], num_terms: int) -> bool:
-    """Whether the table is slow to plan, and the larger part, so that one choice of bases is enough."""
+    """Whether the table is slow to plan and the larger part, so one choice of bases is enough."""
     cnots = _estimated_cnots(options, num_terms)
     return cnots > _SLOW_CNOTS and sum(option.cnots for option in options) < _MINOR_SHARE * cnots
 
