@@ -52,6 +52,11 @@ class Equation:
 
 _DIRICHLET = {"boundary": pt.Dirichlet(), "epsilon": _ROUGH}
 _NOISE = np.random.default_rng(0).normal(size=(8, 8))
+_DISSIPATIVE = pt.PDE(
+    "divergence((1 + sin(2 * pi * x) / 2) * gradient(u)) - (1 + x) * d_dx(u) - x * u",
+    pt.Grid([(0, 1)], 1000),
+    bc={"value": 0},
+)
 
 EQUATIONS = [
     Equation(
@@ -88,6 +93,12 @@ EQUATIONS = [
             epsilon=1e-3,
             cells=16,
         ),
+    ),
+    Equation(
+        "a dissipative equation, 1,000 points, 1e-4",
+        partial(pt.solve, _DISSIPATIVE, _bump, 0.01, epsilon=1e-4, cells=8),
+        2500,
+        700,
     ),
     Equation(
         "heat, Dirichlet, 4 points, 1e-2",

@@ -66,9 +66,10 @@ def test_pure_advection_on_a_long_grid():
     domain = {"velocity": 1, "boundary": pt.Walls(pt.Dirichlet(1), pt.Neumann())}
     solve = partial(pt.solve_heat, 1, 1, cells=1, **domain)
     pattern = f"does not resolve velocity=1,.*raise the diffusivity to {NUMBER}"
-    diffusivity = advice(pattern, solve, shape=1025, diffusivity=0)
-    points = round(advice(f"use at most {NUMBER} points", solve, shape=1025, diffusivity=0))
-    for solution in solve(shape=1025, diffusivity=diffusivity), solve(shape=points, diffusivity=0):
+    diffusivity = advice(pattern, solve, shape=2**21, diffusivity=0)
+    points = round(advice(f"use at most {NUMBER} points", solve, shape=2**21, diffusivity=0))
+    for shape, damping in (2**21, diffusivity), (points, 0), (1025, 0):
+        solution = solve(shape=shape, diffusivity=damping)
         assert abs(solution.values[0] - 1) <= solution.error_bound + 1e-12 < 1e-4
 
 
