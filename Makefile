@@ -16,7 +16,7 @@ PYTEST = MPLBACKEND=Agg OMP_NUM_THREADS=1 $(1)/bin/python -m pytest -n $(WORKERS
 CORE_TESTS := README.md pennylane_toeplitz tests/circuits tests/constructions tests/primitives
 BIN := $(VENV)/bin
 
-.PHONY: help demo test test-slow test-oldest test-prerelease test-devices test-mpi lint docs bench clean
+.PHONY: help demo test test-slow test-oldest test-prerelease test-devices test-mpi lint docs devices-and-docs bench clean
 
 help:
 	@echo "make demo          solve the heat equation on 2**40 points, print its figures and save a plot"
@@ -70,6 +70,10 @@ lint: $(VENV)/.lint
 
 docs: $(VENV)/.docs
 	MPLBACKEND=Agg $(BIN)/python -m sphinx -W --keep-going -b html docs docs/_build/html
+
+# Each of the two is one process, so CI runs them side by side once their packages are installed.
+devices-and-docs: $(VENV)/.test $(VENV)/.devices $(VENV)/.catalyst $(VENV)/.docs
+	OMP_NUM_THREADS=1 $(MAKE) --jobs=2 --output-sync --keep-going test-devices docs
 
 # The peers need newer packages than the plugins allow, so the benchmark makes its own environment.
 bench:
