@@ -75,14 +75,14 @@ class Line:
     def of_banded(matrix: Banded) -> Line | None:
         """The same for any matrix. Its Hermitian one is centred, and has no known spectrum."""
         direction = matrix.direction
-        turned = matrix.mapped(direction.conjugate())
-        centred = turned.mapped(1, -turned.centre)
+        rotated = matrix.mapped(direction.conjugate())
+        centred = rotated.mapped(1, -rotated.centre)
         hermitian = centred.hermitian_part()
         mismatch = schur_norm(centred.entries - hermitian.entries)
         if mismatch > PRECISION * matrix.norm or not hermitian.norm:
             return None
         mismatch += _QUERY_ROUNDING * matrix.norm
-        return Line(direction * turned.centre, direction, hermitian, mismatch)
+        return Line(direction * rotated.centre, direction, hermitian, mismatch)
 
     @property
     def stencil(self) -> Stencil:

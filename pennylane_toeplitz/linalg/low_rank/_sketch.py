@@ -70,8 +70,8 @@ class Sketched:
         matrix = LowRank(left, weights, right, self.error + rounding)
         if is_symmetric:  # the terms that are dropped are within the error of symmetric ones
             dropped = float(self.values[count:].max(initial=0.0))
-            turned = self.left[:, :count] - self.right[:, :count]
-            moved = float(np.linalg.norm(turned * weights, 2))
+            asymmetry = self.left[:, :count] - self.right[:, :count]
+            moved = float(np.linalg.norm(asymmetry * weights, 2))
             return matrix._replace(left=right, error=matrix.error + moved + dropped)
         return matrix._replace(error=matrix.error + float(self.values[count:].max(initial=0.0)))
 

@@ -57,7 +57,7 @@ def system_of_problem(problem: BoundaryProblem) -> LinearSystem:
     return LinearSystem(matrix, tuple(inputs), t, np.ones((1, grid.points)))
 
 
-def _telling_times(
+def _times_of_features(
     equation: LinearEquation, formula: Formula, t: float, sides: dict[int, float]
 ) -> np.ndarray | None:
     """Shares of ``t`` inside a formula's narrow features, or None if it cannot be searched."""
@@ -93,7 +93,7 @@ def _watched(equation: LinearEquation, t: float, is_boundary: bool) -> tuple[np.
         ]
     else:
         formulas = [(formula, {}) for formula in equation.sources]
-    found = [_telling_times(equation, f, t, sides) for f, sides in formulas if f.varies_in_time]
+    found = [_times_of_features(equation, f, t, sides) for f, sides in formulas if f.varies_in_time]
     searched = [times for times in found if times is not None]
     return np.concatenate([np.zeros(0), *searched]), len(searched) == len(found)
 

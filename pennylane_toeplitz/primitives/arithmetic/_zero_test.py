@@ -118,6 +118,14 @@ def flip_if_zero(wires: Sequence[int], target: int, pool: AncillaPool) -> Circui
     return conjugate(compute, toffoli(controls[0], controls[1], target))
 
 
+def flip_if_equal(wires: Sequence[int], number: int, target: int, pool: AncillaPool) -> Circuit:
+    """An X on the target if the wires, the most significant first, hold this number."""
+    if not wires:
+        return Circuit().x(target)
+    ones = [wire for bit, wire in enumerate(reversed(wires)) if number >> bit & 1]
+    return conjugate(Circuit().x(*ones), flip_if_zero(wires, target, pool))
+
+
 def rotate_if_zero(
     wires: Sequence[int], angles: tuple[float, float], target: int, pool: AncillaPool
 ) -> Circuit:

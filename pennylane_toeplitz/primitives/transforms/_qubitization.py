@@ -17,11 +17,13 @@ from ..arithmetic._zero_test import reflection
 from ._gqsp import gqsp
 
 
-def walk_queries(
-    series: Series, query: Circuit, signal: int, flags: Sequence[int], pool: AncillaPool
-) -> list[Circuit]:
+def walk_step(query: Circuit, signal: int, flags: Sequence[int], pool: AncillaPool) -> Circuit:
+    """``W``, controlled by the signal wire."""
+    return Circuit.of([query, reflection(flags, signal, pool)])
+
+
+def walk_queries(series: Series, forward: Circuit, signal: int) -> list[Circuit]:
     """The steps of ``W`` and of its inverse that GQSP takes for a Laurent polynomial."""
-    forward = Circuit.of([query, reflection(flags, signal, pool)])
     backward = conjugate(Circuit().x(signal), forward.inverse())
     return [backward] * -series.lowest + [forward] * (series.degree + series.lowest)
 
@@ -38,7 +40,7 @@ def walk_polynomial(
 
     ``query`` is ``V`` controlled by the signal wire, and ``flags`` are its own.
     """
-    step_cnots = Circuit.of([query, reflection(flags, signal, pool)]).cnots
-    bound.expect(step_cnots * series.degree / 2, series.maximum())
-    queries = walk_queries(series, query, signal, flags, pool)
+    forward = walk_step(query, signal, flags, pool)
+    bound.expect(forward.cnots * series.degree / 2, series.maximum())
+    queries = walk_queries(series, forward, signal)
     return replace(gqsp(series, queries, signal), flags=[signal, *flags])

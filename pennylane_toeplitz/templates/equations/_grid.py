@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -98,11 +97,6 @@ class Grid:
     def spacings(self) -> tuple[float, ...]:
         """The width of a cell along each axis."""
         return tuple(length / size for length, size in zip(self.lengths, self.shape, strict=True))
-
-    @property
-    def cell_volume(self) -> float:
-        """The product of the spacings."""
-        return math.prod(self.spacings)
 
     @property
     def num_wires(self) -> int:

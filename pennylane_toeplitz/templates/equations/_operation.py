@@ -6,7 +6,6 @@ from typing import Any
 from ...constructions.functions._equation import EquationProblem
 from ...linalg._binary import wires_for
 from ...linalg.functions._scalar import ScalarFunction
-from ...linalg.operators._operator import GridOperator
 from .._base import BlockEncoding
 from .._function_operation import FunctionOperation
 from ..arguments._checks import tolerance
@@ -14,8 +13,8 @@ from ..arguments._signature import Arguments
 from ._pde import PDE, require_equation
 
 
-def read_operator(num_wires: int, eq: Any) -> GridOperator:
-    """The equation's operator, if it fills so many wires."""
+def read_equation(num_wires: int, eq: Any) -> PDE:
+    """The equation, if it fills so many wires."""
     equation = require_equation(eq)
     sizes = {"the fields": len(equation.fields)} if len(equation.fields) > 1 else {}
     sizes |= dict(zip(equation.grid.axes, equation.grid.shape, strict=True))
@@ -26,7 +25,7 @@ def read_operator(num_wires: int, eq: Any) -> GridOperator:
             f"wires must hold {needed} wires for this eq ({parts}); got {num_wires}. Pass, say, "
             f"wires=range({needed})."
         )
-    return equation._operator
+    return equation
 
 
 class EquationOperation(BlockEncoding):
@@ -49,7 +48,7 @@ class EquationFunction(EquationOperation, FunctionOperation):
     def _problem_of(
         cls, num_wires: int, given: Arguments, function: ScalarFunction
     ) -> EquationProblem:
-        operator = read_operator(num_wires, given.eq)
+        operator = read_equation(num_wires, given.eq)._operator
         settings = (cls._method(given.method), tolerance(given.epsilon))
         problem = EquationProblem.of(operator, function, *settings)
         return replace(problem, generators=given.eq._generators, equation=given.eq)

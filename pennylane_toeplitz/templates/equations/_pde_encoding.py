@@ -6,7 +6,7 @@ from ...constructions.encodings.banded._problem import OPERATOR_METHODS, Operato
 from ...planning._problem import Problem
 from ..arguments._checks import tolerance
 from ..arguments._signature import Arguments, own_arguments
-from ._operation import EquationOperation, read_operator
+from ._operation import EquationOperation, read_equation
 
 
 class PDEEncoding(EquationOperation):
@@ -55,6 +55,6 @@ class PDEEncoding(EquationOperation):
 
     @classmethod
     def _read(cls, num_wires: int, given: Arguments) -> tuple[Problem, tuple[()]]:
-        operator, method = read_operator(num_wires, given.eq), cls._method(given.method)
-        epsilon = tolerance(given.epsilon)
+        operator = read_equation(num_wires, given.eq)._operator
+        method, epsilon = cls._method(given.method), tolerance(given.epsilon)
         return OperatorEncodingProblem(num_wires, method, operator, epsilon, given.eq), ()

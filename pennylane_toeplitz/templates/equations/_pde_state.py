@@ -8,7 +8,6 @@ import numpy as np
 
 from ...constructions.functions._candidates import NAMED_CONSTRUCTIONS
 from ...constructions.solutions._equation import EquationSolution
-from ...linalg._binary import wires_for
 from ...linalg.inputs._containers import is_mapping, shown
 from ...linalg.inputs._numbers import real
 from ...linalg.tensor_trains._profile import Profile
@@ -18,7 +17,8 @@ from ..arguments._profile import profile_argument
 from ..arguments._signature import Arguments, own_arguments
 from ._fixed_problems import fixed_problem, lone_source, wave_problems
 from ._names import on_grid
-from ._pde import PDE, require_equation
+from ._operation import read_equation
+from ._pde import PDE
 from ._placing import is_field
 from ._profile_reader import ProfileReader
 
@@ -119,13 +119,7 @@ class PDEState(BlockEncoding):
 
     @classmethod
     def _read(cls, num_wires: int, given: Arguments) -> tuple[EquationSolution, list[Any]]:
-        eq = require_equation(given.eq)
-        needed = wires_for(len(eq.fields)) + eq.grid.num_wires
-        if num_wires != needed:
-            raise ValueError(
-                f"wires holds {num_wires} wires, but the equation needs {needed}. Pass, say, "
-                f"wires=range({needed})."
-            )
+        eq = read_equation(num_wires, given.eq)
         t, epsilon = _read_time(eq, given.u0, given.t), tolerance(given.epsilon)
         method = cls._method(given.method)
         reader = ProfileReader(eq._equation, eq.grid, epsilon, given.breakpoints, given.features)

@@ -212,8 +212,8 @@ def banded_by_lcu(
     """
     largest = matrix.entries.data[np.abs(matrix.entries.data).argmax()]
     phase = 0.0 if hermitian or not largest.imag else cmath.phase(largest)
-    turned = matrix.mapped(largest.conjugate() / abs(largest)) if phase else matrix
-    entries = _entries(turned, hermitian, pool)
+    rotated = matrix.mapped(largest.conjugate() / abs(largest)) if phase else matrix
+    entries = _entries(rotated, hermitian, pool)
     overflows = [
         pool.take(int(bool(code.wires) and axis.is_padded and not axis.is_open))
         for axis, code in zip(matrix.grid.axes, entries.codes, strict=True)

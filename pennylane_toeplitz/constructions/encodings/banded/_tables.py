@@ -16,7 +16,7 @@ from ....linalg._limits import ROUNDING
 from ....linalg.operators._banded import Banded
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
-from ....primitives.arithmetic._zero_test import flip_if_zero
+from ....primitives.arithmetic._zero_test import flip_if_equal
 from ....primitives.synthesis._filter import require_table
 from ....primitives.synthesis._multiplexer import Terms, table_terms
 from ....primitives.transforms._lcu import narrowed
@@ -74,6 +74,5 @@ class PointReader:
         marking = Circuit()
         for (number, point), mark in self._marks.items():
             own = self._matrix.grid.registers[number]
-            ones = [wire for bit, wire in enumerate(reversed(own)) if point >> bit & 1]
-            marking.add(conjugate(Circuit().x(*ones), flip_if_zero(own, mark, self.pool)))
+            marking.add(flip_if_equal(own, point, mark, self.pool))
         return conjugate(marking, action)

@@ -31,7 +31,7 @@ from ....linalg.spectra._numerical_range import require_factored
 from ....linalg.synthesis._pauli import Strings, table_strings
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
-from ....primitives.arithmetic._zero_test import flip_if_zero
+from ....primitives.arithmetic._zero_test import flip_if_equal, flip_if_zero
 from ....primitives.synthesis._multiplexer import (
     Terms,
     multiplexed_rotation,
@@ -129,14 +129,6 @@ def _term(
     return Circuit.of([inward.inverse(), middle, outward]), error + damping.error
 
 
-def _naming(number: int, index: Sequence[int], control: int, pool: AncillaPool) -> Circuit:
-    """Flip the control if the index holds this number."""
-    if not index:
-        return Circuit().x(control)
-    ones = [wire for bit, wire in enumerate(reversed(index)) if number >> bit & 1]
-    return conjugate(Circuit().x(*ones), flip_if_zero(index, control, pool))
-
-
 def _by_dissection(target: Target, pool: AncillaPool, bound: CostBound) -> Encoding:
     precompute("modes")
     assume(SOLVE_ROUNDING)
@@ -158,7 +150,7 @@ def _by_dissection(target: Target, pool: AncillaPool, bound: CostBound) -> Encod
     for done, (number, term) in enumerate(sorted(enumerate(terms), key=lambda each: each[1].norm)):
         share = left / (len(terms) - done) / term.norm
         circuit, own_error = _term(term, wires, selected, share, scratch)
-        select.add(conjugate(_naming(number, index, selected.control, scratch), circuit))
+        select.add(conjugate(flip_if_equal(index, number, selected.control, scratch), circuit))
         left, error = left - term.norm * own_error, error + term.norm * own_error
         bound.expect(select.cnots, subnormalization)
     amplitudes = np.sqrt(np.pad(weights, (0, 2 ** len(index) - len(weights))))

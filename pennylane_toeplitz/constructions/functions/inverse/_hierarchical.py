@@ -30,7 +30,7 @@ from ....linalg.low_rank._green import CoarsePart, Doubling, GreensFunction
 from ....linalg.spectra._axis_modes import EIGENVALUE_ROUNDING
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
-from ....primitives.arithmetic._zero_test import flag_nonzero, flip_if_zero
+from ....primitives.arithmetic._zero_test import flag_nonzero, flip_if_equal, flip_if_zero
 from ....primitives.synthesis._isometry import Isometry, sequential_isometry
 from ....primitives.synthesis._multiplexer import multiplexed_rotation, table_terms
 from ....primitives.synthesis._state import prepare
@@ -115,11 +115,7 @@ class _Select:
 
     def clear_if_zero(self, term: int, wires: Sequence[int], pool: AncillaPool) -> Circuit:
         """An X on the flag if the index names this term and the wires are all 0."""
-        controls = [*self.index, *wires]
-        if not controls:
-            return Circuit().x(self.flag)
-        ones = [wire for bit, wire in enumerate(reversed(self.index)) if term >> bit & 1]
-        return conjugate(Circuit().x(*ones), flip_if_zero(controls, self.flag, pool))
+        return flip_if_equal([*self.index, *wires], term << len(wires), self.flag, pool)
 
 
 def _parity_step(wire: int, half: int | None) -> Circuit:

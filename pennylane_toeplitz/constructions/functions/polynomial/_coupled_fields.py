@@ -26,7 +26,7 @@ from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
 from ....primitives.synthesis._state import split_amplitude
 from ....primitives.transforms._gqsp import HEADROOM, multiplexed_gqsp
-from ....primitives.transforms._qubitization import walk_queries
+from ....primitives.transforms._qubitization import walk_queries, walk_step
 from ...encodings.banded._lcu import banded_query
 from .._option import Option
 from .._target import Target, diffusive_degree
@@ -68,7 +68,7 @@ def _by_blocks(
     weights = scales * np.abs(np.outer(left[:, 0], right[0]))
     bound.expect(query.circuit.cnots * series[0].degree, norm)
 
-    queries = walk_queries(series[0], query.circuit, signal, query.flags, pool)
+    queries = walk_queries(series[0], walk_step(query.circuit, signal, query.flags, pool), signal)
     places = [row << len(inputs) | column for row in range(count) for column in range(count)]
     blocks = dict(zip(places, zip(series, scales.ravel(), strict=True), strict=True))
     inner, errors = multiplexed_gqsp(blocks, [*outputs, *inputs], queries, signal)

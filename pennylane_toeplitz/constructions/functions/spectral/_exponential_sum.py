@@ -29,7 +29,7 @@ from ....linalg.functions._heat_sums import HeatSum, indexed_heat_sum, may_be_mi
 from ....linalg.functions._laplacian_spectrum import LaplacianSpectrum
 from ....planning._cost_bound import CostBound
 from ....planning._pool import AncillaPool
-from ....primitives.arithmetic._zero_test import flip_if_zero
+from ....primitives.arithmetic._zero_test import flip_if_equal
 from ....primitives.synthesis._filter import require_table, table_filter
 from ....primitives.synthesis._multiplexer import multiplexed_rotation, table_terms
 from ....primitives.transforms._lcu import take_index
@@ -71,9 +71,7 @@ def _mark_constant(basis: ModeBasis, target: int, pool: AncillaPool) -> Circuit:
     wires, eigenvalues = eigenvalue_table(basis)
     if not wires:
         return Circuit().x(target)
-    value = int(np.nanargmax(eigenvalues))
-    ones = [wire for place, wire in enumerate(reversed(wires)) if value >> place & 1]
-    return conjugate(Circuit().x(*ones), flip_if_zero(wires, target, pool))
+    return flip_if_equal(wires, int(np.nanargmax(eigenvalues)), target, pool)
 
 
 def _sector_weights(terms: ExponentialSum, floors: Sequence[float]) -> np.ndarray:
