@@ -4,10 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from ..linalg._limits import require_gates
-from ._circuit import Circuit, Gate
+from ._circuit import Circuit, Gate, Repeat, Step
 
 
-def _undoes(gate: Gate, earlier: Gate) -> bool:
+def _undoes(gate: Step, earlier: Step) -> bool:
+    if isinstance(gate, Repeat) or isinstance(earlier, Repeat):
+        return gate.kind == earlier.kind and gate.inverse() == earlier
     inverse = gate.inverse()
     return (inverse.kind, inverse.wires, inverse.angle) == earlier[:3]
 
@@ -18,19 +20,20 @@ def _joined(first: Circuit, second: Circuit) -> tuple[Circuit, bool]:
     The second result says whether a gate of the action cancelled a gate that only computes.
     """
     places: dict[int, list[int]] = defaultdict(list)
-    for place, gate in enumerate(first.gates):
+    for place, gate in enumerate(first.steps):
         for wire in gate.wires:
             places[wire].append(place)
 
     cancelled: set[int] = set()
-    kept: list[Gate] = []
+    kept: list[Step] = []
     splits_a_pair = False
-    for gate in second.gates:
+    for gate in second.steps:
         last = {places[wire][-1] if places[wire] else None for wire in gate.wires}
         meeting = last.pop() if len(last) == 1 else None
-        if meeting is not None and _undoes(gate, first.gates[meeting]):
+        if meeting is not None and _undoes(gate, first.steps[meeting]):
             cancelled.add(meeting)
-            splits_a_pair |= gate.action != first.gates[meeting].action
+            if isinstance(gate, Gate) and isinstance(partner := first.steps[meeting], Gate):
+                splits_a_pair |= gate.action != partner.action
             for wire in gate.wires:
                 places[wire].pop()
         else:
@@ -39,7 +42,7 @@ def _joined(first: Circuit, second: Circuit) -> tuple[Circuit, bool]:
             for wire in gate.wires:
                 places[wire].clear()
 
-    remaining = [gate for place, gate in enumerate(first.gates) if place not in cancelled]
+    remaining = [gate for place, gate in enumerate(first.steps) if place not in cancelled]
     return Circuit(remaining + kept), splits_a_pair
 
 
@@ -57,6 +60,6 @@ def chained(parts: Iterable[Circuit]) -> Circuit:
         splits_a_pair |= any(splits for _, splits in joins)
         level = [circuit for circuit, _ in joins] + level[2 * len(joins) :]
     (whole,) = level
-    require_gates(len(whole.gates))
+    require_gates(len(whole.steps))
     # A gate that has lost its partner is no longer undone, so a control must reach it.
-    return whole.as_action() if splits_a_pair else Circuit(whole.gates)
+    return whole.as_action() if splits_a_pair else Circuit(whole.steps)

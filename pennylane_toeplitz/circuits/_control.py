@@ -1,8 +1,10 @@
 """Controlled versions of circuits, in which only the gates of the action take the control."""
 
 import math
+from collections.abc import Iterator, Sequence
+from functools import partial
 
-from ._circuit import ROTATION_KINDS, Circuit, Gate, conjugate
+from ._circuit import ROTATION_KINDS, Circuit, Gate, Repeat, conjugate
 
 T_ANGLE = math.pi / 4
 
@@ -39,6 +41,12 @@ def controlled(circuit: Circuit, control: int | None) -> Circuit:
     """
     if control is None:
         return circuit
+    result, phase = _controlled_but_for_phase(circuit, control)
+    return result.phase_shift(phase, control)
+
+
+def _controlled_but_for_phase(circuit: Circuit, control: int) -> tuple[Circuit, float]:
+    """The controlled gates, and the constant phase of the action, which is left out of them."""
     result = Circuit()
     deferred: set[int] = set()
     phase = 0.0
@@ -47,7 +55,15 @@ def controlled(circuit: Circuit, control: int | None) -> Circuit:
         deferred.symmetric_difference_update({wire})
         result.cnot(control, wire, action=False)
 
-    for gate in circuit.gates:
+    for gate in circuit.steps:
+        if isinstance(gate, Repeat):
+            for wire in sorted(deferred.intersection(gate.wires)):
+                toggle(wire)
+            control_body = partial(_controlled_but_for_phase, control=control)
+            body, body_phase = gate.body.derived(("controlled", control), control_body)
+            result.repeat(body, gate.count)
+            phase += gate.count * body_phase
+            continue
         kind, wires, angle, is_action = gate
         if is_action and kind in ROTATION_KINDS:
             half = angle * (-0.5 if wires[0] in deferred else 0.5)
@@ -68,7 +84,20 @@ def controlled(circuit: Circuit, control: int | None) -> Circuit:
             result.rotate("Z", angle, control).phase(angle * 0.5)
     for wire in sorted(deferred):
         toggle(wire)
-    return result.phase_shift(phase, control)
+    return result, phase
+
+
+def _marked_for_zero(gates: Sequence[Gate]) -> Iterator[Gate]:
+    """The gates, of which only those that change the all-zero state are the action."""
+    for gate in gates:
+        if gate.kind != "RZ":
+            yield gate._replace(action=gate.kind != "CNOT")
+            continue
+        half = gate.angle * 0.5
+        yield gate._replace(action=False)
+        yield Gate("PHASE", (), half, action=False)
+        if half:
+            yield Gate("PHASE", (), -half)
 
 
 def controlled_from_zero(circuit: Circuit, control: int) -> Circuit:
@@ -77,13 +106,6 @@ def controlled_from_zero(circuit: Circuit, control: int) -> Circuit:
     On the all-zero state a CNOT does nothing and an RZ is a known phase, so neither needs the
     control.
     """
-    marked = Circuit()
-    for gate in circuit.gates:
-        if gate.kind == "RZ":
-            half = gate.angle * 0.5
-            marked.append(gate._replace(action=False))
-            marked.append(Gate("PHASE", (), half, action=False)).phase(-half)
-        else:
-            marked.append(gate._replace(action=gate.kind != "CNOT"))
+    marked = circuit.rewritten(_marked_for_zero, "marked for zero")
     ways = [controlled(circuit, control), controlled(marked, control).as_action()]
     return min(ways, key=lambda way: way.cnots)

@@ -9,7 +9,7 @@ MAX_DIAGONALS = 2**16
 """Entries of one stencil."""
 
 MAX_GATES = 5_000_000
-"""Gates of one circuit."""
+"""Gates of one flat list. A circuit with repeats may have more, but is then not written out."""
 
 MAX_DEGREE = 20_000
 """Degree of a polynomial applied by GQSP, whose angles take a time quadratic in it."""
@@ -93,6 +93,16 @@ def require_gates(gates: float) -> None:
     """Refuse a circuit of at least this many gates if that passes the limit."""
     if gates > MAX_GATES:
         raise Infeasible(f"it needs {gates:.3g} gates or more, past the limit of {MAX_GATES:,}")
+
+
+def require_listable(gates: int) -> None:
+    """Refuse to write out the repeats of a circuit of so many gates if that passes the limit."""
+    if gates > MAX_GATES:
+        raise Infeasible(
+            f"The circuit has {gates:,} gates, past the limit of {MAX_GATES:,} for decomposing or "
+            "simulating it. pt.cost, pt.explain and qml.estimator.estimate still count it. To run "
+            "it, raise epsilon, or use a shorter t or fewer steps"
+        )
 
 
 def require_degree(degree: float) -> None:

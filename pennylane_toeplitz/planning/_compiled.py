@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
-from ..circuits._circuit import Gate
+from ..circuits._circuit import Circuit, Gate
 from ..circuits._control import controlled
 from ..circuits._encoding import Encoding
 from ..circuits._peephole import peephole
@@ -123,7 +123,7 @@ class CompiledCircuit:
         return Grounds.of_all([self.problem.grounds, self.choice.grounds])
 
     @cached_property
-    def gates(self) -> list[Gate]:
+    def circuit(self) -> Circuit:
         """The gates, on wires numbered as the operation's are: controls, ancillas, system."""
         circuit = self.encoding.circuit
         controls: list[int] = []
@@ -133,15 +133,24 @@ class CompiledCircuit:
             else:
                 controls.insert(0, -1 - len(controls))
                 circuit = controlled(circuit, controls[0])
-                require_gates(len(circuit.gates))
+                require_gates(circuit.num_stored)
         outer = controls + ancillas_of(self.encoding, self.problem.num_wires)
         places = {wire: place for place, wire in enumerate(outer)}
         first_system = len(controls) + self.num_ancillas
         places |= {wire: first_system + wire for wire in range(self.problem.num_wires)}
-        return [
-            Gate(kind, tuple([places[wire] for wire in wires]), angle)
-            for kind, wires, angle, _ in peephole(circuit.gates)
-        ]
+
+        def finished(gates: Sequence[Gate]) -> list[Gate]:
+            return [
+                Gate(kind, tuple([places[wire] for wire in wires]), angle)
+                for kind, wires, angle, _ in peephole(gates)
+            ]
+
+        return circuit.rewritten(finished)
+
+    @property
+    def gates(self) -> list[Gate]:
+        """The same as a flat list, which is refused past the limit on gates."""
+        return self.circuit.gates
 
     def min_ancillas(self) -> int:
         """The smallest pool with which some construction serves."""
@@ -175,7 +184,8 @@ class CompiledCircuit:
         """Whether to control the action alone. Each control doubles it, which too many undo."""
         if count == 1:
             return True
-        return count <= _MAX_CONTROLS and len(self.gates) * 2**count <= _MAX_CONTROLLED_GATES
+        stored = self.circuit.num_stored
+        return count <= _MAX_CONTROLS and stored * 2**count <= _MAX_CONTROLLED_GATES
 
     def __reduce__(self) -> tuple[type[CompiledCircuit], tuple[object, ...]]:
         fields = (self.name, self.problem, self.num_ancillas, self.num_flags, self.modifiers)

@@ -28,11 +28,17 @@ class CostBound:
     most: float = math.inf
     """The most CNOTs that are worth building, whatever the subnormalization."""
 
-    def expect(self, cnots: float, subnormalization: float = 1.0) -> None:
-        """Give up early, knowing that the circuit has at least these figures."""
+    def expect(
+        self, cnots: float, subnormalization: float = 1.0, *, is_stored_once: bool = False
+    ) -> None:
+        """Give up early, knowing that the circuit has at least these figures.
+
+        A construction that stores its repeated steps once is free of the limit on gates.
+        """
         if log_cost(cnots, subnormalization) > self.ceiling:
             raise Outdone(cnots)
-        require_gates(_GATES_PER_CNOT * cnots)
+        if not is_stored_once:
+            require_gates(_GATES_PER_CNOT * cnots)
         if cnots > self.most:
             raise Outdone(cnots)
 

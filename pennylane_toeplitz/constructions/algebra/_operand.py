@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ...circuits._circuit import Circuit
+from ...circuits._circuit import Circuit, Gate
 from ...circuits._encoding import Encoding
 from ...circuits._parameters import Evaluator, ParameterEntry, ParameterExpression
 from ...linalg._binary import wires_for
@@ -69,11 +69,12 @@ class Operand:
         def rebased(expression: ParameterExpression) -> ParameterExpression:
             return ParameterExpression(lambda evaluate: evaluate(expression), evaluator)
 
-        circuit = Circuit()
-        for gate in encoding.circuit.gates:
-            if isinstance(gate.angle, ParameterEntry):
-                gate = gate._replace(angle=replace(gate.angle, source=rebased(gate.angle.source)))
-            circuit.append(gate)
+        def following(gate: Gate) -> Gate:
+            if not isinstance(gate.angle, ParameterEntry):
+                return gate
+            return gate._replace(angle=replace(gate.angle, source=rebased(gate.angle.source)))
+
+        circuit = encoding.circuit.rewritten(lambda gates: map(following, gates))
         varying = encoding.subnormalization_expression
         return replace(
             encoding, circuit=circuit, subnormalization_expression=varying and rebased(varying)
