@@ -4,6 +4,9 @@ A construction states both while it is built, by :func:`assume` and :func:`preco
 records them for each candidate, and hands the winner's on to the candidate that encloses it. So no
 composition of circuits has to pass them along, and none can forget to.
 
+A request may set a ceiling, by :func:`allowing`. A construction that states more is then refused on
+the spot, so it must state that before it does the work.
+
 A cached function states nothing on its second call. Its caller must do so for it.
 """
 
@@ -15,10 +18,12 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Literal, get_args
 
+from ._limits import Unsuited
+
 Precomputed = Literal["angles", "modes", "matrix", "trial", "solution"]
 """The most that planning computed classically, in rising order."""
 
-_LEVELS: tuple[Precomputed, ...] = get_args(Precomputed)
+LEVELS: tuple[Precomputed, ...] = get_args(Precomputed)
 
 # The assumptions of constructions whose classical part has no rigorous analysis of rounding.
 _ESTIMATED = "The bound's term for the rounding of {} is an estimate with a margin, and no proof."
@@ -49,7 +54,7 @@ class Grounds:
         parts = [cls(), *parts]
         return cls(
             distinct(sentence for part in parts for sentence in part.assumptions),
-            max((part.precomputed for part in parts), key=_LEVELS.index),
+            max((part.precomputed for part in parts), key=LEVELS.index),
         )
 
 
@@ -67,8 +72,31 @@ def recording() -> Iterator[list[Grounds]]:
         _RECORD.reset(token)
 
 
+_CEILING: ContextVar[Precomputed] = ContextVar("precompute", default=LEVELS[-1])
+
+
+@contextmanager
+def allowing(level: Precomputed) -> Iterator[None]:
+    """Refuse more than this inside the block. It cannot raise an enclosing ceiling."""
+    token = _CEILING.set(min(level, _CEILING.get(), key=LEVELS.index))
+    try:
+        yield
+    finally:
+        _CEILING.reset(token)
+
+
+def allows(level: Precomputed) -> bool:
+    """Whether the circuit being built may have this much computed classically."""
+    return LEVELS.index(level) <= LEVELS.index(_CEILING.get())
+
+
 def rest_on(grounds: Grounds) -> None:
     """State that the circuit being built has a part with these grounds."""
+    if not allows(grounds.precomputed):
+        raise Unsuited(
+            f"it needs more than precompute={_CEILING.get()!r} allows; pass "
+            f"precompute={grounds.precomputed!r}"
+        )
     if (stated := _RECORD.get()) is not None:
         stated.append(grounds)
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..linalg._grounds import Grounds
+from ..linalg._grounds import Grounds, Precomputed
 from ..linalg._limits import require_dense
 from ._search import Candidate
 
@@ -30,6 +30,8 @@ class Problem(ABC):
     """The present numbers in the operation's data, which PennyLane may replace."""
     trainable: bool = field(default=False, kw_only=True)
     """Whether the angles must follow that data, for a gradient."""
+    precompute: Precomputed = field(default="solution", kw_only=True)
+    """The most that planning may compute classically."""
 
     @abstractmethod
     def candidates(self) -> list[Candidate]:

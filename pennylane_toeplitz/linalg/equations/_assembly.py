@@ -15,16 +15,14 @@ from scipy import sparse
 from ._conditions import Ends
 from ._domain import Domain, require_unknowns
 from ._formula import Formula, narrowed
-from ._tree import Difference, Field, Node, Scaled, Sum
-
-_FIRST_DIFFERENCES = {"central": (0.5, 0.5), "backward": (1.0, 0.0), "forward": (0.0, 1.0)}
+from ._tree import FIRST_DIFFERENCES, Difference, Field, Node, Scaled, Sum, walk
 
 
 class Assembly:
-    """Evaluates trees on the points of a domain."""
+    """Evaluates trees on the points of a domain, with the coefficients that they have at ``time``."""
 
-    def __init__(self, domain: Domain, num_fields: int) -> None:
-        self.domain, self.num_fields = domain, num_fields
+    def __init__(self, domain: Domain, num_fields: int, time: float = 0.0) -> None:
+        self.domain, self.num_fields, self.time = domain, num_fields, time
         self._differences: dict[Difference, sparse.csr_array] = {}
 
     def _flat(self, values: Any) -> np.ndarray:
@@ -61,10 +59,10 @@ class Assembly:
     def _weights(self, node: Difference) -> tuple[Any, Any]:
         """Those of the outward quotients to the lower and to the upper neighbour."""
         if node.kind != "second":
-            backward, forward = _FIRST_DIFFERENCES[node.kind]
+            backward, forward = FIRST_DIFFERENCES[node.kind]
             return -backward, forward
         spacing = self.domain.grid.axes[node.axis].spacing
-        faces = self.domain.at_faces(node.conductivity, node.axis) / spacing
+        faces = self.domain.at_faces(node.conductivity, node.axis, self.time) / spacing
         if faces.shape[node.axis] == 1:
             return faces, faces
         return np.delete(faces, -1, node.axis), np.delete(faces, 0, node.axis)
@@ -89,7 +87,7 @@ class Assembly:
             case Sum(parts):
                 return sum(map(self._rows, parts), sparse.csr_array(shape))
             case Scaled(factor, argument):
-                return self._times(self.domain.at_centres(factor), self._rows(argument))
+                return self._times(self.domain.at_centres(factor, self.time), self._rows(argument))
             case Difference():
                 return self._difference(node) @ self._rows(node.argument)
         return sparse.csr_array(shape)
@@ -113,7 +111,7 @@ class Assembly:
             case Sum(parts):
                 return sum(map(of, parts))
             case Scaled(factor, argument):
-                return self.domain.at_centres(factor) * of(argument)
+                return self.domain.at_centres(factor, t) * of(argument)
             case Difference(axis, _, argument, ends):
                 result = of(argument)
                 if np.any(result):
@@ -136,6 +134,18 @@ class Assembly:
     ) -> np.ndarray:
         """The value of a node where all fields are 0. Several times lie along a leading axis."""
         require_unknowns(self.num_fields * self.domain.grid.points, "The equation's forcing")
+        differences = [each for each in walk(node) if isinstance(each, Difference)]
+        if any(each.conductivity.varies_in_time for each in differences):
+            # The matrix of such a difference holds for one time.
+            times = np.ravel(t)
+            each = [Assembly(self.domain, self.num_fields, time) for time in times]
+            parts = [own._at_times(node, own.time, with_sources, with_boundaries) for own in each]
+            return np.array(parts) if np.ndim(t) else parts[0]
+        return self._at_times(node, t, with_sources, with_boundaries)
+
+    def _at_times(
+        self, node: Node, t: Any, with_sources: bool, with_boundaries: bool
+    ) -> np.ndarray:
         with np.errstate(all="ignore"):
             values = self._forcing(node, t, with_sources, with_boundaries)
         return self._whole(narrowed(_finite(values, "forcing")), t)

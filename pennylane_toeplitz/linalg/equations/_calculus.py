@@ -72,11 +72,6 @@ def product(first: Value, second: Value) -> Value:
             "this term is nonlinear, as it multiplies two fields. Only linear equations are "
             "solved: put a known profile in the place of one."
         )
-    if factor.varies_in_time and isinstance(node, Linear):
-        raise Misuse(
-            "the coefficient of a field varies in time, which is not offered. Sources and "
-            "boundary values may. Solve over short intervals, with the coefficient fixed in each."
-        )
     return scaled(factor, node)
 
 
@@ -118,11 +113,16 @@ class Calculus:
         assembly, argument = self.assembly, node.argument
         assert isinstance(argument, Formula)
         values = [] if isinstance(node.ends, str) else [end.value for end in node.ends]
+        if any(each.is_trainable for each in (argument, node.conductivity, *values)):
+            raise Misuse(
+                "this operator acts on no field, but on a trainable constant, which has no gradient "
+                "here. Write its derivative out, or move the constant outside."
+            )
 
         def evaluate(points: Points) -> np.ndarray:
             return points.sampled(assembly.forcing(node, points.t))
 
-        varies_in_time = any(each.varies_in_time for each in (argument, *values))
+        varies_in_time = any(each.varies_in_time for each in (argument, node.conductivity, *values))
         return Formula(evaluate, frozenset(self._axes), varies_in_time, True, node.size, node.order)
 
     def difference(

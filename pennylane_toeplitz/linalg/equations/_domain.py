@@ -60,7 +60,7 @@ class Domain:
         """A formula's values, with a length of 1 along the axes on which it does not depend."""
         return self._values(formula, Points(self._centres(formula.axes), t))
 
-    def at_faces(self, formula: Formula, axis: int) -> np.ndarray:
+    def at_faces(self, formula: Formula, axis: int, t: Any = 0.0) -> np.ndarray:
         """The same on the ``points + 1`` faces of an axis. A periodic one starts with its last."""
         own = self.grid.axes[axis]
         coordinates = self._centres(formula.axes)
@@ -69,7 +69,16 @@ class Domain:
             steps[0] = 0 if own.is_open else own.points
             coordinates[axis] = self._along(axis, steps)
         sampled = partial(_at_faces, axis=axis, wraps=not own.is_open)
-        return self._values(formula, Points(coordinates, 0.0, sampled))
+        return self._values(formula, Points(coordinates, t, sampled))
+
+    def faces_of(self, array: np.ndarray, axis: int, upper: bool) -> np.ndarray:
+        """An array that is known at the centres, on the lower or the upper face of each cell."""
+        faces = _at_faces(array, axis - len(self.names), not self.grid.axes[axis].is_open)
+        return (
+            faces
+            if faces is array
+            else np.delete(faces, 0 if upper else -1, axis - len(self.names))
+        )
 
     def side(self, axis: int, upper: bool) -> float:
         """The coordinate of one side of an axis."""

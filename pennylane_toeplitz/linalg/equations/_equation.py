@@ -13,12 +13,15 @@ from scipy import sparse
 from ..operators._exact import exact_sum
 from ..operators._generator import Generator
 from ..operators._operator import GridOperator
+from ..piecewise._shift_sum import ShiftSum
 from ._assembly import Assembly
 from ._conditions import Ends
-from ._domain import Domain
+from ._domain import MAX_UNKNOWNS, Domain
 from ._formula import Formula
+from ._pieces import PieceReader
+from ._shifts import shift_sum
 from ._structure import structured_operator
-from ._tree import Difference, Field, Node, addends, fields_in, source_of, walk
+from ._tree import Difference, Field, Node, addends, coefficients_in, fields_in, source_of, walk
 
 _WIDEST_CAPACITIES = 1e8  # the ratio of weights past which they would cost too many digits
 
@@ -46,8 +49,41 @@ class LinearEquation:
 
     @cached_property
     def matrix(self) -> sparse.csr_array:
-        """``A``."""
+        """``A``, at the time 0."""
         return self.assembly.matrix(self.rates)
+
+    def matrix_at(self, t: float) -> sparse.csr_array:
+        """``A`` at any time."""
+        if not self.has_timed_coefficients:
+            return self.matrix
+        return Assembly(self.domain, len(self.rates), t).matrix(self.rates)
+
+    @cached_property
+    def shifts(self) -> ShiftSum:
+        """``A`` at the time 0, by its pieces. It raises ``Infeasible`` if they are too many."""
+        return shift_sum(PieceReader(self.domain), self.rates)
+
+    @cached_property
+    def coefficients(self) -> list[Formula]:
+        """The formulas that multiply a field."""
+        return [formula for rate in self.rates for formula in coefficients_in(rate)]
+
+    @property
+    def has_timed_coefficients(self) -> bool:
+        """Whether ``A`` may vary in time."""
+        return any(formula.varies_in_time for formula in self.coefficients)
+
+    @property
+    def has_constant_stencil(self) -> bool:
+        """Whether ``A`` is one stencil, which is found without any array of the grid's size."""
+        is_constant = all(formula.number is not None for formula in self.coefficients)
+        return is_constant and self.structured is not None
+
+    @property
+    def can_be_assembled(self) -> bool:
+        """Whether ``operator`` can hold ``A``, by its structure or entry by entry."""
+        is_small = len(self.rates) * self.domain.grid.points <= MAX_UNKNOWNS
+        return not self.has_timed_coefficients and (is_small or self.structured is not None)
 
     def forcing(
         self, times: Any, with_sources: bool = True, with_boundaries: bool = True
@@ -60,7 +96,7 @@ class LinearEquation:
     @cached_property
     def structured(self) -> GridOperator | None:
         """``A`` as stencils, if it can be held on a grid of any size."""
-        if len(self.rates) > 1:
+        if len(self.rates) > 1 or self.has_timed_coefficients:
             return None
         return structured_operator(self.domain, self.rates[0], self.conditions[0])
 
@@ -125,9 +161,9 @@ class LinearEquation:
 
     @property
     def varies_in_time(self) -> bool:
-        """Whether ``b`` may."""
+        """Whether ``A`` or ``b`` may."""
         formulas = [*self.sources, *(each.formula for each in self.boundary_values)]
-        return any(formula.varies_in_time for formula in formulas)
+        return self.has_timed_coefficients or any(formula.varies_in_time for formula in formulas)
 
     @property
     def plain_source(self) -> Formula | None:

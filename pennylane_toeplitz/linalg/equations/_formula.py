@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,11 +18,18 @@ class Points(NamedTuple):
     t: Any = 0.0
     sampled: Callable[[np.ndarray], Any] = np.asarray
     """It gives the values here of an array that is known at the cell centres."""
+    parameters: Any = ()
+    """The values of the trainable constants, as one flat array."""
 
 
 def narrowed(values: Any) -> Any:
     """The values, as real ones if no imaginary part is left."""
     return np.real(values) if np.iscomplexobj(values) and not np.any(np.imag(values)) else values
+
+
+def added(*values: Any) -> Any:
+    """The sum of the arguments."""
+    return reduce(operator.add, values)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +46,13 @@ class Formula:
     """The steps of one evaluation."""
     order: int = 0
     """That of the highest derivative in it."""
+    is_trainable: bool = False
+    """Whether it reads the parameters of its points."""
+    function: Any = None
+    arguments: tuple[Formula, ...] = ()
+    """What it was made of, if it is a function of other formulas."""
+    operation: str = ""
+    """That function's name, or ``"coordinate"``."""
 
     @classmethod
     def of_number(cls, value: complex) -> Formula:
@@ -47,7 +63,9 @@ class Formula:
     @classmethod
     def of_coordinate(cls, axis: int) -> Formula:
         """The position along an axis."""
-        return cls(lambda points: points.coordinates[axis], frozenset([axis]))
+        return cls(
+            lambda points: points.coordinates[axis], frozenset([axis]), operation="coordinate"
+        )
 
     @classmethod
     def of_samples(cls, array: np.ndarray) -> Formula:
@@ -56,6 +74,18 @@ class Formula:
         if not axes:
             return cls.of_number(array.item())
         return cls(lambda points: points.sampled(array), axes, is_sampled=True)
+
+    @classmethod
+    def of_parameters(cls, places: np.ndarray) -> Formula:
+        """The parameters with these numbers: one, or an array that broadcasts to the grid."""
+        axes = frozenset(axis for axis, size in enumerate(places.shape) if size > 1)
+
+        def evaluate(points: Points) -> Any:
+            if axes:
+                return points.sampled(points.parameters[places])
+            return points.parameters[places.item()]
+
+        return cls(evaluate, axes, is_sampled=bool(axes), is_trainable=True)
 
     @classmethod
     def of(cls, function: Callable[..., Any], *arguments: Formula) -> Formula:
@@ -74,12 +104,16 @@ class Formula:
             any(each.is_sampled for each in arguments),
             1 + sum(each.size for each in arguments),
             max(each.order for each in arguments),
+            any(each.is_trainable for each in arguments),
+            function,
+            arguments,
+            getattr(function, "__name__", ""),
         )
 
     @property
     def number(self) -> complex | None:
         """Its one value, if it is a constant."""
-        if self.axes or self.varies_in_time or self.is_sampled:
+        if self.axes or self.varies_in_time or self.is_sampled or self.is_trainable:
             return None
         return self.evaluate(Points(())).item()
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import reduce
+from functools import reduce, wraps
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,6 +25,7 @@ class Function(NamedTuple):
 def of_reals(function: Callable[..., Any], name: str) -> Callable[..., Any]:
     """A function that refuses complex values, for which NumPy fails or invents an order."""
 
+    @wraps(function)
     def checked(*arguments: Any) -> Any:
         values = [narrowed(each) if isinstance(each, np.ndarray) else each for each in arguments]
         if any(isinstance(each, np.ndarray | complex) and np.iscomplexobj(each) for each in values):
@@ -43,6 +44,22 @@ def where(condition: Any, chosen: Any, otherwise: Any) -> Any:
     return np.where(condition != 0, chosen, otherwise)
 
 
+def _largest(*values: Any) -> Any:
+    return reduce(np.maximum, values)
+
+
+def _smallest(*values: Any) -> Any:
+    return reduce(np.minimum, values)
+
+
+def _cot(x: Any) -> Any:
+    return 1 / np.tan(x)
+
+
+def _sech(x: Any) -> Any:
+    return 1 / np.cosh(x)
+
+
 def _logarithm(x: Any, base: Any = None) -> Any:
     return np.log(x) if base is None else np.log(x) / np.log(base)
 
@@ -59,8 +76,8 @@ _AS_IN_SYMPY = {
     "re": "real",
     "im": "imag",
 }
-_LARGEST = Function(lambda *values: reduce(np.maximum, values), 2, math.inf)
-_SMALLEST = Function(lambda *values: reduce(np.minimum, values), 2, math.inf)
+_LARGEST = Function(_largest, 2, math.inf)
+_SMALLEST = Function(_smallest, 2, math.inf)
 
 _FUNCTIONS: dict[str, Function] = {
     **{name: Function(getattr(np, name)) for name in _AS_IN_NUMPY.split()},
@@ -70,8 +87,8 @@ _FUNCTIONS: dict[str, Function] = {
     **dict.fromkeys(("Max", "max", "maximum"), _LARGEST),
     **dict.fromkeys(("Min", "min", "minimum"), _SMALLEST),
     **dict.fromkeys(("Mod", "mod"), Function(np.mod, 2, 2)),
-    "cot": Function(lambda x: 1 / np.tan(x)),
-    "sech": Function(lambda x: 1 / np.cosh(x)),
+    "cot": Function(_cot),
+    "sech": Function(_sech),
     "erf": Function(special.erf),
     "erfc": Function(special.erfc),
     "hypot": Function(np.hypot, 2, 2),

@@ -209,7 +209,7 @@ def _pointwise(function: Callable[..., Any], *values: Value) -> Formula:
 def _quotient(numerator: Value, divisor: Value) -> Value:
     if isinstance(numerator, Formula):
         return _pointwise(np.divide, numerator, divisor)
-    reciprocal = _pointwise(lambda values: 1 / values, divisor)
+    reciprocal = _pointwise(np.divide, ONE, divisor)
     _require_moderate(reciprocal)
     return product(reciprocal, numerator)
 

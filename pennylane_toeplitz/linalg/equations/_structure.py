@@ -21,10 +21,11 @@ from ..operators._laplacian_powers import composed
 from ..operators._operator import GridOperator, Term, along, flux_terms
 from ..operators._stencil import Stencil
 from ._conditions import Condition, Ends
-from ._domain import Domain
+from ._domain import MAX_UNKNOWNS, Domain
 from ._formula import Formula
 from ._tree import Difference, Field, Node, addends
 
+_MAX_AXES = 3  # of the constructions that use this structure
 _HALF = Fraction(1, 2)
 _BANDS: dict[str, dict[int, Fraction | int]] = {
     "central": {-1: -_HALF, 1: _HALF},
@@ -81,6 +82,8 @@ def _difference(node: Difference, domain: Domain, axes: Sequence[Axis]) -> _Part
     inner, faces = _parts(node.argument, domain, axes)
     if faces or not _takes_own_ghosts(inner, node.axis) or node.conductivity.axes - {node.axis}:
         raise _Unstructured
+    if node.conductivity.axes and axes[node.axis].points > MAX_UNKNOWNS:
+        raise _Unstructured
     conductivity = domain.at_faces(node.conductivity, node.axis).ravel()
     if (conductivity != conductivity[0]).any():
         if inner.off_diagonal():
@@ -112,6 +115,8 @@ def _parts(node: Node, domain: Domain, axes: Sequence[Axis]) -> _Parts:
 
 def structured_operator(domain: Domain, rate: Node, ends: Sequence[Ends]) -> GridOperator | None:
     """The operator of one field's rate, if it has that structure."""
+    if len(ends) > _MAX_AXES:
+        return None
     try:
         axes = tuple(map(_axis, domain.grid.axes, ends))
         stencil, faces = _parts(rate, domain, axes)

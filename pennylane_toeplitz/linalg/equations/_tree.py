@@ -5,16 +5,18 @@ A part that holds no field is a ``Formula``, and every other part is a ``Linear`
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Literal
 
 from ._conditions import Ends
-from ._formula import ONE, ZERO, Formula
+from ._formula import ONE, ZERO, Formula, added
 
 DifferenceKind = Literal["central", "forward", "backward", "second"]
+
+FIRST_DIFFERENCES = {"central": (0.5, 0.5), "backward": (1.0, 0.0), "forward": (0.0, 1.0)}
+"""The weights of the backward and the forward difference in each."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,13 +106,22 @@ def fields_in(node: Node) -> list[int]:
     return sorted({each.number for each in walk(node) if isinstance(each, Field)})
 
 
+def coefficients_in(node: Node) -> Iterator[Formula]:
+    """The formulas that multiply a field."""
+    for each in walk(node):
+        if isinstance(each, Scaled):
+            yield each.factor
+        elif isinstance(each, Difference):
+            yield each.conductivity
+
+
 def summed(parts: Sequence[Node]) -> Node:
     """The sum, with all its formulas as one."""
     linear = [part for part in parts if isinstance(part, Linear)]
     formulas = [part for part in parts if isinstance(part, Formula)] or [ZERO]
     data = formulas[0]
     if len(formulas) > 1:
-        data = Formula.of(lambda *values: reduce(operator.add, values), *formulas)
+        data = Formula.of(added, *formulas)
     kept: list[Node] = [*linear, data] if data.number != 0 or not linear else [*linear]
     return kept[0] if len(kept) == 1 else Sum(tuple(kept))
 

@@ -32,7 +32,6 @@ from ._names import entries, formula_parser, identifier, read_constant
 from ._placing import is_field
 
 MAX_FIELDS = 64
-MAX_AXES = 3
 _CHECKED_UNKNOWNS = 2**16  # up to here the equation is evaluated at once, so that errors come early
 
 
@@ -76,10 +75,6 @@ def _comparable(value: Any) -> Any:
 
 
 def _domain(grid: Grid) -> Domain:
-    if len(grid.shape) > MAX_AXES:
-        raise ValueError(
-            f"grid has {len(grid.shape)} axes, but an equation may have {MAX_AXES}. Use fewer."
-        )
     boundaries = ["periodic" if wraps else "open" for wraps in grid.periodic]
     axes = tuple(map(_grid.Axis, grid.shape, grid.lengths, boundaries))
     return Domain(_grid.Grid(axes), grid.axes, tuple(low for low, _ in grid.bounds))
@@ -94,8 +89,8 @@ class PDE:
         rhs: the rate of each field, by its name. A bare text is the rate of ``u``. It may use the
             coordinates, ``t``, ``I``, ``pi``, the usual functions, and the operators ``laplace``,
             ``gradient``, ``divergence``, ``dot``, ``d_dx``, ``d_dx_forward``, ``d_dx_backward``
-            and ``d2_dx2``. Only sources and boundary values may depend on ``t``.
-        grid: a :class:`Grid` of one to three axes, or a Cartesian grid of py-pde.
+            and ``d2_dx2``.
+        grid: a :class:`Grid`, or a Cartesian grid of py-pde.
         bc: a boundary condition for all sides, or a dict with the keys ``"x-"``, ``"x+"``, ``"x"``
             and ``"*"``. A condition is :class:`Dirichlet`, :class:`Neumann`, :class:`Robin` or
             :class:`Walls`, or one of py-pde's, such as ``{"value": "sin(t)"}``. A key that is a
@@ -172,12 +167,11 @@ class PDE:
         return tuple(self._rhs)
 
     def matrix(self, t: float = 0.0) -> sparse.csr_array:
-        """:math:`A` as a SciPy sparse array, which is the same at every time.
+        """:math:`A` as a SciPy sparse array at a time.
 
         The field is the most significant index, and the axes follow in C order.
         """
-        real(t, "t")
-        return self._equation.matrix.copy()
+        return self._equation.matrix_at(real(t, "t")).copy()
 
     def forcing(self, t: float = 0.0) -> np.ndarray:
         """:math:`b` at a time, as a flat array: the sources, and what the boundary values add."""
