@@ -248,6 +248,14 @@ class Circuit:
         for circuit, count in [(self, 1), *bodies]:
             yield [step for step in circuit.steps if isinstance(step, Gate)], count
 
+    def tally(self, key: Callable[[Gate], _Derived]) -> Counter[_Derived]:
+        """How many gates have each value of a key. Phases are left out."""
+        total = Counter[_Derived]()
+        for gates, uses in self.stored_gates():
+            for value, count in Counter(key(gate) for gate in gates if gate.wires).items():
+                total[value] += uses * count
+        return total
+
     def written_out(
         self, convert: Callable[[Sequence[Gate], int], Iterable[_Derived]]
     ) -> list[_Derived]:

@@ -80,8 +80,12 @@ def gate_matrix(kind: str, angle: float) -> NDArray[Any]:
 
 def global_phase(circuit: Circuit) -> complex:
     """The factor that the circuit's ``PHASE`` gates contribute."""
-    angles = np.array([gate.angle for gate in circuit.gates if gate.kind == "PHASE"], float)
-    return complex(np.exp(1j * angles).prod())
+    factor = 1 + 0j
+    for gates, uses in circuit.stored_gates():
+        angles = np.array([gate.angle for gate in gates if gate.kind == "PHASE"], float)
+        once = complex(np.exp(1j * angles).prod())
+        factor *= once if uses == 1 else cmath.exp(1j * uses * cmath.phase(once))
+    return factor
 
 
 def _multiplexer(run: Sequence[Gate], controls: Sequence[int], axis: str) -> Block:
@@ -128,7 +132,7 @@ def _about_one_axis(run: Sequence[Gate]) -> Iterator[tuple[str, Sequence[Gate]]]
     yield kind, run[start:]
 
 
-def _with_multiplexers(gates: Iterable[Gate], size: int, speed: Speed) -> list[Factor]:
+def _with_multiplexers(gates: Iterable[Gate], size: int, speed: Speed, uses: int) -> list[Factor]:
     factors: list[Factor] = []
     for _, group in groupby((gate for gate in gates if gate.wires), lambda gate: gate.wires[-1]):
         on_target = list(group)
@@ -138,7 +142,7 @@ def _with_multiplexers(gates: Iterable[Gate], size: int, speed: Speed) -> list[F
         for axis, run in _about_one_axis(on_target):
             controls = sorted({gate.wires[0] for gate in run if gate.kind == "CNOT"})
             rows = 2 ** (len(controls) + 1)
-            time = _TABLE_TIME + _TABLE_ROW_TIME * rows + speed.of_block(size)
+            time = (_TABLE_TIME + _TABLE_ROW_TIME * rows) / uses + speed.of_block(size)
             is_quicker = time < len(run) * (speed.gate_call + speed.gate * size)
             if axis in ROTATION_KINDS and is_quicker and rows <= _MOST_ROWS_A_GATE * len(run):
                 factors.append(_multiplexer(run, controls, axis))
@@ -200,15 +204,18 @@ def _runs_within(factors: Sequence[Factor], width: int) -> Iterator[tuple[list[F
     yield run, wires
 
 
-def fused(gates: Iterable[Gate], size: int, speed: Speed) -> list[Factor]:
-    """The same unitary up to its ``PHASE`` gates, as few factors for ``size`` amplitudes."""
-    factors = _with_multiplexers(gates, size, speed)
+def fused(gates: Iterable[Gate], size: int, speed: Speed, uses: int = 1) -> list[Factor]:
+    """The same unitary up to its ``PHASE`` gates, as few factors for ``size`` amplitudes.
+
+    The factors run ``uses`` times, which share the time that it takes to make them.
+    """
+    factors = _with_multiplexers(gates, size, speed, uses)
     for width in _BLOCK_WIRES:
         runs, factors = _runs_within(factors, width), []
         for run, wires in runs:
             rows = 2 ** len(wires)
             is_worthwhile = len(run) > 1 and (
-                _NUMPY.of(run, rows**2) + speed.of_block(size, rows) < speed.of(run, size)
+                _NUMPY.of(run, rows**2) / uses + speed.of_block(size, rows) < speed.of(run, size)
             )
             factors += [product(run, sorted(wires))] if is_worthwhile else run
     return factors

@@ -99,9 +99,8 @@ def require_listable(gates: int) -> None:
     """Refuse to write out the repeats of a circuit of so many gates if that passes the limit."""
     if gates > MAX_GATES:
         raise Infeasible(
-            f"The circuit has {gates:,} gates, past the limit of {MAX_GATES:,} for decomposing or "
-            "simulating it. pt.cost, pt.explain and qml.estimator.estimate still count it. To run "
-            "it, raise epsilon, or use a shorter t or fewer steps"
+            f"it has {gates:,} gates, past the limit of {MAX_GATES:,} for a flat list; raise "
+            "epsilon, or use a shorter t or fewer steps"
         )
 
 

@@ -11,8 +11,8 @@ from ..circuits._circuit import Circuit, Gate
 from ..circuits._control import controlled
 from ..circuits._encoding import Encoding
 from ..circuits._peephole import peephole
-from ..linalg._grounds import Grounds
-from ..linalg._limits import MAX_GATES, Infeasible, require_gates, require_within
+from ..linalg._grounds import Grounds, allowing
+from ..linalg._limits import MAX_GATES, Infeasible, require_gates, require_listable, require_within
 from ._advice import tried_advice
 from ._cost_bound import CostBound
 from ._pool import AncillaPool, PoolTooSmall
@@ -47,7 +47,8 @@ def checked_candidates(problem: Problem, num_flags: int | None = None) -> list[C
 
     def checked(candidate: Candidate) -> Candidate:
         def build(pool: AncillaPool, bound: CostBound) -> Encoding:
-            encoding = candidate.build(pool, bound)
+            with allowing(problem.precompute):
+                encoding = candidate.build(pool, bound)
             require_within(problem.tolerance, encoding.subnormalization, encoding.error)
             if num_flags is not None and len(encoding.flags) > num_flags:
                 raise Infeasible("its new parameters need more flags; build a new operation")
@@ -55,7 +56,8 @@ def checked_candidates(problem: Problem, num_flags: int | None = None) -> list[C
 
         return candidate._replace(build=build)
 
-    candidates = problem.candidates()
+    with allowing(problem.precompute):
+        candidates = problem.candidates()
     return [checked(each) for each in candidates if problem.method in ("auto", each.method)]
 
 
@@ -147,9 +149,21 @@ class CompiledCircuit:
 
         return circuit.rewritten(finished)
 
+    def require_listable(self) -> None:
+        """Refuse to decompose or simulate repeats that add up to more gates than the limit."""
+        try:
+            if not self.circuit.is_flat:
+                require_listable(self.circuit.num_gates)
+        except Infeasible as reason:
+            raise ValueError(
+                f"{self.name} cannot be decomposed or simulated: {reason}. pt.cost, pt.explain "
+                "and qml.estimator.estimate still count it as it is."
+            ) from None
+
     @property
     def gates(self) -> list[Gate]:
         """The same as a flat list, which is refused past the limit on gates."""
+        self.require_listable()
         return self.circuit.gates
 
     def min_ancillas(self) -> int:

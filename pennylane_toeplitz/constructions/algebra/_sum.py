@@ -157,7 +157,9 @@ class WeightedSum:
             circuit = self._circuit(place, flags, pool)
             for wire in index:
                 circuit = controlled(circuit, wire)
-                bound.expect(circuit.cnots, math.fsum(self._sizes))
+                bound.expect(
+                    circuit.cnots, math.fsum(self._sizes), is_stored_once=not circuit.is_flat
+                )
             digits = f"{place:0{len(index)}b}"
             zeros = [wire for wire, digit in zip(index, digits, strict=True) if digit == "0"]
             parts.append(conjugate(Circuit().x(*zeros), circuit))

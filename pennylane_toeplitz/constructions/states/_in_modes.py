@@ -17,7 +17,7 @@ _MAX_FILTER_WORK = 2**28  # gates times amplitudes, which takes a few seconds
 def _filter_values(diagonal: Encoding, register: Sequence[int]) -> np.ndarray:
     """What the gates of a diagonal multiply each value of the register by."""
     wires = [*sorted(diagonal.circuit.used_wires() - set(register)), *register]
-    if 2 ** len(wires) * (1 + len(diagonal.circuit.gates)) > _MAX_FILTER_WORK:
+    if 2 ** len(wires) * (1 + diagonal.circuit.num_gates) > _MAX_FILTER_WORK:
         raise Infeasible("its filter is too large to tabulate")
     ones = np.zeros((2 ** len(wires), 1))
     ones[: 2 ** len(register)] = 1

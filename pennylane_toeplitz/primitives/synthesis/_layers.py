@@ -140,4 +140,4 @@ def from_steps(steps: Sequence[Step], wires: Sequence[int]) -> Circuit:
 
 def gate_rounding(circuit: Circuit) -> float:
     """What rounding adds to a circuit's error, each gate rounding independently of the others."""
-    return ROUNDING * math.sqrt(len(circuit.gates))
+    return ROUNDING * math.sqrt(circuit.num_gates)

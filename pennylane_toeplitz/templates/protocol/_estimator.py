@@ -13,7 +13,7 @@ from typing import Any
 import pennylane.estimator as qre
 from pennylane.exceptions import ResourcesUndefinedError
 
-from ...circuits._circuit import ROTATION_KINDS
+from ...circuits._circuit import ROTATION_KINDS, Circuit
 from ...planning._compiled import CompiledCircuit
 
 _GATES = {"CNOT": qre.CNOT, "H": qre.Hadamard, "X": qre.X, "RY": qre.RY, "RZ": qre.RZ}
@@ -33,6 +33,11 @@ def multiple_of_t_angle(angle: Any) -> int | None:
         return None
     multiple = round(angle / (math.pi / 4))
     return multiple % 8 if abs(angle - multiple * math.pi / 4) <= _ANGLE_ROUNDING else None
+
+
+def tally_of_gates(circuit: Circuit) -> Counter[tuple[str, int | None]]:
+    """How many gates there are of each kind and each :func:`multiple_of_t_angle`."""
+    return circuit.tally(lambda gate: (gate.kind, multiple_of_t_angle(gate.angle)))
 
 
 class _ExactRotation(qre.ResourceOperator):
@@ -103,8 +108,7 @@ class Counted(qre.ResourceOperator):
 
     @classmethod
     def resource_decomp(cls, circuit: CompiledCircuit) -> list[qre.GateCount]:
-        gates = (gate for gate in circuit.gates if gate.kind != "PHASE")
-        tally = Counter((gate.kind, multiple_of_t_angle(gate.angle)) for gate in gates)
+        tally = tally_of_gates(circuit.circuit)
         return [qre.GateCount(_resource_of(*gate), count) for gate, count in tally.items()]
 
     @classmethod

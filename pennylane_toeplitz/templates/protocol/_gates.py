@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import copy
 import math
-from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from fractions import Fraction
 from typing import Any
@@ -34,9 +33,15 @@ _SMALL_PHASE = 100.0
 
 def _phases(circuit: CompiledCircuit) -> tuple[float, list[Any]]:
     """The constant part of the global phase, and its trainable terms."""
-    angles = [gate.angle for gate in circuit.gates if gate.kind == "PHASE"]
-    constants = [angle for angle in angles if isinstance(angle, float)]
-    trainable = [angle for angle in angles if not isinstance(angle, float)]
+    constants: list[float] = []
+    trainable: list[Any] = []
+    for gates, uses in circuit.circuit.stored_gates():
+        angles = [gate.angle for gate in gates if gate.kind == "PHASE"]
+        own = [angle for angle in angles if isinstance(angle, float)]
+        constants += (
+            own if uses == 1 else [reduced_angle(uses * sum(map(Fraction, own), Fraction()))]
+        )
+        trainable += [angle * uses for angle in angles if not isinstance(angle, float)]
     total = math.fsum(constants)
     if abs(total) <= _SMALL_PHASE:
         return math.remainder(total, 2 * math.pi), trainable
@@ -45,12 +50,12 @@ def _phases(circuit: CompiledCircuit) -> tuple[float, list[Any]]:
 
 
 def _place(circuit: CompiledCircuit, is_sorted: bool) -> PhasePlace:
-    return phase_place(circuit.gates, circuit.width, is_sorted)
+    return phase_place(circuit.circuit.steps, circuit.width, is_sorted)
 
 
 def gate_counts(circuit: CompiledCircuit, is_sorted: bool) -> dict[type[Operator], int]:
     """How many gates of each kind :func:`native_gates` gives."""
-    tally = Counter(gate.kind for gate in circuit.gates if gate.kind != "PHASE")
+    tally = circuit.circuit.tally(lambda gate: gate.kind)
     place = _place(circuit, is_sorted)
     if place.is_needed or any(_phases(circuit)):
         tally.update(counts_of_phase_pieces(len(place.wires)))
@@ -65,6 +70,7 @@ def native_gates(
     phase_gates: Callable[[Any, Sequence[Hashable]], list[Operator]] = phase_pieces,
 ) -> list[Operator]:
     """The gates, their trainable angles computed from the data. They are made in their order."""
+    gates = circuit.gates
     value = Evaluator(as_parameters(data))
     labels = list(wires)
     fixed, trainable = _phases(circuit)
@@ -80,7 +86,7 @@ def native_gates(
     known_wires: dict[tuple[int, ...], Wires] = {}
     known_cnots: dict[tuple[int, ...], Operator] = {}
     may_copy = not qml.capture.enabled()  # capture records only what a constructor makes
-    for kind, numbers, angle, _ in circuit.gates:
+    for kind, numbers, angle, _ in gates:
         if kind == "PHASE":
             continue
         if kind == "CNOT" and numbers in known_cnots:  # a copy takes a seventh of the time

@@ -263,7 +263,7 @@ class PlannedOperation(Operation):
             raise qml.exceptions.PowUndefinedError(
                 f"{self.name} has only integer powers; got {z}. Scale t instead, if it has one."
             )
-        if abs(z) * max(len(self._current.gates), 1) > MAX_GATES:
+        if abs(z) * max(self._current.circuit.num_stored, 1) > MAX_GATES:
             raise ValueError(
                 f"{self.name} repeated {abs(z):,} times is past the limit of {MAX_GATES:,} gates. "
                 "Scale its own t or power instead."

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import pennylane as qml
 from pennylane.operation import Operator
 
-from ...circuits._circuit import Gate
+from ...circuits._circuit import Step
 from ._recording import unrecorded
 
 # Under controls and in adjoint differentiation, default.qubit makes a dense matrix of any gate.
@@ -36,15 +36,15 @@ def are_sorted_by_devices(wires: Sequence[Hashable]) -> bool:
     return all(isinstance(wire, int) for wire in wires) and set(wires) == set(range(len(wires)))
 
 
-def phase_place(gates: Sequence[Gate], num_wires: int, is_sorted: bool) -> PhasePlace:
+def phase_place(steps: Sequence[Step], num_wires: int, is_sorted: bool) -> PhasePlace:
     """Where the global phase restores the order of the wires.
 
     If the gates first use their wires in order, it comes last, on the idle wires. Otherwise it
     comes first, on the leading wires.
     """
     first_use: dict[int, int] = {}
-    for gate in gates:
-        for wire in gate.wires:
+    for step in steps:
+        for wire in step.wires:
             first_use.setdefault(wire, len(first_use))
         if len(first_use) == num_wires:
             break

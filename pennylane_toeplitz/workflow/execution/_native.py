@@ -78,13 +78,18 @@ def _with_smooth_preparations(operations: Iterable[Operator]) -> Iterator[Operat
 
 
 @qml.QueuingManager.stop_recording()
-def lower(operations: Iterable[Operator]) -> tuple[list[Operator], Any]:
-    """Native gates, and the angle of the ``GlobalPhase`` that they leave out."""
+def lower(
+    operations: Iterable[Operator], is_kept: Callable[[Operator], bool] = lambda _: False
+) -> tuple[list[Operator], Any]:
+    """Native gates, and the angle of the ``GlobalPhase`` that they leave out.
+
+    The operators for which ``is_kept`` holds stay among the gates as they are.
+    """
     # The graph's search is far slower, and would make gate counts depend on a global switch.
     with qml.decomposition.toggle_graph_ctx(False):
         [tape], _ = qml.devices.preprocess.decompose(
             QuantumScript(_with_smooth_preparations(operations)),
-            stopping_condition=_is_native,
+            stopping_condition=lambda op: _is_native(op) or is_kept(op),
             decomposer=_one_step,
             skip_initial_state_prep=False,
             name="a device with only CNOT and one-qubit gates",

@@ -71,8 +71,11 @@ def as_run_on(device: Any, program: Program) -> Program:
 
 
 def _factors(program: Program) -> Sequence[Factor]:
-    gates = program.circuit.gates
-    return fused(gates, 2**program.num_wires, _LIGHTNING) if program.may_fuse else gates
+    """The gates, or what they fuse into. A repeated body is fused once."""
+    if not program.may_fuse:
+        return program.circuit.gates
+    size = 2**program.num_wires
+    return program.circuit.written_out(lambda gates, uses: fused(gates, size, _LIGHTNING, uses))
 
 
 def operations_of(
@@ -93,8 +96,10 @@ def operations_of(
     made: dict[Any, Operator] = {}  # making a gate takes as long as applying it to 2**15 amplitudes
     for gate in _factors(program):
         if isinstance(gate, Block):
-            place = Wires([wires[number] for number in gate.wires])
-            operations.append(qml.QubitUnitary(gate.matrix.astype(complex), place))
+            if id(gate) not in made:
+                place = Wires([wires[number] for number in gate.wires])
+                made[id(gate)] = qml.QubitUnitary(gate.matrix.astype(complex), place)
+            operations.append(made[id(gate)])
             continue
         if gate.kind == "PHASE":
             continue

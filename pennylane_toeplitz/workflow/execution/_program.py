@@ -127,11 +127,15 @@ def tally_of(
 def program_of(op: BlockEncoding) -> Program:
     """The circuit of an operation at its present parameters. Its system wires are kept."""
     value = Evaluator(as_parameters(op.data))
-    gates = op.resource_params["circuit"].gates
-    circuit = Circuit(
-        gate if type(gate.angle) is float else Gate(gate.kind, gate.wires, float(value(gate.angle)))
-        for gate in gates
-    )
+    compiled = op.resource_params["circuit"]
+    compiled.require_listable()
+
+    def evaluated(gate: Gate) -> Gate:
+        if type(gate.angle) is float:
+            return gate
+        return Gate(gate.kind, gate.wires, float(value(gate.angle)))
+
+    circuit = compiled.circuit.rewritten(lambda gates: map(evaluated, gates))
     system = range(len(op.ancilla_wires), len(op.wires))
     return Program(circuit, len(op.wires), system, system, op.wires.tolist())
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise, takewhile
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
 import pennylane as qml
 
-from ...circuits._circuit import Circuit
+from ...circuits._circuit import Circuit, Repeat, Step
 from ...linalg._memory import require_memory
 from ...linalg._warnings import warn
 from ...linalg.tensor_trains._train import safe_norm
@@ -79,7 +79,7 @@ def work_of(num_gates: int, num_wires: int) -> int:
 
 
 def _work(program: Program) -> int:
-    return work_of(len(program.circuit.gates), program.num_wires)
+    return work_of(program.circuit.num_gates, program.num_wires)
 
 
 def uses_mps(device: Device | None, num_wires: int, num_input_wires: int = 0) -> bool:
@@ -126,7 +126,7 @@ def _as_mps(program: Program, device: Device | None, bar: Progress) -> Branch | 
     if not uses_mps(device, program.num_wires, _num_input_wires(program)):
         if device is None and _work(program) > HOURS:
             raise ValueError(
-                f"Simulating {len(program.circuit.gates):,} gates on {program.num_wires} wires "
+                f"Simulating {program.circuit.num_gates:,} gates on {program.num_wires} wires "
                 f"takes hours. Use fewer points or a larger epsilon, or insist with "
                 f'device="{DEFAULT_DEVICE}".'
             )
@@ -139,24 +139,41 @@ def _as_mps(program: Program, device: Device | None, bar: Progress) -> Branch | 
         return None
 
 
+def _stages(circuit: Circuit, count: int) -> list[Circuit]:
+    """At most so many parts of about equal length. A repeat is cut only between its bodies."""
+    length = -(-circuit.num_gates // count)
+    stages: list[list[Step]] = [[] for _ in range(count)]
+    done = 0
+    for step in circuit.steps:
+        if not isinstance(step, Repeat):
+            stages[done // length].append(step)
+            done += 1
+            continue
+        size, left = step.body.circuit.num_gates, step.count
+        while left:
+            taken = min(left, -(-(length - done % length) // size))
+            stages[done // length].append(Repeat(step.body, taken))
+            done, left = done + taken * size, left - taken
+    return [Circuit(steps) for steps in stages if steps]
+
+
 def _last_stage(program: Program, device: Device, bar: Progress) -> Program:
     """Run all but the end of a long program in stages, which the bar can count.
 
     A stage holds only the wires met so far. Most gates of a solver act on a small register.
     """
-    gates = program.circuit.gates
-    num_stages = min(_MAX_STAGES, len(gates) // _MIN_STAGE_GATES)
+    num_stages = min(_MAX_STAGES, program.circuit.num_gates // _MIN_STAGE_GATES)
     if device != DEFAULT_DEVICE or _work(program) < _SEVERAL_SECONDS or num_stages < 2:
         return program
     copies = _STAGE_COPIES * BYTES_PER_AMPLITUDE * 2**program.num_wires
     if not _fits(device, program.num_wires, besides=copies):
         return program
 
-    starts = [len(gates) * stage // num_stages for stage in range(num_stages)]
+    *stages, last = _stages(program.circuit, num_stages)
     state = program.input
-    for start, stop in bar.over(list(pairwise(starts))):
-        state = state_after(Circuit(gates[start:stop]), state)
-    return replace(program, circuit=Circuit(gates[starts[-1] :]), input=state, labels=())
+    for stage in bar.over(stages):
+        state = state_after(stage, state)
+    return replace(program, circuit=last, input=state, labels=())
 
 
 def _for_device(program: Program, device: Device) -> Program:

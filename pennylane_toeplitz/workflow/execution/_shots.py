@@ -76,6 +76,6 @@ def tallies_on(device: Any, programs: Sequence[Program], shares: Sequence[int]) 
     tallies = []
     for place, (program, truncation) in enumerate(zip(programs, truncations, strict=True)):
         parts = [part for part, (own, _) in zip(found, runs, strict=True) if own == place]
-        rounding = rounding_on(device, len(program.circuit.gates) + 1)  # loading rounds once too
+        rounding = rounding_on(device, program.circuit.num_gates + 1)  # loading rounds once too
         tallies.append(tally_of(program, parts, truncation, rounding))
     return tallies

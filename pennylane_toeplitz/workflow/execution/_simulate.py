@@ -137,7 +137,7 @@ def _all_columns(program: Program) -> NDArray[np.complex128]:
     num_pairs = min(num_system_wires, max(0, _BATCH_WIRES - program.num_wires))
     num_wires = program.num_wires + num_pairs
     require_state(DEFAULT_DEVICE, num_wires, besides=BYTES_PER_AMPLITUDE * size**2)
-    num_gates = len(program.circuit.gates)
+    num_gates = program.circuit.num_gates
     if num_gates * size * 2**program.num_wires > HOURS:
         raise ValueError(
             f"block_matrix would run {num_gates:,} gates on {program.num_wires} wires for each of "

@@ -109,7 +109,7 @@ def phases_for(is_real: bool) -> list[float]:
 
 def _program(reduced: Reduced, circuit: Circuit) -> Program:
     wires = range(len(reduced.wires))
-    return Program(Circuit(peephole(circuit.gates)), len(wires), reduced.outputs, wires)
+    return Program(circuit.rewritten(peephole), len(wires), reduced.outputs, wires)
 
 
 def without_reference(reduced: Reduced, load: Loading = loading_on_a_line) -> Experiment:

@@ -96,7 +96,7 @@ def closed(program: Program, selector: int, angles: Sequence[float]) -> list[Pro
     programs = []
     for angle in angles:
         closing = Circuit().phase_shift(math.remainder(angle, 2 * math.pi), selector).h(selector)
-        circuit = Circuit(peephole(program.circuit.gates + closing.gates))
+        circuit = Circuit(program.circuit.steps + closing.steps).rewritten(peephole)
         kept = [selector, *program.kept]
         programs.append(replace(program, circuit=circuit, num_wires=selector + 1, kept=kept))
     return programs

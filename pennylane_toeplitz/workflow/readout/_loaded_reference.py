@@ -73,7 +73,7 @@ def loaded_reference(reduced: Reduced, entries: NDArray[Any]) -> LoadedReference
     The selector is the wire after the circuit's.
     """
     num_wires = len(reduced.wires)
-    if 2**num_wires * len(reduced.vector) * (1 + len(reduced.circuit.gates)) > _MAX_WORK:
+    if 2**num_wires * len(reduced.vector) * (1 + reduced.circuit.num_gates) > _MAX_WORK:
         return None
     matrix = np.real_if_close(_matrix(reduced))
     leading = np.linalg.svd(np.hstack([matrix.real, matrix.imag])[entries], full_matrices=False).U

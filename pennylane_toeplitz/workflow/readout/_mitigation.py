@@ -80,12 +80,12 @@ def _scores(program: Program, is_signed: bool) -> NDArray[Any]:
 
 
 def _require_simulable(program: Program) -> None:
-    work = _CALIBRATIONS * 2**program.num_wires * len(program.circuit.gates)
+    work = _CALIBRATIONS * 2**program.num_wires * program.circuit.num_gates
     remedy = "Use fewer points or cells, or a larger epsilon, or leave mitigate out."
     if program.num_wires > _MAX_WIRES or work > _MAX_WORK:
         raise ValueError(
             "mitigate=True simulates its calibration circuits, and cannot for "
-            f"{len(program.circuit.gates):,} gates on {program.num_wires} wires. {remedy}"
+            f"{program.circuit.num_gates:,} gates on {program.num_wires} wires. {remedy}"
         )
     size = _BYTES_A_SCORE * 2 ** (program.num_wires + program.num_result_wires)
     require_memory(size, f"mitigate=True on {program.num_wires} wires", remedy)
@@ -105,7 +105,7 @@ def _calibration_inputs(
 
     It returns their angles on all wires, and their noiseless parities.
     """
-    affordable = _CANDIDATE_WORK // (len(needs) * (1 + len(program.circuit.gates)))
+    affordable = _CANDIDATE_WORK // (len(needs) * (1 + program.circuit.num_gates))
     count = min(max(affordable, _CALIBRATIONS), _CANDIDATES)
     angles = np.random.default_rng(0).uniform(-np.pi, np.pi, (count, program.num_wires))
     angles *= np.isin(range(program.num_wires), wires)
@@ -236,7 +236,7 @@ class Damping:
 
 
 def _flipped(program: Program) -> Program:
-    return replace(program, circuit=Circuit(program.circuit.gates).x(*range(program.num_wires)))
+    return replace(program, circuit=Circuit(program.circuit.steps).x(*range(program.num_wires)))
 
 
 def _joined(program: Program, plain: Tally, flipped: Tally) -> Tally:

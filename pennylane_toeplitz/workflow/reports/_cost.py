@@ -1,20 +1,20 @@
 """Gate counts of the circuit that a device would run."""
 
-from collections.abc import Hashable, Iterable, Sequence
+import math
+from collections import Counter
+from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import Any
 
 from pennylane.operation import Operator
+from pennylane.ops import Conditional
 
-from ...circuits._circuit import Gate
+from ...circuits._circuit import Circuit, Gate, Step
+from ...circuits._depth import depth_of
 from ...linalg.inputs._tracing import is_trainable
-from ...templates.protocol._estimator import multiple_of_t_angle
+from ...templates.protocol._estimator import tally_of_gates
 from ...templates.protocol._operation import PlannedOperation
 from ..execution._native import ALLOCATIONS, ROTATIONS, lower
 from ..execution._program import Program
-
-_Step = tuple[str, Sequence[Hashable], Any]
-"""A gate's name, wires and angle. The angle is ``None`` if it has none, or that can change."""
 
 
 @dataclass(frozen=True)
@@ -53,46 +53,57 @@ def _counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def _cost_of(steps: Sequence[_Step], wires: Iterable[Hashable]) -> Cost:
-    layers = dict.fromkeys(wires, 0)
-    for _, places, _ in steps:
-        layer = 1 + max(layers.get(wire, 0) for wire in places)
-        layers.update(dict.fromkeys(places, layer))
-    names = [name for name, _, _ in steps]
-    multiples = [multiple_of_t_angle(angle) for name, _, angle in steps if name in ROTATIONS]
+def _cost_of(circuit: Circuit, num_wires: int) -> Cost:
+    tally = tally_of_gates(circuit)
+    multiples = Counter[int | None]()
+    for (kind, multiple), count in tally.items():
+        if kind in ROTATIONS:
+            multiples[multiple] += count
     return Cost(
-        cnots=names.count("CNOT"),
-        rotations=len(multiples),
-        depth=max(layers.values(), default=0),
-        wires=len(layers),
-        gates=len(steps),
-        t_gates=len(
-            [multiple for multiple in multiples if multiple is not None and multiple % 2 == 1]
-        ),
-        arbitrary_rotations=multiples.count(None),
+        cnots=circuit.cnots,
+        rotations=multiples.total(),
+        depth=depth_of(circuit),
+        wires=num_wires,
+        gates=tally.total(),
+        t_gates=sum(count for multiple, count in multiples.items() if multiple and multiple % 2),
+        arbitrary_rotations=multiples[None],
     )
 
 
-def _own_steps(gates: Iterable[Gate]) -> list[_Step]:
-    return [(gate.kind, gate.wires, gate.angle) for gate in gates if gate.wires]
+def _has_repeats(op: Operator) -> bool:
+    return isinstance(op, PlannedOperation) and not op._current.circuit.is_flat
 
 
-def _lowered_step(gate: Operator) -> _Step:
-    if gate.name not in ROTATIONS or gate.batch_size or is_trainable(gate.data[0]):
-        return gate.name, gate.wires.tolist(), None
-    return gate.name, gate.wires.tolist(), float(gate.data[0])
+def _cost_of_lowered(op: Operator) -> Cost:
+    """The cost of any operator. Those of its parts that hold repeats are not written out."""
+    parts, _ = lower([op], is_kept=_has_repeats)
+    numbers: dict[Hashable, int] = {wire: number for number, wire in enumerate(op.wires)}
+    steps: list[Step] = []
+    for part in parts:
+        if part.name in ALLOCATIONS:
+            continue
+        wires = tuple([numbers.setdefault(wire, len(numbers)) for wire in part.wires])
+        base = part.base if isinstance(part, Conditional) else part
+        if isinstance(base, PlannedOperation):
+            steps += base._current.circuit.mapped(dict(enumerate(wires))).steps
+        elif part.name not in ROTATIONS or part.batch_size or is_trainable(part.data[0]):
+            steps.append(Gate(part.name, wires, math.nan))  # which is no multiple of pi/4
+        else:
+            steps.append(Gate(part.name, wires, float(part.data[0])))
+    return _cost_of(Circuit(steps), len(numbers))
 
 
 def cost_of_program(program: Program) -> Cost:
     """The size of a run that starts with all wires at 0."""
-    return _cost_of(_own_steps(program.circuit.gates), range(program.num_wires))
+    return _cost_of(program.circuit, program.num_wires)
 
 
 def cost(op: Operator) -> Cost:
     """Count the gates of an operator's decomposition into CNOTs and one-qubit gates.
 
     These are the gates that :func:`to_native` gives, with PennyLane's graph decomposition on or
-    off. Nothing is estimated, or optimised afterwards.
+    off. Nothing is estimated, or optimised afterwards. A repeated step is counted once and
+    multiplied, so the counts are also exact for a circuit that is too long to decompose.
 
     Args:
         op: any PennyLane operator that decomposes, such as one of this package's, or
@@ -119,7 +130,5 @@ def cost(op: Operator) -> Cost:
         )
     # Its own gate list is far quicker to count than PennyLane's operators.
     if isinstance(op, PlannedOperation):
-        return _cost_of(_own_steps(op.resource_params["circuit"].gates), range(len(op.wires)))
-    gates, _ = lower([op])
-    steps = [_lowered_step(gate) for gate in gates if gate.name not in ALLOCATIONS]
-    return _cost_of(steps, op.wires)
+        return _cost_of(op._current.circuit, len(op.wires))
+    return _cost_of_lowered(op)

@@ -193,7 +193,8 @@ class _Reader:
             return tighter.scale <= _STEADIER * plan.scale
         if tighter.reduced is not None or plan.reduced is None:
             return True
-        return work_of(len(tighter.state._current.gates), len(tighter.state.wires)) <= SLOW_WORK
+        num_gates = tighter.state._current.circuit.num_gates
+        return work_of(num_gates, len(tighter.state.wires)) <= SLOW_WORK
 
     def _scatter(self, plan: _Plan) -> float:
         return 0.0 if self.sampling.shots is None else plan.scale / math.sqrt(self.sampling.shots)

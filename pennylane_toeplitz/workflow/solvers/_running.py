@@ -189,7 +189,7 @@ class Run:
             require_simulation(self.device, len(op.wires), 0 if self.cells else self.num_wires)
         except ValueError:
             return math.inf
-        return work_of(len(op._current.gates), len(op.wires))
+        return work_of(op._current.circuit.num_gates, len(op.wires))
 
     def on_pool(self, build: Callable[..., _Operation], size: int) -> _Operation:
         """Call ``build`` with the first wires as the system and the next as the pool."""
