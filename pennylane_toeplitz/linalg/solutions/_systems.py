@@ -10,8 +10,7 @@ import numpy as np
 
 from .._limits import Unsuited
 from ..equations._equation import LinearEquation
-from ..equations._formula import Formula, Points
-from ..intervals._features import find_witnesses
+from ..equations._times import times_of_features
 from ..krylov._signals import CONSTANT, separated
 from ..krylov._system import Input, LinearSystem, require_size
 from ..operators._operator import GridOperator
@@ -20,9 +19,6 @@ from ._boundary_problem import BoundaryProblem
 from ._filters import Heat, Wave
 from ._reference import boundary_forcing
 
-_INSTANTS = 2**44  # among which narrow features in time are searched for
-_FAINT = 1e-9  # the height of a feature that is not searched for, over the formula's largest value
-_PROBES = 65  # times at which that value is estimated
 _NEGLIGIBLE_SHAPE = 1e-4  # of epsilon
 
 
@@ -57,33 +53,6 @@ def system_of_problem(problem: BoundaryProblem) -> LinearSystem:
     return LinearSystem(matrix, tuple(inputs), t, np.ones((1, grid.points)))
 
 
-def _times_of_features(
-    equation: LinearEquation, formula: Formula, t: float, sides: dict[int, float]
-) -> np.ndarray | None:
-    """Shares of ``t`` inside a formula's narrow features, or None if it cannot be searched."""
-    domain = equation.domain
-    axes = sorted(formula.axes - set(sides))
-
-    def values(times: Any, *along: Any) -> Any:
-        known = sides | dict(zip(axes, along, strict=True))
-        coordinates = [known.get(axis, 0.0) for axis in range(len(domain.names))]
-        return formula.evaluate(Points(coordinates, times, lambda array: np.abs(array).max()))
-
-    def position(axis: int, indices: np.ndarray) -> np.ndarray:
-        return domain.lows[axis] + (indices + 0.5) * domain.grid.axes[axis].spacing
-
-    probes = np.linspace(0, t, _PROBES).reshape(-1, *[1] * len(domain.names))
-    with np.errstate(all="ignore"):
-        largest = np.nanmax(np.abs(values(probes, *(position(axis, np.zeros(1)) for axis in axes))))
-    places: list[Any] = [
-        lambda indices: indices * (t / _INSTANTS),
-        *(partial(position, a) for a in axes),
-    ]
-    shape = [_INSTANTS, *(domain.grid.shape[axis] for axis in axes)]
-    found = find_witnesses(values, places, shape, _FAINT * float(largest), in_two_norm=False)
-    return None if found is None else found.indices[np.argsort(found.volumes), 0] / _INSTANTS
-
-
 def _watched(equation: LinearEquation, t: float, is_boundary: bool) -> tuple[np.ndarray, bool]:
     """The times at which to check a fit, and whether every formula could be searched for them."""
     if is_boundary:
@@ -93,7 +62,9 @@ def _watched(equation: LinearEquation, t: float, is_boundary: bool) -> tuple[np.
         ]
     else:
         formulas = [(formula, {}) for formula in equation.sources]
-    found = [_times_of_features(equation, f, t, sides) for f, sides in formulas if f.varies_in_time]
+    found = [
+        times_of_features(equation.domain, f, t, sides) for f, sides in formulas if f.varies_in_time
+    ]
     searched = [times for times in found if times is not None]
     return np.concatenate([np.zeros(0), *searched]), len(searched) == len(found)
 
