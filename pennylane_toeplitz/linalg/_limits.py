@@ -5,6 +5,9 @@ import math
 MAX_WIRES = 256
 """System wires of one operation."""
 
+MAX_ARRAY_AXES = 64
+"""Axes of one NumPy array. A grid may have more."""
+
 MAX_DIAGONALS = 2**16
 """Entries of one stencil."""
 

@@ -17,7 +17,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -109,8 +109,8 @@ def _coarse_terms(term: FilteredModes, coarse: Grid) -> list[_CoarseTerm]:
 
 def _cell_amplitudes(profiles: Sequence[Profile], cells: Sequence[int]) -> np.ndarray:
     """The overlaps of the profiles' sum with the uniform superposition over each cell."""
-    means = [each.cell_means(cells) for each in profiles]
-    return np.sum(means, axis=0) * math.sqrt(profiles[0].grid.points // math.prod(cells))
+    means = reduce(np.add, [each.cell_means(cells) for each in profiles])
+    return means * math.sqrt(profiles[0].grid.points // math.prod(cells))
 
 
 def _in_bases(

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._binary import wires_for
+from .._shapes import array_shape
 from ._boundaries import NAMED_CONDITIONS, BoundaryCondition, Ghost, Neumann, Robin, Walls
 
 BOUNDARY_NAMES = ("periodic", "neumann", "dirichlet", "dirichlet-cell")
@@ -221,8 +222,9 @@ class Grid:
 
     def pad(self, values: ArrayLike) -> np.ndarray:
         """Values at the points, flat or of ``shape``, as a flat vector of ``2**num_wires``."""
-        widths = [(0, 2**axis.num_wires - axis.points) for axis in self.axes]
-        return np.pad(np.reshape(values, self.shape), widths).ravel()
+        shape = array_shape(self.shape)
+        widths = [(0, 2 ** wires_for(points) - points) for points in shape]
+        return np.pad(np.reshape(values, shape), widths).ravel()
 
     def unpad(self, vector: ArrayLike) -> np.ndarray:
         """The values at the points, of ``shape``, from a vector of ``2**num_wires`` entries."""

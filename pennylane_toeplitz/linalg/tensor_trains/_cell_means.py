@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._binary import wires_for
+from .._shapes import array_shape
 
 
 def _edges(points: int, cells: int) -> list[int]:
@@ -50,7 +51,7 @@ def cell_means_of_train(
         sums = np.diff(below + at_last, axis=0, prepend=0)
         sizes = np.array([float(stop - start) for start, stop in itertools.pairwise(edges)])
         means = (sums.swapaxes(0, 1) / sizes[:, None]).reshape(-1, sums.shape[-1])
-    return means.reshape(cells if num_vectors == 1 else (-1, *cells))
+    return means.reshape(array_shape(cells if num_vectors == 1 else (num_vectors, *cells)))
 
 
 def cell_grams(

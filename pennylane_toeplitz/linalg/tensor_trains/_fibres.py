@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.linalg
 
+from .._memory import require_memory
 from ..operators._grid import Axis, Grid
 from ._fit import UNSEEN_FACTOR, fit_pieces
 from ._profile import FINE_TOLERANCE
@@ -29,6 +30,7 @@ _SCAN_POINTS = 2**21
 _MAX_SCAN_SIDE = 2**10
 _FIBRE_SEGMENTS_WIRES = 8
 _MAX_SCANS = 8
+_COPIES_OF_A_SCAN = 3  # the values, their weights, and the weighted values
 _NODES_PER_SEGMENT = 8  # both ends, and every point of a segment that is fitted exactly
 _MAX_CORE_ENTRIES = 2**15
 _MAX_FIBRES = 64
@@ -148,6 +150,16 @@ def _joined(core: np.ndarray, bases: Sequence[_Basis], budget: float) -> tuple[T
     return TensorTrain(cores) * carried.item(), error
 
 
+def _require_scan(sides: Sequence[int]) -> None:
+    """Refuse a scan that memory cannot hold. Its size is exponential in the number of axes."""
+    arrays = len(sides) + _COPIES_OF_A_SCAN  # the function gets the coordinates of each axis
+    require_memory(
+        arrays * math.prod(sides) * np.dtype(float).itemsize,
+        f"Fitting one function of {len(sides)} coordinates",
+        "Pass a tuple with one profile for each axis, whose product is meant.",
+    )
+
+
 def fit_fibres(
     sample: GridSampler, grid: Grid, tolerance: float, watched: Sequence[np.ndarray]
 ) -> tuple[TensorTrain, float] | None:
@@ -170,6 +182,7 @@ def fit_fibres(
             _scan_indices(axis, side, watched[place], bases[place] if bases else None, random)
             for place, axis in enumerate(grid.axes)
         ]
+        _require_scan([len(each) for each in indices])
         weights = [_weights(*pair) for pair in zip(indices, grid.axes, strict=True)]
         scan = sample(*np.ix_(*indices)) * reduce(np.multiply.outer, weights)
         seen = [

@@ -11,10 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._limits import Infeasible
+from .._limits import MAX_ARRAY_AXES, Infeasible
 from ._train import TensorTrain, share_of_rest, truncated_svd
 
 MAX_MODES = 128
+
+# The core grows exponentially with the blocks, and no circuit loads one as large as this.
+_MAX_CORE_ENTRIES = MAX_MODES**3
 
 # Inside a block only rounding noise is discarded. The circuit for the modes truncates them further.
 _INNER_SHARE = 1 / 64
@@ -62,6 +65,8 @@ def _block_modes(
 
 def tucker(train: TensorTrain, sizes: Sequence[int], budget: float) -> Tucker:
     """The form of a closed train on blocks of these many wires, discarding at most the budget."""
+    if len(sizes) > MAX_ARRAY_AXES:
+        raise Infeasible(f"it serves at most {MAX_ARRAY_AXES} axes; use 'auto'")
     cores = list(train.left_canonical().cores)
     rest, error = np.ones((1, 1)), 0.0
     modes: list[TensorTrain] = []
@@ -69,6 +74,8 @@ def tucker(train: TensorTrain, sizes: Sequence[int], budget: float) -> Tucker:
         # Once one of two blocks is truncated, the other has nothing more to lose.
         share = share_of_rest(budget, error, 1 if len(sizes) == 2 else block + 1)
         found, rest, lost = _block_modes(cores[-sizes[block] :], rest, share)
+        if rest.shape[1] > _MAX_CORE_ENTRIES:
+            raise Infeasible("it needs too many products of modes on its axes; use 'auto'")
         del cores[-sizes[block] :]
         modes.insert(0, found)
         error = math.hypot(error, lost)

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
@@ -47,14 +48,16 @@ def _is_nested(row: Any) -> bool:
     return isinstance(row, list | tuple) and bool(row) and _is_row(row[0])
 
 
-def _is_product(value: Any, num_wires: int | None) -> bool:
+def _is_product(value: Any, num_wires: int | None, num_axes: int | None) -> bool:
     """Whether a value is a tuple of one-axis profiles, and not an array written as a tuple."""
     if not isinstance(value, tuple):
         return False
     if any(callable(entry) or is_mapping(entry) for entry in value):
         return True
     rows = [entry for entry in value if _is_row(entry)]
-    if not rows or any(_is_nested(row) for row in rows):
+    if not rows:  # a grid has more points than axes, so these numbers cannot be its values
+        return len(value) == num_axes and num_axes > 1 and not any(map(np.ndim, value))
+    if any(_is_nested(row) for row in rows):
         return False
     if len(rows) < len(value) or len({_length(row) for row in rows}) > 1:
         return True
@@ -70,15 +73,18 @@ def _is_product(value: Any, num_wires: int | None) -> bool:
     return len(rows) == 1 or not all(isinstance(row, list | tuple) for row in rows)
 
 
-def implied_shape(value: Any, name: str, num_wires: int | None = None) -> tuple[int, ...] | None:
+def implied_shape(
+    value: Any, name: str, num_wires: int | None = None, num_axes: int | None = None
+) -> tuple[int, ...] | None:
     """The shape that a profile has of itself, or ``None`` if ``shape`` must give it.
 
-    A tuple of up to three arrays is their product. Equal rows written as lists or tuples are one
-    array, unless only their product fits ``num_wires``.
+    A tuple of up to three arrays is their product. More rows of equal length, or rows written as
+    lists or tuples, are one array, unless only their product fits ``num_wires``. A tuple of numbers
+    is a product if it has one for each of ``num_axes``.
     """
     if callable(value) or is_mapping(value) or isinstance(value, Profile):
         return None
-    if not _is_product(value, num_wires):
+    if not _is_product(value, num_wires, num_axes):
         return as_numbers(value, name).shape or None
     if not all(_is_row(entry) for entry in value):
         return None
@@ -217,6 +223,19 @@ def _from_function(
     return replace(profile, assumptions=(_fit_assumption(name, grid, search),))
 
 
+def _require_range(factors: Sequence[Profile], name: str) -> None:
+    """Refuse factors whose running product overflows, or underflows and so loses its digits."""
+    if len(factors) == 1 or not all(0 < factor.norm < math.inf for factor in factors):
+        return
+    power = max(itertools.accumulate(math.log10(factor.norm) for factor in factors), key=abs)
+    if not math.log10(sys.float_info.min) < power < math.log10(sys.float_info.max):
+        raise ValueError(
+            f"The norms of the {len(factors)} factors of {name} multiply to about 1e{power:.0f}, "
+            f"which is too {'large' if power > 0 else 'small'} for floating point. Scale each "
+            "factor to a norm near 1."
+        )
+
+
 def _read(
     value: Any, grid: Grid, name: str, tolerance: float, hints: Sequence[SamplingHints]
 ) -> Profile:
@@ -224,7 +243,12 @@ def _read(
         return _from_mapping(value, grid, name)
     if callable(value):
         return _from_function(value, grid, name, tolerance, hints)
-    if not _is_product(value, grid.num_wires):
+    if isinstance(value, list) and value and callable(value[0]):
+        raise TypeError(
+            f"{name} is a list of functions; got {shown(value)}. For their product over the axes, "
+            "pass a tuple."
+        )
+    if not _is_product(value, grid.num_wires, len(grid.axes)):
         return _from_array(value, grid, name)
     if len(value) != len(grid.axes):
         raise ValueError(
@@ -237,6 +261,7 @@ def _read(
         _read(entry, Grid((axis,)), f"{name}[{place}]", share, [hints[place]])
         for place, (entry, axis) in enumerate(zip(value, grid.axes, strict=True))
     ]
+    _require_range(factors, name)
     assumptions = distinct(sentence for factor in factors for sentence in factor.assumptions)
     return replace(reduce(Profile.outer, factors), assumptions=assumptions)
 

@@ -235,10 +235,12 @@ def sampled(branch: Branch, shots: int, generator: np.random.Generator) -> Tally
     return Tally(hits.astype(float), shots, branch.truncation)
 
 
-def require_result(num_wires: int) -> None:
+def require_result(
+    num_wires: int, what: str = "", remedy: str = "Use fewer points or cells."
+) -> None:
     """Refuse a result with more entries than memory holds."""
     vectors = _VECTOR_COPIES * BYTES_PER_AMPLITUDE * 2**num_wires
-    require_memory(vectors, f"A vector on {num_wires} wires", "Use fewer points or cells.")
+    require_memory(vectors, what or f"A vector on {num_wires} wires", remedy)
 
 
 def require_shots(

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...linalg._binary import wires_for
 from ...linalg._memory import require_memory
+from ...linalg._shapes import array_shape
 from ...linalg.inputs._arrays import as_finite, as_numbers
 from ...linalg.tensor_trains._cell_means import cell_grams, cell_means, cell_means_of_train
 from ...templates._base import BlockEncoding
@@ -19,6 +20,7 @@ _GRAM_BYTES = 4 * 16  # a complex number, and three temporary ones
 
 def pad(values: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
     """Values at the points of a grid, as the flat amplitudes of its wires."""
+    shape = array_shape(shape)
     widths = [(0, 2 ** wires_for(points) - points) for points in shape]
     if not np.any(widths):
         return values.ravel()
@@ -27,6 +29,7 @@ def pad(values: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
 
 def unpad(amplitudes: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
     """The values at the points of a grid, in its shape, from the amplitudes of its wires."""
+    shape = array_shape(shape)
     padded = amplitudes.reshape([2 ** wires_for(points) for points in shape])
     return padded[tuple(slice(points) for points in shape)]
 
@@ -36,7 +39,9 @@ def cell_amplitudes(state: NDArray[Any] | list[NDArray[Any]], program: Program) 
 
     The state is a vector or the list of a tensor train's cores.
     """
-    counts, shape = tuple(count for count, _ in program.cells), tuple(map(math.prod, program.cells))
+    # An axis without a wire changes nothing, and NumPy allows only so many.
+    cells = [pair for pair in program.cells if math.prod(pair) > 1] or [(1, 1)]
+    counts, shape = tuple(count for count, _ in cells), tuple(map(math.prod, cells))
     root_size = math.prod(math.sqrt(size) for _, size in program.cells)
     if isinstance(state, list) and program.squared:
         entries = math.prod(counts) * max(map(len, state)) ** 2

@@ -1,5 +1,6 @@
 """The circuits that can give a state's means over cells, whole or with the grid integrated out."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, partial
@@ -13,6 +14,7 @@ from ...constructions.readouts._coarse_grid import on_coarse_grid
 from ...constructions.readouts._reduced import Reduced, Reduction
 from ...constructions.readouts._small_matrix import cell_norms, cell_sums
 from ...linalg._binary import wires_for, wires_of
+from ...linalg.inputs._containers import shown
 from ...templates._base import BlockEncoding
 from ..execution._devices import Device
 from ..execution._program import Program, program_of
@@ -24,6 +26,7 @@ from ._experiment import (
     Experiment,
     cheapest,
     in_modes,
+    is_too_wide_for_reference,
     with_each_reference,
     with_followed_reference,
     with_reductions,
@@ -79,6 +82,8 @@ def _whole_with_signs(state: BlockEncoding, halved: Program, device: Device | No
             simulated = halved
         else:
             program = narrow
+    if is_too_wide_for_reference(halved, device):
+        simulated = halved
     return with_followed_reference(Experiment([program], simulated=simulated), state.is_real)
 
 
@@ -91,7 +96,7 @@ def signed_experiments(
     state: BlockEncoding, cells: Sequence[int], device: Device | None
 ) -> list[Experiment]:
     """The ways to measure the means with shots."""
-    entries = np.flatnonzero(pad(np.ones(cells), tuple(cells)))
+    entries = np.flatnonzero(pad(np.ones(math.prod(cells)), tuple(cells)))
     whole = replace(_whole_with_signs(state, _halved(state, cells), device), entries=entries)
     experiments_of = partial(with_each_reference, is_real=state.is_real, entries=entries)
     return with_reductions(whole, _reductions(state, cells), experiments_of, device)
@@ -156,6 +161,13 @@ def _for_squares(
     return cheapest(with_reductions(whole, reductions, experiments_of, device), device)
 
 
+def require_cells(cells: Sequence[int]) -> None:
+    """Refuse more cells than memory holds."""
+    remedy = "Use fewer cells. With 1 cell along an axis, the mean is over all of it."
+    what = f"cells={shown(tuple(cells))}, which are {math.prod(cells):.3g} in all,"
+    require_result(wires_of(cells), what, remedy)
+
+
 def cell_experiment(
     state: BlockEncoding,
     cells: Sequence[int],
@@ -167,7 +179,7 @@ def cell_experiment(
 
     Without shots there is no noise to avoid, so the state's own circuit runs wherever it fits.
     """
-    require_result(wires_of(cells))
+    require_cells(cells)
     return (_for_squares if squared else _for_means)(state, cells, with_shots, device)
 
 

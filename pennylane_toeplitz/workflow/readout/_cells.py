@@ -31,7 +31,7 @@ class CellMeans:
 
     Attributes:
         means: the mean of the target over each cell, with one axis for each of the grid's. They
-            are real when the target is.
+            are real when the target is. Past NumPy's 64 axes, those with one cell are left out.
         standard_errors: of ``means``, from the finite shots; zeros without shots. That of a
             complex mean is the root mean square of the distance in the complex plane. They leave
             out ``error_bound``, and without ``mitigate=True`` the device's noise.

@@ -32,6 +32,7 @@ from ._interference import closed, interfering
 from ._loaded_reference import loaded_reference
 
 _CNOTS_A_WIRE = 2  # measuring a wire errs about as often as this many two-qubit gates
+_MOST_WIRES_WITH_SELECTOR = 96  # a matrix product state then takes a few seconds
 _MOST_CNOTS = 20_000  # of a reduced circuit for a device that the whole one does not fit
 
 
@@ -100,6 +101,14 @@ class Experiment:
             weights = np.abs(self.divisors[np.isfinite(self.divisors)]) ** 2
             variance = (1 + np.mean(1 / weights) / len(weights)) / 2
         return math.log(self.gates * math.sqrt(variance)) + math.log(self.scale)
+
+
+def is_too_wide_for_reference(program: Program, device: Device | None) -> bool:
+    """Whether a matrix product state should run a program alone, without its reference.
+
+    The selector meets every wire, so simulating it takes a time quadratic in their number.
+    """
+    return program.num_wires > _MOST_WIRES_WITH_SELECTOR and uses_mps(device, program.num_wires)
 
 
 def phases_for(is_real: bool) -> list[float]:

@@ -21,6 +21,7 @@ from ._experiment import (
     Experiment,
     cheapest,
     in_modes,
+    is_too_wide_for_reference,
     phases_for,
     with_each_reference,
     with_followed_reference,
@@ -92,6 +93,8 @@ def overlap_experiment(
     if not with_shots:
         return without_shots(whole, reductions, device)
     is_real = probe.is_real and state.is_real
+    if is_too_wide_for_reference(whole.programs[0], device):
+        whole = replace(whole, simulated=whole.programs[0])
     whole = with_followed_reference(whole, is_real)
     experiments_of = partial(with_each_reference, is_real=is_real, entries=np.zeros(1, int))
     return cheapest(with_reductions(whole, reductions, experiments_of, device), device)

@@ -20,6 +20,9 @@ from ...linalg.tensor_trains._train import TensorTrain
 from ._domain import Side
 
 _ROUNDINGS = 16  # in making one weight or one term of the constant, relative to its size
+_FEW_CORNERS = 8  # those of a 3-D cell
+# A point's corners each add a bond to its weights, and a corner beyond k sides has k! ghost values.
+_MOST_CORNERS, _MOST_GHOST_AXES = 256, 6
 
 Index = tuple[int, ...]
 Sides = Callable[[int, bool], Side]
@@ -70,13 +73,27 @@ def one_point(index: Sequence[int], grid: Grid) -> TensorTrain:
     return TensorTrain.product(np.eye(2)[bits])
 
 
-def _of_points(weights: dict[Index, complex], grid: Grid) -> Profile | None:
-    """A few weights as a profile. There is none if they all are 0."""
-    trains = [one_point(at, grid) * weight for at, weight in weights.items() if weight]
+def _of_points(
+    weights: dict[Index, complex], grid: Grid, factors: dict[int, TensorTrain]
+) -> Profile | None:
+    """A few weights as a profile. There is none if they all are 0.
+
+    Along an axis in ``factors``, that vector of shares takes the place of the point.
+    """
+
+    def product(index: Index) -> TensorTrain:
+        lines = [
+            factors.get(place) or one_point([at], Grid((axis,)))
+            for place, (at, axis) in enumerate(zip(index, grid.axes, strict=True))
+        ]
+        return TensorTrain(core for line in lines for core in line.cores)
+
+    trains = [product(at) * weight for at, weight in weights.items() if weight]
     if not trains:
         return None
     train = reduce(TensorTrain.__add__, trains).left_canonical()
-    return Profile(grid, train, _ROUNDINGS * ROUNDING * sum(map(abs, weights.values())))
+    rounding = _ROUNDINGS * ROUNDING * (1 + len(factors))
+    return Profile(grid, train, rounding * sum(map(abs, weights.values())))
 
 
 def _entry(data: complex | Profile, index: Index) -> tuple[complex, float]:
@@ -140,16 +157,43 @@ def _neighbours(axis: Axis, index: Fraction) -> list[tuple[int, float]]:
     return [(at, share) for at, share in shares if share]
 
 
+def _varies_along_a_side(sides: Sides, ends: dict[int, bool]) -> bool:
+    touched = [sides(place, upper) for place, upper in ends.items()]
+    return any(isinstance(data, Profile) for side in touched for data in (side.offset, side.loss))
+
+
 def point_value(grid: Grid, sides: Sides, indices: Sequence[Fraction]) -> Functional:
-    """Multilinear interpolation, at a position that is given in spacings from the first point."""
+    """Multilinear interpolation, at a position that is given in spacings from the first point.
+
+    The corners double with each axis. So on many axes, the weights are a product with a factor for
+    each axis that needs no ghost point, and only the other axes have their corners listed.
+    """
+    around = list(map(_neighbours, grid.axes, indices))
+    ends = {
+        place: at > 0
+        for place, pairs in enumerate(around)
+        for at, _ in pairs
+        if not 0 <= at < grid.shape[place]
+    }
+    factors: dict[int, TensorTrain] = {}
+    if math.prod(map(len, around)) > _FEW_CORNERS and not _varies_along_a_side(sides, ends):
+        for place in set(range(len(around))) - set(ends):
+            line = Grid((grid.axes[place],))
+            terms = [one_point([at], line) * share for at, share in around[place]]
+            factors[place], around[place] = reduce(TensorTrain.__add__, terms), [(0, 1.0)]
+    if math.prod(map(len, around)) > _MOST_CORNERS or len(ends) > _MOST_GHOST_AXES:
+        raise ValueError(
+            f"point lies beyond the outermost grid points along {len(ends)} of its {len(around)} "
+            "axes, where interpolation needs too many ghost values. Move it inside those points."
+        )
     found = _Interpolation(grid, sides)
-    for corner in itertools.product(*map(_neighbours, grid.axes, indices)):
+    for corner in itertools.product(*around):
         index, shares = zip(*corner, strict=True)
         found.add(index, math.prod(shares))
     # On a Dirichlet boundary a point and its ghost cancel, up to their rounding.
     weights = {at: w for at, w in found.weights.items() if abs(w) > _ROUNDINGS * ROUNDING}
     assumptions = tuple(found.assumptions)
-    return Functional(_of_points(weights, grid), found.constant, found.error, assumptions)
+    return Functional(_of_points(weights, grid, factors), found.constant, found.error, assumptions)
 
 
 def over_side(along: Profile, factor: complex | Profile, grid: Grid, place: int) -> Profile | None:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ...linalg.inputs._containers import shown
 
-_MOST_AXES = 3
+MOST_AXES = 3
 _MOST_ELONGATED = 8  # a longer domain is stretched to fill its axes
 _GIVEN_COLOUR, _SOLUTION_COLOUR, _BOUNDARY_COLOUR = "0.55", "C3", "teal"
 _LABEL_BOX = {"facecolor": "white", "alpha": 0.85, "edgecolor": "none", "pad": 1.5}
@@ -115,11 +115,7 @@ def panels_in(ax: Any, rows: int, columns: int, size: tuple[float, float]) -> li
 
 
 def drawable(pictures: Sequence[Picture], labels: Labels) -> list[Picture]:
-    """The pictures with the user's name for their quantity. Too many axes are refused."""
-    if (count := len(pictures[0].grid)) > _MOST_AXES:
-        raise ValueError(
-            f"plot draws up to {_MOST_AXES} axes, not {count}. Draw slices of .values."
-        )
+    """The pictures with the user's name for their quantity."""
     if labels.label is None:
         return list(pictures)
     renamed = []

@@ -42,7 +42,7 @@ def fitted_propagator(run: Run, arguments: dict[str, Any]) -> HeatPropagator:
 
 def _is_array(u0: Any, run: Run) -> bool:
     """Whether a profile is given point by point, and not by a rule or as a product."""
-    shape = implied_shape(u0, "u0", run.num_wires)
+    shape = implied_shape(u0, "u0", run.num_wires, len(run.shape))
     if shape is None or not isinstance(u0, tuple):
         return shape is not None
     # The factors of a product have one size each, and the rows of an array share theirs.

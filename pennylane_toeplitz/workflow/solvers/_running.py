@@ -20,7 +20,7 @@ from ...templates.arguments._profile import implied_shape
 from ..execution._devices import DEFAULT_DEVICE, Device, is_simulator
 from ..execution._run import holds, uses_mps, work_of
 from ..execution._simulate import Simulation, require_simulation, simulate
-from ..readout._cell_circuits import cell_experiment
+from ..readout._cell_circuits import cell_experiment, require_cells
 from ..readout._cells import measured_cells, num_circuits, read_cells
 from ..readout._experiment import Experiment
 from ..readout._sampling import Sampling
@@ -30,6 +30,7 @@ from ._settings import Settings
 _Operation = TypeVar("_Operation", bound=BlockEncoding)
 
 ANCILLAS_PER_AXIS = 6
+_FEW_AXES = 3  # on more, a message suggests cells along one axis only
 _SELECTING_ANCILLAS = 4  # three select a term, and one adds the lifting function
 # About half a minute, in updates of one amplitude.
 SLOW_WORK = 2**34
@@ -46,9 +47,9 @@ def grid_shape(shape: Any, inputs: Mapping[str, Any], origin: str = "shape") -> 
     ``origin`` is the argument that gave ``shape``.
     """
     given = None if shape is None else read_shape(None, shape)
-    num_wires = None if given is None else wires_of(given)
+    num_wires, num_axes = (None, None) if given is None else (wires_of(given), len(given))
     for name, value in inputs.items():
-        own = None if value is None else implied_shape(value, name, num_wires)
+        own = None if value is None else implied_shape(value, name, num_wires, num_axes)
         if own is None:
             continue
         if given is not None and own not in (given, (math.prod(given),)):
@@ -125,18 +126,20 @@ class Run:
         given = [name for name, value in for_cells.items() if value is not None]
         if cells is not None:
             cells = read_cells(cells, shape)
+            require_cells(cells)
         elif given:
+            every_point = f"cells={shape[0] if len(shape) == 1 else shape}"
+            example = _first_axis_alone(shape) if len(shape) > _FEW_AXES else every_point
             others = (
                 " For single numbers from shots, leave it out here and pass it to the solution, as "
                 "in .at(point, shots=10_000) or .integral(shots=10_000)."
             )
             raise ValueError(
                 f"{given[0]}={shown(for_cells[given[0]])} needs cells, as it is for cell means. "
-                f"Pass, say, cells={shape[0] if len(shape) == 1 else shape}, or fewer."
-                + ("" if given == ["squared"] else others)
+                f"Pass, say, {example}, or fewer." + ("" if given == ["squared"] else others)
             )
         else:
-            _require_room_for_values((num_fields, *shape), device)
+            _require_room_for_values(shape, num_fields, device)
         ancillas = None if ancillas is None else integer(ancillas, "ancillas", 0)
         sampling = Sampling.read(shots, device, seed, mitigate, 1)
         return cls(shape, ancillas, cells, squared, sampling, num_fields)
@@ -263,8 +266,15 @@ def fields_of(simulation: Simulation, op: BlockEncoding) -> dict[str, Any]:
     return vars(simulation) | own
 
 
-def _require_room_for_values(shape: tuple[int, ...], device: Device | None) -> None:
+def _first_axis_alone(shape: tuple[int, ...]) -> str:
+    """The cells that resolve the first axis and average over the others, as a user writes them."""
+    return f"cells=({shape[0]},) + (1,) * {len(shape) - 1}"
+
+
+def _require_room_for_values(shape: tuple[int, ...], fields: int, device: Device | None) -> None:
+    num_wires = wires_of((fields, *shape))
     try:
-        require_simulation(device, wires_of(shape), wires_of(shape), is_state=True)
+        require_simulation(device, num_wires, num_wires, is_state=True)
     except ValueError as refusal:
-        raise ValueError(f"{refusal} Or pass cells, such as cells=16, for cell means.") from None
+        example = _first_axis_alone(shape) if len(shape) > _FEW_AXES else "cells=16"
+        raise ValueError(f"{refusal} Or pass cells, such as {example}, for cell means.") from None

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...linalg._grounds import distinct
+from ...linalg._limits import MAX_ARRAY_AXES
 from ...linalg.inputs._arrays import entries_of
 from ...linalg.inputs._containers import shown
 from ...linalg.inputs._numbers import real
@@ -64,7 +65,10 @@ class SolutionSeries(Measurable, Sequence):
         return SolutionSeries(self.times[index], self.solutions[index])
 
     def _stacked(self, name: str) -> NDArray[Any]:
-        return np.array([getattr(solution, name) for solution in self.solutions])
+        parts = [getattr(solution, name) for solution in self.solutions]
+        if np.ndim(parts[0]) == MAX_ARRAY_AXES:  # the axes with one cell make room for the time
+            parts = [np.squeeze(part) for part in parts]
+        return np.array(parts)
 
     def _parts(self) -> tuple[Sequence[Solved], Any]:
         return [solution._solved for solution in self.solutions], self.times

@@ -23,7 +23,7 @@ from ..execution._simulate import Simulation
 from ..readout._cell_circuits import cost_of_whole_circuit
 from ..reports._cost import Cost, cost
 from ._measurable import Measurable, read_field
-from ._picture import bare_picture, completed
+from ._picture import bare_picture, completed, drawn_axes
 from ._plot import Labels, Picture, draw
 from ._running import Run, default_pool
 from ._settings import Settings
@@ -128,9 +128,15 @@ class Solution(Simulation, Measurable):
         """The names of the fields."""
         return ("u",)
 
-    def _by_field(self, values: NDArray[Any]) -> NDArray[Any]:
-        """An array with the leading axis for the fields, which that of one field lacks."""
-        return values if len(self.fields) > 1 else values[np.newaxis]
+    @property
+    def _counts(self) -> tuple[int, ...]:
+        """The values along each axis of the grid, for which ``values`` may have too few axes."""
+        return self.cells or self.values.shape[len(self.fields) > 1 :]
+
+    def _drawn(self, values: NDArray[Any], number: int) -> NDArray[Any]:
+        """One field of an array like ``values``, on the axes that its picture shows."""
+        shape = [self._counts[place] for place in drawn_axes(self._counts)]
+        return values.reshape(len(self.fields), *shape)[number]
 
     @property
     def grid(self) -> Any:
@@ -141,7 +147,7 @@ class Solution(Simulation, Measurable):
         ``(j + 1/2) dx`` for the rest, so that the first boundary is at 0. A cell is at the mean of
         its points.
         """
-        return one_or_each(self._statement.domain.centres(self._by_field(self.values).shape[1:]))
+        return one_or_each(self._statement.domain.centres(self._counts))
 
     def reference(self) -> NDArray[Any]:
         """What ``values`` should be, from SciPy's fast transforms or matrices.
@@ -160,10 +166,11 @@ class Solution(Simulation, Measurable):
 
     def _picture(self, number: int) -> Picture:
         """That of one field alone."""
-        arrays = (self._by_field(each)[number] for each in (self.values, self.standard_errors))
-        values, errors = arrays
+        values, errors = (self._drawn(each, number) for each in (self.values, self.standard_errors))
         has_cells = self.cells is not None
-        return bare_picture(self._statement, number, values, errors, has_cells, self.squared)
+        return bare_picture(
+            self._statement, number, self._counts, values, errors, has_cells, self.squared
+        )
 
     def plot(
         self,
@@ -178,7 +185,8 @@ class Solution(Simulation, Measurable):
         """Draw the input and the solution of each field, with the boundary conditions marked.
 
         A 1-D grid gives curves, or cell means with error bars. A 2-D grid gives a row of images,
-        and a 3-D grid one row for each plane through its largest value. The distance from
+        and a 3-D grid one row for each plane through its largest value. Of more axes, those with
+        more than one cell are drawn, which may be up to three. The distance from
         :meth:`reference` is drawn too where that is quick to find. This needs matplotlib.
 
         Args:
@@ -195,11 +203,12 @@ class Solution(Simulation, Measurable):
             The matplotlib ``Figure``, to ``savefig`` or to see with ``pyplot.show``.
         """
         numbers = read_field(field, self.fields)
+        bare = [self._picture(number) for number in numbers]
         exact = self._quick_reference() if ax is None else None
         pictures = []
-        for number in numbers:
-            own = None if exact is None else self._by_field(exact)[number]
-            pictures.append(completed(self._picture(number), self._statement, number, own))
+        for number, picture in zip(numbers, bare, strict=True):
+            own = None if exact is None else self._drawn(exact, number)
+            pictures.append(completed(picture, self._statement, number, self._counts, own))
         return draw(pictures, ax, Labels(title, xlabel, ylabel, label))
 
 

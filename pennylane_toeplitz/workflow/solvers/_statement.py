@@ -12,6 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...linalg._binary import wires_of
+from ...linalg._limits import require_dense_vector
 from ...linalg.operators._boundaries import BoundaryCondition, Dirichlet, Robin, Walls
 from ...linalg.operators._grid import Grid
 from ...linalg.solutions._boundary_problem import BoundaryProblem
@@ -173,4 +175,6 @@ class EquationStatement(Statement):
         return None if self.t is None else Given(self.problem().initial[field], "before")
 
     def reference(self) -> NDArray[Any]:
+        shape = (len(self.equation.fields), *self.equation.grid.shape)
+        require_dense_vector(wires_of(shape), "The classical reference")
         return self.problem().solution()
