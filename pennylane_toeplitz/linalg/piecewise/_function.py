@@ -142,7 +142,8 @@ class Piecewise:
         maps = unit_coordinate(indices, self.shape[place])[:, None, None] ** powers
         return _mapped(self.values, place, pieces, maps)
 
-    def _tabulated(self, place: int) -> Piecewise:
+    def tabulated(self, place: int) -> Piecewise:
+        """The same function with a piece for each point of its axis ``axes[place]``."""
         edges = np.arange(self.shape[place] + 1)
         values = self._at(place, _pieces_at(self.edges[place], edges[:-1]), edges[:-1])
         return Piecewise(self.axes, (*self.edges[:place], edges, *self.edges[place + 1 :]), values)
@@ -152,7 +153,7 @@ class Piecewise:
         require_values(math.prod(self.shape))
         result = self
         for place in range(len(self.axes)):
-            result = result._tabulated(place)
+            result = result.tabulated(place)
         return result.values.reshape(self.shape)
 
     def _with_constant_points(self, place: int) -> np.ndarray:
@@ -249,7 +250,7 @@ class Piecewise:
         result = self
         for place in curved:
             is_short = self.shape[place] <= parts * sizes[2 * place] * sizes[2 * place + 1]
-            result = result._tabulated(place) if is_short else result._control_points(place, parts)
+            result = result.tabulated(place) if is_short else result._control_points(place, parts)
         return result.values.ravel()
 
     @property

@@ -24,6 +24,11 @@ from ._series import BETWEEN_SAMPLES, Series, chebyshev_series
 MAX_PAIRED_DEGREE = 128
 """The work grows about as the third power of the degree. A longer time is cut into segments."""
 
+MAX_LONG_DEGREE = 288
+"""The same where queries are expensive, and so worth a few seconds of planning."""
+
+_DIGITS_PER_LAYER = (1, 4, 16)  # each is tried until one is enough
+_LONG_DIGITS_PER_LAYER = (0.625, 1.25, 4)
 _FLOAT_DIGITS = 10  # the correct digits of a root in floating point
 _MAX_ITERATIONS = 100
 # This moves the first guesses off the real axis, which the iteration could not leave otherwise.
@@ -209,20 +214,34 @@ def _distance(rotations: PairedRotations, coefficients: np.ndarray) -> float:
     return BETWEEN_SAMPLES * float(np.abs(values - wanted).max())
 
 
-def paired_rotations(series: Series, headroom: float) -> PairedRotations:
-    """The rotations for a symmetric series with real even and imaginary odd terms."""
-    degree = series.degree // 2
-    scale = series.maximum() * (1 + headroom)
-    coefficients = series.coefficients / scale
-    if not 0 < degree <= MAX_PAIRED_DEGREE or abs(coefficients[0]) < _SMALLEST_OUTER_TERM:
-        raise Unsuited(f"paired queries serve the degrees 1 to {MAX_PAIRED_DEGREE}")
-    for digits_per_layer in (1, 4, 16):
-        with decimal.localcontext(decimal.Context(_SPARE_DIGITS + digits_per_layer * degree)):
-            rotations = PairedRotations(_peeled(_column(coefficients)), scale, 0.0)
+@lru_cache(maxsize=8)
+def _rotations(terms: tuple[complex, ...], schedule: tuple[float, ...]) -> PairedRotations:
+    """The rotations for a series that stays below 1, with their distance from it as the error."""
+    coefficients = np.array(terms)
+    for digits_per_layer in schedule:
+        digits = _SPARE_DIGITS + int(digits_per_layer * (len(terms) // 2))
+        with decimal.localcontext(decimal.Context(digits)):
+            rotations = PairedRotations(_peeled(_column(coefficients)), 1.0, 0.0)
         distance = _distance(rotations, coefficients)
         if distance < _TOLERANCE:
-            return rotations._replace(error=series.error + scale * distance)
+            return rotations._replace(error=distance)
     raise Unsuited(f"its paired angles reproduce the series only to {distance:.1e}")
+
+
+def paired_rotations(series: Series, headroom: float, is_long: bool = False) -> PairedRotations:
+    """The rotations for a symmetric series with real even and imaginary odd terms.
+
+    A long one must stand for a unitary. Its scale then has no slack that repeats would compound.
+    """
+    degree, most = series.degree // 2, MAX_LONG_DEGREE if is_long else MAX_PAIRED_DEGREE
+    maximum = min(series.maximum(), 1 + series.error if is_long else math.inf)
+    scale = maximum * (1 + headroom)
+    coefficients = series.coefficients / scale
+    if not 0 < degree <= most or abs(coefficients[0]) < _SMALLEST_OUTER_TERM:
+        raise Unsuited(f"paired queries serve the degrees 1 to {most}")
+    schedule = _LONG_DIGITS_PER_LAYER if is_long else _DIGITS_PER_LAYER
+    matrices, _, distance = _rotations(tuple(coefficients), schedule)
+    return PairedRotations(matrices, scale, series.error + scale * distance)
 
 
 class Segments(NamedTuple):
@@ -230,6 +249,8 @@ class Segments(NamedTuple):
 
     repeats: int
     series: Series
+    is_long: bool = False
+    """Whether a factor may reach ``MAX_LONG_DEGREE``, and is stored once."""
 
     @property
     def queries(self) -> int:
@@ -238,14 +259,15 @@ class Segments(NamedTuple):
 
 
 @lru_cache(maxsize=8)
-def paired_segments(time: float, budget: float) -> Segments:
+def paired_segments(time: float, budget: float, is_long: bool = False) -> Segments:
     """The fewest factors that paired queries serve, with ``(1 + error)**count <= 1 + budget``."""
-    count = max(1, math.ceil(abs(time) / MAX_PAIRED_DEGREE))
+    most = MAX_LONG_DEGREE if is_long else MAX_PAIRED_DEGREE
+    count = max(1, math.ceil(abs(time) / most))
     while True:
         each = budget if count == 1 else math.log1p(budget) / count
         if each < _TOLERANCE / MAX_PAIRED_DEGREE and count > 1:
             raise Infeasible("rounding in its many segments would pass epsilon; raise epsilon")
         series = chebyshev_series(1j * time / count, each, None)
-        if series.degree <= 2 * MAX_PAIRED_DEGREE:
-            return Segments(count, series)
-        count += 1 + count // MAX_PAIRED_DEGREE
+        if series.degree <= 2 * most:
+            return Segments(count, series, is_long)
+        count += 1 + count // most

@@ -105,10 +105,13 @@ def narrowed(
     return table.reshape(-1, *others), needed
 
 
-def _prepare_sparse(amplitudes: np.ndarray, index: Sequence[int]) -> Circuit:
-    """PREPARE, with each rotation multiplexed only by the wires that it depends on."""
+def prepare_sparse(amplitudes: np.ndarray, index: Sequence[int], given: int = 0) -> Circuit:
+    """PREPARE, with each rotation multiplexed only by the wires that it depends on.
+
+    The first ``given`` wires are not prepared. They pick the state that the others take.
+    """
     circuit = Circuit()
-    for count, wire in enumerate(index):
+    for count, wire in enumerate(index[given:], start=given):
         sizes = np.linalg.norm(amplitudes.reshape(2**count, 2, -1), axis=-1)
         half_angles = np.arctan2(sizes[:, 1], sizes[:, 0])
         half_angles, selects = narrowed(half_angles, sizes.any(axis=1), index[:count])
@@ -128,7 +131,7 @@ def symmetric_lcu(
     magnitudes = np.abs(weights)
     subnormalization = float(magnitudes.sum())
     phases = controlled(diagonal(*narrowed(_angles(weights), magnitudes > 0, index)), control)
-    preparation = _prepare_sparse(np.sqrt(magnitudes / subnormalization), index)
+    preparation = prepare_sparse(np.sqrt(magnitudes / subnormalization), index)
     return Encoding(conjugate(preparation, phases, select), index, subnormalization)
 
 

@@ -37,10 +37,14 @@ def _in_segments(
 ) -> Encoding:
     """The equal factors in a row. A counter notes any that leaves the signal wire set."""
     counter = Counter(segments.repeats - 1, pool)
-    rotations = paired_rotations(segments.series, HEADROOM / segments.repeats)
+    rotations = paired_rotations(segments.series, HEADROOM / segments.repeats, segments.is_long)
     inside = sequence([_euler_angles(matrix) for matrix in rotations.matrices])
     factor = conjugate(Circuit().h(signal), inside).phase(cmath.phase(rotations.factor))
-    circuit = counter.around(*counter.repeated(factor, [signal], segments.repeats, pool))
+    if segments.is_long and segments.repeats > 1:
+        counted = Circuit().repeat(factor).add(counter.count([signal], pool))
+        circuit = counter.around(Circuit().repeat(counted, segments.repeats - 1).repeat(factor))
+    else:
+        circuit = counter.around(*counter.repeated(factor, [signal], segments.repeats, pool))
     error = math.expm1(segments.repeats * math.log1p(rotations.error))
     return Encoding(circuit, [signal, *counter.wires], rotations.scale**segments.repeats, error)
 

@@ -3,10 +3,29 @@
 from typing import Any
 
 from ...constructions.encodings.banded._problem import OPERATOR_METHODS, OperatorEncodingProblem
+from ...linalg.inputs._containers import shown
+from ...linalg.inputs._numbers import real
 from ...planning._problem import Problem
-from ..arguments._checks import tolerance
+from ..arguments._checks import precompute_level, tolerance
 from ..arguments._signature import Arguments, own_arguments
 from ._operation import EquationOperation, read_equation
+from ._pde import PDE
+
+
+def _read_time(eq: PDE, t: Any) -> float | None:
+    if eq._equation.has_timed_coefficients:
+        if t is None:
+            raise ValueError(
+                "t must be a time, since a coefficient of eq depends on it; got None. Pass, say, "
+                "t=0."
+            )
+        return real(t, "t")
+    if t is not None:
+        raise ValueError(
+            f"t is for an eq whose coefficients depend on it, but these do not; got {shown(t)}. "
+            "Leave t out."
+        )
+    return None
 
 
 class PDEEncoding(EquationOperation):
@@ -16,20 +35,25 @@ class PDEEncoding(EquationOperation):
     ``ceil(log2(size))`` wires, and the target is zero on the padding. It has no gradient. See
     :class:`BlockEncoding` for the attributes.
 
-    An axis along which no coefficient varies may have any number of points, whatever its boundary
-    conditions. The other axes and the fields may have 65,536 values in all. Each of those costs
-    from 3 CNOTs in one axis to about 30 in two, if every coefficient varies everywhere.
+    A coefficient that is a polynomial, or is constant or a polynomial between edges along the axes,
+    costs gates polynomial in the wires, on any number of axes and points. Any other is a table on
+    the axes that it names, of up to 262,144 values, which costs up to 2 CNOTs a value.
 
     Args:
         eq: a :class:`PDE`. Its sources and boundary values play no part.
         wires: the system wires.
         ancilla_wires: a pool of wires in ``|0>``, from which it takes what it needs.
-        epsilon: the error allowed, absolute and in the 2-norm. Only ``"dense"`` uses any of it. The
-            other methods are exact, up to the rounding of the gates.
-        method: ``"diagonals"`` sums a diagonal times a shift for each offset, and serves any
-            equation. ``"dense"`` serves up to 9 wires. A Toeplitz matrix also has ``"lcu"``,
-            ``"ladder"`` and ``"gqsp"``, as in :class:`ToeplitzBlockEncoding`. ``"auto"`` takes the
-            fewest CNOTs per successful run.
+        t: the time at which :math:`A` is taken. It is given exactly if a coefficient depends on it.
+        epsilon: the error allowed, absolute and in the 2-norm. Only ``"piecewise"`` and ``"dense"``
+            use any of it. The other methods are exact, up to the rounding of the gates.
+        method: ``"piecewise"`` reads the coefficients from the equation's text, and holds nothing
+            of the grid's size. ``"diagonals"`` sums a table times a shift for each offset, for up
+            to 65,536 values along the fields and the axes on which a coefficient varies.
+            ``"dense"`` serves up to 9 wires. A Toeplitz matrix also has ``"lcu"``, ``"ladder"`` and
+            ``"gqsp"``, as in :class:`ToeplitzBlockEncoding`. ``"auto"`` takes the fewest CNOTs per
+            successful run.
+        precompute: the most that planning may compute classically, as :doc:`/assumptions` defines.
+            With ``"angles"``, only a constant stencil has methods besides ``"piecewise"``.
 
     Example:
         >>> import pennylane_toeplitz as pt
@@ -50,11 +74,18 @@ class PDEEncoding(EquationOperation):
         *,
         epsilon: float = 1e-6,
         method: str = "auto",
+        precompute: str = "solution",
+        t: float | None = None,
     ) -> None:
         super().__init__(**own_arguments(locals()))
 
     @classmethod
     def _read(cls, num_wires: int, given: Arguments) -> tuple[Problem, tuple[()]]:
-        operator = read_equation(num_wires, given.eq)._operator
-        method, epsilon = cls._method(given.method), tolerance(given.epsilon)
-        return OperatorEncodingProblem(num_wires, method, operator, epsilon, given.eq), ()
+        eq = read_equation(num_wires, given.eq)
+        data = (eq._key, _read_time(eq, given.t), tolerance(given.epsilon), eq._equation, eq)
+        method, level = cls._method(given.method), precompute_level(given.precompute)
+        return OperatorEncodingProblem(num_wires, method, *data, precompute=level), ()
+
+    def _public_arguments(self) -> dict[str, Any]:
+        own = {"precompute": self._problem.precompute, "t": self._problem.t}
+        return super()._public_arguments() | own
