@@ -3,6 +3,7 @@
 Identity: the system is projected on a rational Krylov space of its inputs. If the projected matrix
 is normal, its eigenvectors are the modes, and the circuit applies each input's filter to that
 input's amplitudes. Otherwise the circuit applies the filters by their singular value decomposition.
+For a matrix that varies in time, the space comes from snapshots and the filters are time-ordered.
 
 Bound: a trial on the inputs measures the projection's error. The isometry, the table and the
 loading add theirs.

@@ -21,6 +21,7 @@ from ._times import Span, smooth_spans
 _RELATIVE_ERROR = 1e-9
 _EXPLICIT_ERROR = 1e-12  # Radau's method overestimates its error, and the explicit one does not
 _MOST_DAMPING, _MOST_RADIANS = 1e3, 2e4  # of the fastest mode, for the explicit method
+_RESCALINGS = 6  # of the absolute error on one span, which follows a solution that decays
 _STAGES = 4  # the times at which one step reads the forcing
 _MAX_DENSE = 2**11
 _PRODUCT_OVERHEAD = 2**13  # of a sparse product, in entries
@@ -131,10 +132,17 @@ def _over_span(
 
     values = values.astype(np.result_type(values, series))
     forced = np.abs(forcing).max() / max(1.0, *(norm(each, 1) for each in matrices))
-    scale = max(np.abs(values).max(), forced) or 1.0
+
+    def scale() -> float:
+        return max(np.abs(values).max(), forced) or 1.0
+
     if any(map(_is_stiff, matrices)):
-        return _by_radau(lambda time: at(time)[0], rate, values, (0, 1), _RELATIVE_ERROR * scale)
-    settings = {"rtol": _EXPLICIT_ERROR, "atol": _EXPLICIT_ERROR * scale}
+        for part in itertools.pairwise(np.linspace(0, 1, _RESCALINGS + 1)):
+            values = _by_radau(
+                lambda time: at(time)[0], rate, values, part, _RELATIVE_ERROR * scale()
+            )
+        return values
+    settings = {"rtol": _EXPLICIT_ERROR, "atol": _EXPLICIT_ERROR * scale()}
     flat = _last(lambda *given: rate(*given).ravel(), (0, 1), values.ravel(), "DOP853", settings)
     return flat.reshape(values.shape)
 

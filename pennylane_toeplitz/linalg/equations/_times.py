@@ -112,7 +112,7 @@ class _Watched:
         )
         features = times_of_features(domain, reading.formula, t, reading.sides)
         self.is_searched = features is not None
-        inside = [] if features is None else features[:_MOST_FEATURES]
+        inside = np.zeros(0) if features is None else features[:_MOST_FEATURES]
         self._shares = np.union1d(np.linspace(0, 1, _EVEN_CHECKS), inside)
         self._sums, norms = self._at(self._shares)
         self._mean_norm = float(np.minimum(norms[:-1], norms[1:]) @ np.diff(self._shares))

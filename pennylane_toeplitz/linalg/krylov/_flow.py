@@ -88,6 +88,7 @@ class Flow:
             earlier = self._advanced(level, np.tensordot(first, responses, 1))
             responses = earlier + np.tensordot(second, responses, 1)
         total = np.zeros_like(columns)
-        for level, _, series in signal:
-            total = self._advanced(level, total) + np.tensordot(series, by_level[level], 1)
+        for piece in signal:
+            added = np.tensordot(piece.series, by_level[piece.level], 1)
+            total = self._advanced(piece.level, total) + added
         return total

@@ -3,6 +3,9 @@
 With a pole ``s``, the space holds ``p, Z p, Z**2 p, ...`` for ``Z = (s - A)**-1`` and each input
 ``p``. It resolves the slow modes one by one, and lumps the fast ones together. All fields share one
 basis in space, so that the projection of a wave is still a wave.
+
+A matrix that varies in time leads the solution out of any one matrix's space. Then the principal
+vectors of a trajectory come right after the inputs, and ``A`` is the mean over time.
 """
 
 from __future__ import annotations
@@ -17,8 +20,11 @@ import scipy.linalg
 from scipy import sparse
 
 from ._flow import Flow, Overflow
+from ._ordered_flow import OrderedFlow
 from ._steady import factorised
 from ._system import Input, LinearSystem
+from ._timed import TimedMatrix
+from ._trajectory import Trajectory
 
 _DEPENDENT = 1e-10  # a vector of which the others leave less than this share adds nothing
 
@@ -37,6 +43,9 @@ class Projection:
     pole: complex
     steps: int
     """How many vectors of the Krylov space gave the basis."""
+    timed: TimedMatrix | None = None
+    tolerance: float = 0.0
+    """The projected matrix if it varies in time, and the tolerance to which that is integrated."""
 
     def excited(self, given: Input) -> np.ndarray:
         """Orthonormal columns for an input's own part of the Krylov space.
@@ -44,7 +53,7 @@ class Projection:
         With several fields, that is far less than all combinations of a field and a basis vector.
         """
         identity = np.eye(len(self.matrix))
-        if self.system.num_fields == 1:
+        if self.system.num_fields == 1 or self.timed is not None:
             return identity
         factors = scipy.linalg.lu_factor(self.pole * identity - self.matrix)
         own, vector = _Orthonormal(len(identity), self.system.dtype), given.vector
@@ -58,9 +67,12 @@ class Projection:
         return (by_field @ self.basis).reshape(-1, self.system.matrix.shape[0])
 
     @cached_property
-    def flow(self) -> Flow:
-        """The exponentials of the matrix."""
+    def flow(self) -> Flow | OrderedFlow:
+        """The exponentials of the matrix, which are time-ordered if it varies."""
         assert self.system.t is not None
+        if self.timed is not None:
+            signals = [each.signal for each in self.inputs if each.signal is not None]
+            return OrderedFlow(self.timed, self.tolerance, signals)
         levels = [piece.level for each in self.inputs for piece in each.signal or ()]
         return Flow(self.matrix, self.system.t, max(levels, default=0))
 
@@ -115,8 +127,11 @@ class _Orthonormal:
 class KrylovSpace:
     """The nested spaces for one pole, which grow as they are asked for."""
 
-    def __init__(self, system: LinearSystem, pole: complex) -> None:
+    def __init__(
+        self, system: LinearSystem, pole: complex, trajectory: Trajectory | None = None
+    ) -> None:
         self.system, self.pole = system, pole
+        self._tolerance = 0.0 if trajectory is None else trajectory.tolerance
         size = system.matrix.shape[0]
         self.resolvent = factorised(pole * sparse.eye_array(size) - system.matrix, system.dtype)
         self._inputs = [
@@ -124,6 +139,7 @@ class KrylovSpace:
             for each in system.inputs
         ]
         self._waiting = deque(each.vector for each in self._inputs)
+        self._waiting.extend(() if trajectory is None else trajectory.principal_vectors())
         self._vectors = _Orthonormal(size, system.dtype)
         self._shapes = _Orthonormal(system.points, system.dtype)
         self._random = np.random.default_rng(0)
@@ -166,21 +182,29 @@ class KrylovSpace:
             by_field = np.split(columns, system.num_fields)
             return np.concatenate([test @ own for test, own in zip(tests, by_field, strict=True)])
 
-        blocks = [
-            projected(system.matrix[:, first : first + system.points] @ basis.T)
-            for first in range(0, system.matrix.shape[0], system.points)
-        ]
+        def reduced(matrix: sparse.csr_array) -> np.ndarray:
+            firsts = range(0, matrix.shape[0], system.points)
+            return np.hstack(
+                [projected(matrix[:, n : n + system.points] @ basis.T) for n in firsts]
+            )
+
+        timed = system.timed and system.timed.reduced(reduced)
         inputs = [each._replace(vector=projected(each.vector)) for each in self._inputs]
-        return Projection(system, basis, np.hstack(blocks), inputs, self.pole, steps)
+        return Projection(
+            system, basis, reduced(system.matrix), inputs, self.pole, steps, timed, self._tolerance
+        )
+
+    def basis(self, size: int) -> np.ndarray:
+        """The first so many vectors, as rows."""
+        while self._shapes.count < self._first + size:
+            self._grow()
+        return self._shapes.rows[self._first : self._first + size]
 
     def projection(self, size: int) -> Projection:
-        """The system on the first so many vectors."""
+        """The system on those."""
         if size not in self._projections:
-            while self._shapes.count < self._first + size:
-                self._grow()
-            last = self._first + size
-            basis = self._shapes.rows[self._first : last]
-            self._projections[size] = self._on(basis, self._steps[last - 1])
+            basis = self.basis(size)
+            self._projections[size] = self._on(basis, self._steps[self._first + size - 1])
         return self._projections[size]
 
     def whole(self) -> Projection:

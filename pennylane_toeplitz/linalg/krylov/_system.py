@@ -12,15 +12,23 @@ from scipy import sparse
 
 from .._limits import PRECISION, Infeasible
 from ._signals import Signal
+from ._timed import TimedMatrix
 
 MAX_UNKNOWNS = 2**20
 MAX_BAND = 2**26
 """The unknowns times those of one slice across the longest axis, which a factorisation fills."""
+MAX_TIMED_UNKNOWNS = 2**15
+"""Of a system whose matrix varies in time, and is factorised again and again."""
 
 
-def require_size(shape: tuple[int, ...], num_fields: int = 1) -> None:
+def require_size(shape: tuple[int, ...], num_fields: int = 1, is_timed: bool = False) -> None:
     """Refuse a grid whose sparse matrix would take too long to factorise."""
     unknowns = num_fields * math.prod(shape)
+    if is_timed and unknowns > MAX_TIMED_UNKNOWNS:
+        raise Infeasible(
+            f"it integrates coefficients that vary in time, and {unknowns:,} unknowns are past its "
+            f"limit of {MAX_TIMED_UNKNOWNS:,}; use fewer points"
+        )
     if unknowns > MAX_UNKNOWNS or unknowns * (unknowns // max(shape)) > MAX_BAND:
         raise Infeasible(
             f"it factorises a sparse matrix, and {unknowns:,} unknowns are past its limit: "
@@ -54,6 +62,8 @@ class LinearSystem:
     weights: np.ndarray
     assumptions: tuple[str, ...] = ()
     """Those on which the errors of the inputs depend."""
+    timed: TimedMatrix | None = None
+    """The matrix if it varies. ``matrix`` is then its mean, and each signal has its pieces."""
 
     @property
     def num_fields(self) -> int:
@@ -69,7 +79,7 @@ class LinearSystem:
     def changes(self) -> list[float]:
         """The times at which a piece of some signal starts."""
         pieces = [piece for each in self.inputs for piece in each.signal or ()]
-        return [(self.t or 0.0) * piece.number / 2**piece.level for piece in pieces]
+        return [(self.t or 0.0) * piece.start for piece in pieces]
 
     @cached_property
     def dtype(self) -> np.dtype:

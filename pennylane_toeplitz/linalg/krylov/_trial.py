@@ -1,7 +1,7 @@
 """The smallest projection that meets an error, which a trial on the inputs measures.
 
-The trial compares it with the whole system if that is small or steady, and else with a projection
-that has stopped changing.
+The trial compares it with the whole system if that is small or steady or has a matrix that varies
+in time, and else with a projection that has stopped changing.
 """
 
 from __future__ import annotations
@@ -15,13 +15,17 @@ import numpy as np
 
 from .._limits import PRECISION, Imprecise, Infeasible
 from ..tensor_trains._train import safe_norm
+from ._flow import Overflow
 from ._space import KrylovSpace, Projection
 from ._steady import UNIT_ROUNDING, dominant, steady_state
 from ._system import LinearSystem
+from ._timed import TimedMatrix
+from ._trajectory import FINEST_STEPS, Trajectory, trajectory_of
 
 MAX_SIZE = 1024
 """Unknowns of a projection."""
 
+_MAX_TIMED_SIZE = 256  # the same if its matrix varies in time
 _MAX_ENTRIES = 2**26  # of its basis
 _MAX_WHOLE = 128  # unknowns of a system that is its own reference
 _POLE_TIMES_T = 8.0  # diffusion then needs about one vector for each factor of 3 in the error
@@ -33,6 +37,13 @@ _RESOLUTION = 0.05  # of the size, to which the smallest that serves is found
 _SETTLED_SHARE = 0.02  # of the tolerance: a smaller change ends the growth of the reference
 _MARGIN = 2.0  # by which that change is multiplied to estimate the reference's error
 _LEAST_SHARE = 1e-3  # of the inputs: a smaller solution counts as this large
+_LOOSEST_STEPS = 1e-4  # the largest tolerance of an integration in time
+_REFINEMENT = 20.0  # by which each such tolerance is below the last
+
+_OVERFLOWS = (
+    "by this t it grows past floating point, as diffusion with the wrong sign or a downwind "
+    "difference does; check the signs, or shorten t"
+)
 
 
 class Tolerance(NamedTuple):
@@ -61,7 +72,8 @@ class Trial(NamedTuple):
 
 def _largest_size(space: KrylovSpace) -> int:
     system = space.system
-    limit = min(MAX_SIZE // system.num_fields, _MAX_ENTRIES // system.matrix.shape[0])
+    unknowns = MAX_SIZE if system.timed is None else _MAX_TIMED_SIZE
+    limit = min(unknowns // system.num_fields, _MAX_ENTRIES // system.matrix.shape[0])
     return min(limit, space.whole_size)
 
 
@@ -169,11 +181,49 @@ def _in_time(system: LinearSystem, t: float, tolerance: Tolerance) -> Trial:
     if trial is not None:
         return trial
     if space.projection(largest).solution is None:
-        raise Infeasible(
-            "by this t it grows past floating point, as diffusion with the wrong sign or a "
-            "downwind difference does; check the signs, or shorten t"
-        )
+        raise Infeasible(_OVERFLOWS)
     raise _too_many(largest)
+
+
+def _integrated(system: LinearSystem, t: float, tolerance: Tolerance) -> tuple[Trajectory, float]:
+    """The first trajectory whose end a looser integration has approached, and their distance."""
+    duration = min(t, 1 / (abs(system.matrix).max() or 1 / t))
+    sizes = [safe_norm(e.vector) * (1 if e.signal is None else duration) for e in system.inputs]
+    initial = sum(safe_norm(each.vector) for each in system.inputs if each.signal is None)
+    root = math.sqrt(system.matrix.shape[0])
+    steps = max(min(tolerance.error, _LOOSEST_STEPS), _REFINEMENT * FINEST_STEPS)
+    found, change = trajectory_of(system, steps, max(sizes) / root), math.inf
+    while True:
+        before, earlier_change, steps = found.snapshots[-1], change, steps / _REFINEMENT
+        peak = float(np.linalg.norm(found.snapshots, axis=1).max()) or max(sizes)
+        found = trajectory_of(system, steps, max(safe_norm(before), _LEAST_SHARE * peak) / root)
+        change = safe_norm(found.snapshots[-1] - before)
+        enough = _SETTLED_SHARE * _allowed(tolerance, found.snapshots[-1], initial)
+        if change <= enough or change >= earlier_change or steps < _REFINEMENT * FINEST_STEPS:
+            return found, change
+
+
+def _timed(system: LinearSystem, timed: TimedMatrix, tolerance: Tolerance) -> Trial:
+    try:
+        trajectory, change = _integrated(system, timed.t, tolerance)
+    except Overflow:
+        raise Infeasible(_OVERFLOWS) from None
+    space, solution = (
+        KrylovSpace(system, _POLE_TIMES_T / timed.t, trajectory),
+        trajectory.snapshots[-1],
+    )
+    largest = _largest_size(space)
+    # The smallest stable projection tells how much each input adds, and how errors grow.
+    stable = (space.projection(size) for size in _sizes(space, largest))
+    if (first := next((each for each in stable if each.solution is not None), None)) is None:
+        raise Infeasible(_OVERFLOWS)
+    # The misfit of the matrix acts on the solution, and may grow as much as that does later on.
+    norms = np.linalg.norm(trajectory.snapshots, axis=1)
+    misfit = timed.error * float(trajectory.shares @ np.maximum(norms, norms[-1]))
+    steps = trajectory.tolerance * safe_norm(solution)
+    uncertainty = _MARGIN * change + steps + misfit + _rounding(first, timed.t)
+    allowed = _allowed(tolerance, solution, _input_sizes(first).max())
+    return Trial(space, solution, uncertainty, allowed, largest, True)
 
 
 def _steady(system: LinearSystem, tolerance: Tolerance) -> Trial:
@@ -189,6 +239,8 @@ def _steady(system: LinearSystem, tolerance: Tolerance) -> Trial:
 
 def trial_of(system: LinearSystem, tolerance: Tolerance) -> Trial:
     """The reference for a system that has an input."""
+    if system.timed is not None:
+        return _timed(system, system.timed, tolerance)
     return _steady(system, tolerance) if system.t is None else _in_time(system, system.t, tolerance)
 
 
@@ -202,6 +254,13 @@ def smallest_projection(trial: Trial, share: float) -> Projection:
         )
 
     def serves(size: int) -> bool:
+        # A basis that cannot hold the reference is not worth integrating.
+        basis, by_field = (
+            trial.space.basis(size),
+            trial.solution.reshape(-1, trial.space.system.points),
+        )
+        if trial.distance((by_field @ basis.conj().T @ basis).ravel()) > budget:
+            return False
         return trial.distance(trial.space.projection(size).solution) <= budget
 
     too_small = 0

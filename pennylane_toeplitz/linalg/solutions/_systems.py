@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -10,9 +10,10 @@ import numpy as np
 
 from .._limits import Unsuited
 from ..equations._equation import LinearEquation
-from ..equations._times import times_of_features
-from ..krylov._signals import CONSTANT, separated
+from ..equations._times import smooth_spans, times_of_features
+from ..krylov._signals import CONSTANT, Piece, Separation, separated, separated_on
 from ..krylov._system import Input, LinearSystem, require_size
+from ..krylov._timed import TimedMatrix, fitted_matrix
 from ..operators._operator import GridOperator
 from ..tensor_trains._profile import Profile
 from ._boundary_problem import BoundaryProblem
@@ -78,28 +79,64 @@ def _fit_assumption(what: str, is_searched: bool) -> str:
     return f"The {what} are fitted to samples in time, and the bound rests on those. {between}"
 
 
+def timed_matrix(
+    equation: LinearEquation, t: float, epsilon: float, with_forcing: bool
+) -> tuple[TimedMatrix, str]:
+    """The matrix up to a time that is not 0, fitted well within ``epsilon``, and what that assumes.
+
+    With ``with_forcing``, the sources and the boundary values are smooth on its pieces too.
+    """
+    spans, is_searched = smooth_spans(equation, t, with_forcing)
+    pieces = [Piece(start / t, (stop - start) / t, np.zeros(terms)) for start, stop, terms in spans]
+    matrix = fitted_matrix(equation.matrix_at, t, pieces, _NEGLIGIBLE_SHAPE * epsilon)
+    return matrix, _fit_assumption(
+        "coefficients and data" if with_forcing else "coefficients", is_searched
+    )
+
+
+def _forcing(equation: LinearEquation, is_boundary: bool) -> Callable[[Any], np.ndarray]:
+    return partial(equation.forcing, with_sources=not is_boundary, with_boundaries=is_boundary)
+
+
+def _of_shapes(separation: Separation, is_boundary: bool) -> list[Input]:
+    vectors, signals, misfit = separation
+    return [Input(*pair, is_boundary, misfit) for pair in zip(vectors, signals, strict=True)]
+
+
+def _timed_system(
+    equation: LinearEquation, inputs: list[Input], t: float, epsilon: float
+) -> LinearSystem:
+    """A coefficient may multiply the data, so those are fitted on the pieces of the matrix."""
+    timed, assumption = timed_matrix(equation, t, epsilon, not equation.is_homogeneous)
+    for is_boundary, formulas in [(False, equation.sources), (True, equation.boundary_values)]:
+        if formulas:
+            forcing, negligible = _forcing(equation, is_boundary), _NEGLIGIBLE_SHAPE * epsilon
+            inputs += _of_shapes(separated_on(forcing, t, timed.pieces, negligible), is_boundary)
+    return LinearSystem(timed.mean, tuple(inputs), t, equation.capacities(), (assumption,), timed)
+
+
 def system_of_equation(
     equation: LinearEquation, initial: Sequence[Profile | None], t: float | None, epsilon: float
 ) -> LinearSystem:
     """The system, with any data that vary in time fitted well within ``epsilon``."""
     grid = equation.domain.grid
-    require_size(grid.shape, len(equation.rates))
+    require_size(grid.shape, len(equation.rates), equation.has_timed_coefficients)
     inputs, assumptions = _of_profiles(initial, grid.points, None), []
+    if t and equation.has_timed_coefficients:
+        return _timed_system(equation, inputs, t, epsilon)
     parts = {
         "sources": equation.sources,
         "boundary values": [formula for formula, _, _ in equation.boundary_values],
     }
     for is_boundary, (what, formulas) in zip((False, True), parts.items(), strict=True):
-        forcing = partial(
-            equation.forcing, with_sources=not is_boundary, with_boundaries=is_boundary
-        )
+        forcing = _forcing(equation, is_boundary)
         if t is None or not any(formula.varies_in_time for formula in formulas):
             inputs += _given(forcing(0.0)[0], CONSTANT, is_boundary) if formulas else []
             continue
         watched, is_searched = _watched(equation, t, is_boundary)
-        rows, negligible = equation.matrix.shape[0], _NEGLIGIBLE_SHAPE * epsilon
-        vectors, signals, misfit = separated(forcing, rows, t, watched, negligible)
-        inputs += [Input(*pair, is_boundary, misfit) for pair in zip(vectors, signals, strict=True)]
+        inputs += _of_shapes(
+            separated(forcing, t, watched, _NEGLIGIBLE_SHAPE * epsilon), is_boundary
+        )
         assumptions.append(_fit_assumption(what, is_searched))
     weights = equation.capacities()
     return LinearSystem(equation.matrix, tuple(inputs), t, weights, tuple(assumptions))
