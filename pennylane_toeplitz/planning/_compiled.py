@@ -47,8 +47,7 @@ def checked_candidates(problem: Problem, num_flags: int | None = None) -> list[C
 
     def checked(candidate: Candidate) -> Candidate:
         def build(pool: AncillaPool, bound: CostBound) -> Encoding:
-            with allowing(problem.precompute):
-                encoding = candidate.build(pool, bound)
+            encoding = problem.limited(candidate).build(pool, bound)
             require_within(problem.tolerance, encoding.subnormalization, encoding.error)
             if num_flags is not None and len(encoding.flags) > num_flags:
                 raise Infeasible("its new parameters need more flags; build a new operation")

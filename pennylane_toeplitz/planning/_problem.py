@@ -9,8 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from ..linalg._grounds import Grounds, Precomputed
+from ..circuits._encoding import Encoding
+from ..linalg._grounds import Grounds, Precomputed, allowing
 from ..linalg._limits import require_dense
+from ._cost_bound import CostBound
+from ._pool import AncillaPool
 from ._search import Candidate
 
 Parameters = tuple[tuple[float, ...] | None, ...]
@@ -43,6 +46,15 @@ class Problem(ABC):
         ``profile`` is a ``Profile`` on the same wires.
         """
         return []
+
+    def limited(self, candidate: Candidate) -> Candidate:
+        """A candidate that is refused if it computes more classically than this problem allows."""
+
+        def build(pool: AncillaPool, bound: CostBound) -> Encoding:
+            with allowing(self.precompute):
+                return candidate.build(pool, bound)
+
+        return candidate._replace(build=build)
 
     def refusal(self, reason: str) -> str:
         """Why no candidate serves. A problem may add what it knows, such as a condition number."""

@@ -20,6 +20,15 @@ class Candidate(NamedTuple):
     variant: str = ""
 
 
+def refused(method: str, reason: Infeasible) -> Candidate:
+    """A candidate that gives a reason which is known already."""
+
+    def build(_pool: AncillaPool, _bound: CostBound) -> Encoding:
+        raise reason.with_traceback(None)
+
+    return Candidate(method, build)
+
+
 class Choice(NamedTuple):
     """The method that won, its encoding, and what that rests on."""
 

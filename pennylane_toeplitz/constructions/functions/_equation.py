@@ -106,4 +106,4 @@ class EquationProblem(OperatorProblem):
     def candidates_on(self, profile: Profile) -> list[Candidate]:
         """The spectral forms, with the profile's modes loaded on their registers."""
         tables = self._of_laplacian.candidates_on(profile) if self._of_laplacian else []
-        return tables + super().candidates_on(profile)
+        return list(map(self.limited, tables + super().candidates_on(profile)))

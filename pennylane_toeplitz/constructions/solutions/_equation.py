@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property, partial, reduce
-from typing import Any
 
 import numpy as np
 
 from ...circuits._encoding import Encoding
-from ...linalg._grounds import Grounds, assume
+from ...linalg._grounds import Grounds, allows, assume
 from ...linalg._limits import Infeasible, require_within
 from ...linalg.equations._equation import LinearEquation
 from ...linalg.equations._reference import reference_in_time, steady_reference
@@ -18,18 +17,25 @@ from ...linalg.functions._scalar import Exponential, Reciprocal
 from ...linalg.krylov._steady import steady_state
 from ...linalg.krylov._system import LinearSystem
 from ...linalg.krylov._trial import Tolerance, Trial, trial_of
-from ...linalg.operators._grid import Axis, Grid
+from ...linalg.operators._grid import Grid
 from ...linalg.solutions._systems import system_of_equation
 from ...linalg.tensor_trains._profile import Profile
 from ...planning._budget import relative_budget
 from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
 from ...planning._problem import Problem
-from ...planning._search import Candidate
+from ...planning._search import Candidate, refused
 from ...primitives.arithmetic._zero_test import zero_encoding
 from ..functions._equation import EquationProblem
+from ..functions._propagator import PropagatorProblem
 from ..states._candidates import load_profile
-from ._operator import OPERATION_SHARE, loaded_on_modes, loaded_then_applied, times_norm
+from ._operator import (
+    OPERATION_SHARE,
+    cheapest_for,
+    loaded_on_modes,
+    loaded_then_applied,
+    times_norm,
+)
 from ._problem import SolutionProblem
 from ._reserve import as_last_resort
 from ._rival import Rival
@@ -37,11 +43,8 @@ from ._stacked import field_marker, stacked
 
 _LOOSEST = 0.5  # an epsilon above this buys nothing more
 _QUICK_WAVE_POINTS = 256
+_LARGE_OPERATION_SHARE = 0.97  # beside a circuit with a proved bound, loading costs little
 _LARGE_CNOTS = 1000  # past these, a projection competes with the other circuits
-
-
-def _refused(reason: Infeasible, _pool: AncillaPool, _bound: CostBound) -> Encoding:
-    raise reason
 
 
 def _within(tolerance: float, candidate: Candidate) -> Candidate:
@@ -55,30 +58,39 @@ def _within(tolerance: float, candidate: Candidate) -> Candidate:
 
 @dataclass(frozen=True)
 class EquationSolution(Problem):
-    """The solution at ``t`` from a profile for each field, or the steady state if ``t`` is None.
+    """The solution at a time from a profile for each field, or the steady state."""
 
-    ``key`` stands for the equation when problems are compared.
-    """
-
-    key: Any
+    stated: PropagatorProblem
+    """The equation, the time and the settings, without this problem's present data."""
     initial: tuple[Profile | None, ...]
-    t: float | None
+    is_steady: bool
     epsilon: float
-    fixed: SolutionProblem | None
+    fixed: SolutionProblem | None = None
     """The same as heat or as Poisson's equation, if it is one of those."""
-    by_field: tuple[SolutionProblem, ...]
+    by_field: tuple[SolutionProblem, ...] = ()
     """A problem for each field, if it is a wave and its rate."""
-    source: Profile | None
+    source: Profile | None = None
     """The whole forcing of a steady state with constant coefficients, if that is a source."""
-    equation: LinearEquation = field(compare=False)
-    stated: Any = field(compare=False)
-    """The public object, for the operation to give back."""
 
     @cached_property
+    def _propagator(self) -> PropagatorProblem:
+        method = "auto" if self.method == "operation" else self.method
+        return replace(self.stated, method=method, parameters=self.parameters)
+
+    @property
+    def equation(self) -> LinearEquation:
+        """The equation, at the present values of any trainable constants."""
+        return self._propagator.present
+
+    @property
+    def t(self) -> float | None:
+        """The time, or ``None`` for the steady state and while it is compiled."""
+        return None if self.is_steady else self._propagator.t
+
+    @property
     def layout(self) -> Grid:
         """The grid of the index, whose first axis picks the field if there are several."""
-        fields = [Axis(len(self.initial), boundary="open")] * (len(self.initial) > 1)
-        return Grid((*fields, *self.equation.domain.grid.axes))
+        return self.stated.equation.layout
 
     @cached_property
     def _fixed(self) -> SolutionProblem | None:
@@ -113,7 +125,7 @@ class EquationSolution(Problem):
         return zero_encoding(pool)
 
     def _by_loading(self, pool: AncillaPool, bound: CostBound) -> Encoding:
-        """The initial value, before any time has passed."""
+        """The initial value, if no time has passed or it is 0 and stays so."""
         if (profile := self._stacked) is None or not profile.norm:
             return zero_encoding(pool)
         own_bound = bound.rescaled(math.log(profile.norm))
@@ -123,8 +135,7 @@ class EquationSolution(Problem):
     def _by_operation(self, profile: Profile) -> tuple[list[Candidate], float]:
         """The propagator or the inverse on the one input, and about the size of the result."""
         function = Reciprocal() if self.t is None else Exponential(self.t)
-        method = self.method if self.method != "operation" else "auto"
-        unit = EquationProblem.of(self.equation.operator, function, method, 1.0)
+        unit = EquationProblem.of(self.equation.operator, function, self._propagator.method, 1.0)
         unit = replace(unit, generators=self.equation.generators)
         gain = unit.target.norm if self.t is None else 1.0
         if self.t is not None and self.equation.structured is not None:
@@ -136,30 +147,46 @@ class EquationSolution(Problem):
             )
         epsilon = min(self.epsilon, _LOOSEST) * gain
         tolerance = epsilon * profile.norm
-        whole = replace(unit, epsilon=OPERATION_SHARE * epsilon)
+        whole = partial(cheapest_for, replace(unit, epsilon=OPERATION_SHARE * epsilon))
         in_full = partial(loaded_then_applied, whole, profile, tolerance)
-        candidates = [
-            *loaded_on_modes(replace(unit, epsilon=epsilon), profile),
-            Candidate(self._name("operation"), in_full, "loaded in full"),
-        ]
-        if self.method == "operation":
-            candidates = [each._replace(method="operation") for each in candidates]
+        on_modes = (
+            loaded_on_modes(replace(unit, epsilon=epsilon), profile) if allows("modes") else []
+        )
+        candidates = [*on_modes, Candidate(self._name("operation"), in_full, "loaded in full")]
         return [_within(tolerance, each) for each in candidates], gain * profile.norm
+
+    def _without_operator(self, profile: Profile) -> list[Candidate]:
+        """The propagators that read the equation's text, each applied to the one input."""
+        epsilon = min(self.epsilon, _LOOSEST)
+        share = _LARGE_OPERATION_SHARE if self.precompute == "angles" else OPERATION_SHARE
+        propagator = replace(self._propagator, epsilon=share * epsilon)
+        tolerance = epsilon * profile.norm
+        candidates = [
+            each._replace(
+                build=partial(loaded_then_applied, each.build, profile, tolerance, share=share)
+            )
+            for each in propagator.without_operator(profile)
+        ]
+        if math.isinf(propagator.tolerance):
+            return candidates
+        return [_within(tolerance, each) for each in candidates]
 
     @property
     def _lone_input(self) -> Profile | None:
         """What the propagator or the inverse acts on, if that is the whole solution."""
-        if self.t is None:
+        if self.is_steady:
             return self.source and -self.source
-        profile = self._stacked if self.equation.is_homogeneous else None
+        profile = self._stacked if self.stated.equation.is_homogeneous else None
         return profile if profile is not None and profile.norm else None
 
     def _with_operation(self, profile: Profile, rival: Rival) -> list[Candidate]:
         """The operation serves every input alike, so it comes before the projection."""
+        if not self.equation.has_operator(self.precompute):
+            return [rival.candidate]
         try:
             (*on_modes, in_full), size = self._by_operation(profile)
         except Infeasible as reason:
-            return [Candidate(self._name("operation"), partial(_refused, reason)), rival.candidate]
+            return [refused(self._name("operation"), reason), rival.candidate]
         if self.method != "auto":
             return [*on_modes, in_full]
         if self.equation.structured is None:  # the whole operation is then slow to plan
@@ -170,10 +197,8 @@ class EquationSolution(Problem):
         """That of a construction which is the only one, and so serves every method."""
         return own if self.method == "auto" else self.method
 
-    def candidates(self) -> list[Candidate]:
+    def _with_operator(self) -> list[Candidate]:
         """Those that use the equation's structure, and a projection, which needs none."""
-        if self.t == 0:
-            return [Candidate(self._name("loading"), self._by_loading)]
         if self._fixed is not None and self.method not in ("operation", "krylov"):
             return self._fixed.candidates()
         rival = Rival(self._trial, self.layout, _LARGE_CNOTS)
@@ -184,19 +209,44 @@ class EquationSolution(Problem):
             return [Candidate("selector", partial(stacked, self.by_field)), projection]
         if self.method != "krylov" and (profile := self._lone_input) is not None:
             return self._with_operation(profile, rival)
-        if not self._system.inputs:
+        if allows("trial") and not self._system.inputs:
             return [Candidate(self._name("zero"), self._as_zero)]
         return [rival.candidate]
+
+    def candidates(self) -> list[Candidate]:
+        is_empty = not self.is_steady and self.stated.equation.is_homogeneous
+        if (self.t == 0 and not self.parameters) or (is_empty and self._lone_input is None):
+            return [Candidate(self._name("loading" if self.t == 0 else "zero"), self._by_loading)]
+        profile = None if self.is_steady else self._lone_input
+        if (
+            profile is None
+            and (self._propagator.must_split or self.method == "lchs")
+            and not self._fixed
+        ):
+            raise Infeasible(
+                "it takes no source, no boundary value and no steady state; leave out method, "
+                "steps and order"
+            )
+        candidates = [] if self._propagator.must_split else self._with_operator()
+        if profile is not None and self.method != "krylov":
+            candidates += self._without_operator(profile)
+        if self.method == "operation":
+            return [
+                each._replace(method="operation") for each in candidates if each.method != "krylov"
+            ]
+        return candidates
 
     def solution(self) -> np.ndarray:
         """The solution from SciPy, of the shape of the vectors."""
         if self._fixed is not None:
             return self._fixed.grid.unpad(self._fixed.vector())
-        if self.t is None:
+        if self.is_steady:
             return steady_reference(self.equation).reshape(self.vector_shape)
         zeros = np.zeros(self.equation.domain.grid.shape)
         initial = np.ravel([zeros if each is None else each.dense() for each in self.initial])
-        changes = self._system.changes if self.equation.varies_in_time and self.t else []
+        has_timed_data = self.equation.varies_in_time and not self.equation.has_timed_coefficients
+        changes = self._system.changes if has_timed_data and self.t else []
+        assert self.t is not None
         return reference_in_time(self.equation, initial, self.t, changes).reshape(self.vector_shape)
 
     def vector(self) -> np.ndarray:
@@ -223,8 +273,10 @@ class EquationSolution(Problem):
             return all(part.is_real for part in self.by_field)
         if not all(each is None or each.is_real for each in self.initial):
             return False
-        if self.t == 0:
+        if self.t == 0 and not self.parameters:
             return True
+        if not self.is_steady and self.stated.equation.is_homogeneous:
+            return self._propagator.is_real
         if (profile := self._lone_input) is not None:
             return profile.is_real and self.equation.operator.is_real
         return self._system.dtype.kind != "c"

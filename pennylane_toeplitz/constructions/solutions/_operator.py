@@ -19,6 +19,7 @@ from functools import partial
 
 from ...circuits._circuit import Circuit
 from ...circuits._encoding import Encoding
+from ...circuits._parameters import ParameterExpression
 from ...linalg.tensor_trains._profile import Profile
 from ...planning._budget import relative_budget
 from ...planning._compiled import checked_candidates
@@ -26,17 +27,23 @@ from ...planning._cost_bound import CostBound
 from ...planning._pool import AncillaPool
 from ...planning._problem import Problem
 from ...planning._search import Candidate, cheapest
+from ..encodings.stencil._padding import Builder
 from ..states._candidates import load_profile
 
 # operation + loading <= tolerance, where the whole operation runs
 OPERATION_SHARE = 0.8
-_LOADING_SHARE = 0.15
+_LOADING_SHARE = 0.75  # of what the operation leaves
 
 
 def times_norm(encoding: Encoding, norm: float) -> Encoding:
     """The state of a unit profile, for the profile itself."""
-    subnormalization = norm * encoding.subnormalization
-    return replace(encoding, subnormalization=subnormalization, error=norm * encoding.error)
+    varying = encoding.subnormalization_expression
+    return replace(
+        encoding,
+        subnormalization=norm * encoding.subnormalization,
+        error=norm * encoding.error,
+        subnormalization_expression=varying and ParameterExpression(lambda x: norm * x, varying),
+    )
 
 
 def _on_modes(
@@ -54,16 +61,26 @@ def loaded_on_modes(operation: Problem, profile: Profile) -> list[Candidate]:
     ]
 
 
+def cheapest_for(operation: Problem, pool: AncillaPool, bound: CostBound) -> Encoding:
+    """The best circuit of an operation."""
+    return cheapest(checked_candidates(operation), pool, bound).encoding
+
+
 def loaded_then_applied(
-    operation: Problem, profile: Profile, tolerance: float, pool: AncillaPool, bound: CostBound
+    operation: Builder,
+    profile: Profile,
+    tolerance: float,
+    pool: AncillaPool,
+    bound: CostBound,
+    share: float = OPERATION_SHARE,
 ) -> Encoding:
     """The profile, and then the operation, whose own error is within its share."""
     bound = bound.rescaled(math.log(profile.norm))
-    applied = cheapest(checked_candidates(operation), pool, bound).encoding
-    budget = relative_budget(_LOADING_SHARE * tolerance / profile.norm, applied.subnormalization)
+    applied = operation(pool, bound)
+    # An operation that has found its result to be faint has kept to a smaller budget.
+    allowed = min(tolerance / profile.norm, applied.details.get("budget", math.inf) / share)
+    budget = relative_budget(_LOADING_SHARE * (1 - share) * allowed, applied.subnormalization)
     loading = load_profile(profile, budget, bound.rescaled(math.log(applied.subnormalization)))
     error = applied.error + applied.subnormalization * loading.error
     circuit = Circuit.of([loading.circuit, applied.circuit])
-    return times_norm(
-        Encoding(circuit, applied.flags, applied.subnormalization, error), profile.norm
-    )
+    return times_norm(replace(applied, circuit=circuit, error=error, in_modes=None), profile.norm)

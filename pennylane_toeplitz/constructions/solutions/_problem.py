@@ -30,7 +30,7 @@ from ..functions._heat import HeatProblem
 from ..functions._problem import poisson_problem
 from ._lifted import LIFTING_SHARE, by_lifting_alone, with_lifting
 from ._mode_sum import mode_sum
-from ._operator import OPERATION_SHARE, loaded_on_modes, loaded_then_applied
+from ._operator import OPERATION_SHARE, cheapest_for, loaded_on_modes, loaded_then_applied
 from ._reserve import as_last_resort, if_useful, in_reserve
 from ._rival import Rival
 from ._singular import singular_sum
@@ -72,7 +72,7 @@ def _by_operation(
         return [], []
     profile = terms[0].profile
     method = "operation" if whole.method == "auto" else whole.method
-    build = partial(loaded_then_applied, whole, profile, tolerance)
+    build = partial(loaded_then_applied, partial(cheapest_for, whole), profile, tolerance)
     return loaded_on_modes(on_modes, profile), [Candidate(method, build, "loaded in full")]
 
 

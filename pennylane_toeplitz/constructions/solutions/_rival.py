@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ...circuits._encoding import Encoding
-from ...linalg._grounds import rest_on
+from ...linalg._grounds import precompute, rest_on
 from ...linalg.krylov._trial import Trial
 from ...linalg.operators._grid import Grid
 from ...planning._cost_bound import CostBound, Outdone
@@ -33,9 +33,13 @@ class Rival:
     def _trial(self) -> Trial:
         return self._make_trial()
 
+    def _planned(self, pool: AncillaPool, bound: CostBound) -> Encoding:
+        precompute("trial")  # which may be refused, so it comes before the trial
+        return krylov_sum(self._trial, self._grid, pool, bound)
+
     def _attempt(self, pool: AncillaPool, bound: CostBound) -> Attempt:
         if pool.spare not in self._attempts:
-            own = Candidate("krylov", lambda *given: krylov_sum(self._trial, self._grid, *given))
+            own = Candidate("krylov", self._planned)
             (self._attempts[pool.spare],) = attempts([own], pool, bound)
         return self._attempts[pool.spare]
 

@@ -19,7 +19,7 @@ from ._tree import FIRST_DIFFERENCES, Difference, Field, Node, Scaled, Sum, walk
 
 
 class Assembly:
-    """Evaluates trees on the points of a domain, with the coefficients that they have at ``time``."""
+    """Evaluates trees on the points of a domain, with their coefficients at ``time``."""
 
     def __init__(self, domain: Domain, num_fields: int, time: float = 0.0) -> None:
         self.domain, self.num_fields, self.time = domain, num_fields, time

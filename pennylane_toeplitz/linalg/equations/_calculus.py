@@ -115,8 +115,8 @@ class Calculus:
         values = [] if isinstance(node.ends, str) else [end.value for end in node.ends]
         if any(each.is_trainable for each in (argument, node.conductivity, *values)):
             raise Misuse(
-                "this operator acts on no field, but on a trainable constant, which has no gradient "
-                "here. Write its derivative out, or move the constant outside."
+                "this operator acts on no field, but on a trainable constant, which has no "
+                "gradient here. Write its derivative out, or move the constant outside."
             )
 
         def evaluate(points: Points) -> np.ndarray:

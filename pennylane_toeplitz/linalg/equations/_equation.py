@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -10,18 +10,30 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from .._grounds import Precomputed
 from ..operators._exact import exact_sum
 from ..operators._generator import Generator
+from ..operators._grid import Axis, Grid
 from ..operators._operator import GridOperator
 from ..piecewise._shift_sum import ShiftSum
 from ._assembly import Assembly
 from ._conditions import Ends
 from ._domain import MAX_UNKNOWNS, Domain
-from ._formula import Formula
+from ._formula import Formula, Points
 from ._pieces import PieceReader
 from ._shifts import shift_sum
 from ._structure import structured_operator
-from ._tree import Difference, Field, Node, addends, coefficients_in, fields_in, source_of, walk
+from ._tree import (
+    Difference,
+    Field,
+    Node,
+    addends,
+    coefficients_in,
+    fields_in,
+    source_of,
+    walk,
+    with_parameters,
+)
 
 _WIDEST_CAPACITIES = 1e8  # the ratio of weights past which they would cost too many digits
 
@@ -41,6 +53,19 @@ class LinearEquation:
     assembly: Assembly
     rates: tuple[Node, ...]
     conditions: tuple[tuple[Ends, ...], ...]
+    num_parameters: int = 0
+    """The entries of its trainable constants, which :meth:`at` gives their values."""
+
+    def at(self, parameters: Sequence[float]) -> LinearEquation:
+        """The equation with these numbers for the parameters in its rates."""
+        rates = tuple(with_parameters(rate, parameters) for rate in self.rates)
+        return LinearEquation(Assembly(self.domain, len(rates)), rates, self.conditions)
+
+    @cached_property
+    def layout(self) -> Grid:
+        """The grid of the index, whose first axis picks the field if there are several."""
+        fields = [Axis(len(self.rates), boundary="open")] * (len(self.rates) > 1)
+        return Grid((*fields, *self.domain.grid.axes))
 
     @property
     def domain(self) -> Domain:
@@ -78,6 +103,27 @@ class LinearEquation:
         """Whether ``A`` is one stencil, which is found without any array of the grid's size."""
         is_constant = all(formula.number is not None for formula in self.coefficients)
         return is_constant and self.structured is not None
+
+    @property
+    def has_real_coefficients(self) -> bool:
+        """Whether no complex number stands in a coefficient or in a condition's factor."""
+        ends = [
+            end
+            for own in self.conditions
+            for pair in own
+            if not isinstance(pair, str)
+            for end in pair
+        ]
+        formulas = [
+            *self.coefficients,
+            *(each for end in ends for each in (end.gamma, end.feedback)),
+        ]
+        anywhere = Points(self.domain.lows, parameters=np.ones(self.num_parameters))
+        return not any(np.iscomplexobj(formula.evaluate(anywhere)) for formula in formulas)
+
+    def has_operator(self, precompute: Precomputed) -> bool:
+        """Whether planning may use ``operator``, if it may compute so much."""
+        return self.has_constant_stencil if precompute == "angles" else self.can_be_assembled
 
     @property
     def can_be_assembled(self) -> bool:

@@ -117,6 +117,15 @@ class Formula:
             return None
         return self.evaluate(Points(())).item()
 
+    def at(self, parameters: Sequence[float]) -> Formula:
+        """The same with these numbers for its parameters."""
+        if not self.is_trainable:
+            return self
+        if self.arguments:
+            return Formula.of(self.function, *(each.at(parameters) for each in self.arguments))
+        values = self.evaluate(Points((), parameters=np.asarray(parameters, float)))
+        return Formula.of_samples(np.asarray(values))
+
     def __mul__(self, other: Formula) -> Formula:
         return Formula.of(np.multiply, self, other)
 

@@ -22,13 +22,22 @@ MAX_ORDER = 8
 MAX_STEPS = 20_000
 """Of one evaluation, once vectors and operators are written out for each axis."""
 
+
+def _both(first: Any, second: Any) -> Any:
+    return 1.0 * ((first != 0) & (second != 0))
+
+
+def _either(first: Any, second: Any) -> Any:
+    return 1.0 * ((first != 0) | (second != 0))
+
+
 _MINUS_ONE = Formula.of_number(-1.0)
 _ARITHMETIC: dict[type, Callable[..., Any]] = {
     ast.Pow: np.power,
     ast.Mod: of_reals(np.mod, "%"),
     ast.FloorDiv: of_reals(np.floor_divide, "//"),
-    ast.BitAnd: lambda first, second: 1.0 * ((first != 0) & (second != 0)),
-    ast.BitOr: lambda first, second: 1.0 * ((first != 0) | (second != 0)),
+    ast.BitAnd: _both,
+    ast.BitOr: _either,
 }
 _COMPARISONS = {
     ast.Lt: np.less,

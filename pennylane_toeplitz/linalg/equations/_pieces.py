@@ -106,7 +106,7 @@ class PieceReader:
         return math.prod(self.domain.grid.shape[axis] for axis in formula.axes)
 
     def _whole_number(self, exponent: Formula) -> int | None:
-        value = None if exponent.axes else self.table(exponent).item()
+        value = math.nan if exponent.axes else self.table(exponent).item()
         return int(value) if value in range(_MAX_DEGREE + 1) else None
 
     def _between_roots(self, formula: Formula, arguments: list[Piecewise]) -> Coefficient:

@@ -6,7 +6,7 @@ A part that holds no field is a ``Formula``, and every other part is a ``Linear`
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -131,6 +131,19 @@ def scaled(factor: Formula, node: Node) -> Node:
     if factor.number == 0 or (isinstance(node, Formula) and node.number == 0):
         return ZERO
     return factor * node if isinstance(node, Formula) else Scaled(factor, node)
+
+
+def with_parameters(node: Node, parameters: Sequence[float]) -> Node:
+    """A node with these numbers for the trainable constants in its coefficients."""
+    match node:
+        case Sum(parts):
+            return Sum(tuple(with_parameters(part, parameters) for part in parts))
+        case Scaled(factor, argument):
+            return scaled(factor.at(parameters), with_parameters(argument, parameters))
+        case Difference(_, _, argument, _, conductivity):
+            inner = with_parameters(argument, parameters)
+            return replace(node, argument=inner, conductivity=conductivity.at(parameters))
+    return node.at(parameters) if isinstance(node, Formula) else node
 
 
 def addends(node: Node, factor: Formula = ONE) -> Iterator[tuple[Formula, Node]]:

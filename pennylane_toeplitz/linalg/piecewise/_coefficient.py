@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 
 import numpy as np
 
 from .._limits import Infeasible
-from ._function import Piecewise
+from ._function import Piecewise, total
 
 _MAX_PARTS = 2**13
 _QUICK_POINTS = 2**12  # parts that share no more values than this are bounded together
@@ -25,8 +26,11 @@ class Coefficient:
     @classmethod
     def of(cls, parts: Iterable[Piecewise]) -> Coefficient:
         """The sum of any parts."""
-        by_axes: dict[tuple[int, ...], Piecewise] = {}
+        alike: dict[tuple[int, ...], list[Piecewise]] = defaultdict(list)
         for part in parts:
+            alike[part.axes].append(part)
+        by_axes: dict[tuple[int, ...], Piecewise] = {}
+        for part in map(total, alike.values()):
             while part.axes in by_axes:  # a sum may have fewer axes than its terms
                 part = by_axes.pop(part.axes) + part
             if part.values.any():
@@ -73,10 +77,7 @@ class Coefficient:
         """Its product with a number."""
         if not factor:
             return Coefficient()
-        if factor.imag:
-            return self.mapped(lambda values: values * factor)
-        times = [Piecewise(p.axes, p.edges, np.asarray(p.values * factor.real)) for p in self.parts]
-        return Coefficient(tuple(times))
+        return Coefficient(tuple(part.scaled(factor) for part in self.parts))
 
     def shifted(self, offset: Mapping[int, int]) -> Coefficient:
         """The function at the point that lies so many steps further along some axes."""
@@ -92,7 +93,7 @@ class Coefficient:
 
     def merged(self) -> Piecewise:
         """All parts as one, if that is not too large."""
-        return reduce(Piecewise.__add__, self.parts) if self.parts else Piecewise.constant(0.0)
+        return total(self.parts) if self.parts else Piecewise.constant(0.0)
 
     @cached_property
     def _hulls(self) -> list[np.ndarray]:

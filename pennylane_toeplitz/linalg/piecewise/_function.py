@@ -67,6 +67,10 @@ def _mapped(values: np.ndarray, place: int, pieces: np.ndarray, maps: np.ndarray
     return np.moveaxis(result, (0, 1), (2 * place, 2 * place + 1))
 
 
+def _real_if_exact(values: Any) -> np.ndarray:
+    return np.asarray(values.real if np.iscomplexobj(values) and not values.imag.any() else values)
+
+
 def _pieces_at(edges: np.ndarray, indices: np.ndarray) -> np.ndarray:
     return np.searchsorted(edges, indices, side="right") - 1
 
@@ -159,19 +163,17 @@ class Piecewise:
     def _with_constant_points(self, place: int) -> np.ndarray:
         """The values with a constant on each piece that is a single point of one axis."""
         edges = self.edges[place]
-        single = np.flatnonzero(np.diff(edges) == 1)
-        if not len(single) or self.values.shape[2 * place + 1] == 1:
+        single, before = np.flatnonzero(edges[1:] - edges[:-1] == 1), (slice(None),) * (2 * place)
+        if not self.values[(*before, single, slice(1, None))].any():
             return self.values
-        values, before = self.values.copy(), (slice(None),) * (2 * place)
+        values = self.values.copy()
         values[(*before, single)] = 0
         values[(*before, single, slice(0, 1))] = self._at(place, single, edges[single])
         return values
 
     def simplified(self) -> Piecewise:
         """The same without zero powers, equal neighbouring pieces or axes that play no part."""
-        values, edges = self.values, list(self.edges)
-        if np.iscomplexobj(values) and not values.imag.any():
-            values = np.asarray(values.real)
+        values, edges = _real_if_exact(self.values), list(self.edges)
         for place in range(len(edges)):
             values = Piecewise(self.axes, tuple(edges), values)._with_constant_points(place)
             lines = np.moveaxis(values, (2 * place, 2 * place + 1), (0, 1))
@@ -189,17 +191,18 @@ class Piecewise:
         )
 
     def __add__(self, other: Piecewise) -> Piecewise:
-        first, second = aligned([self, other])
-        shape = tuple(map(max, first.values.shape, second.values.shape))
-        require_values(math.prod(shape))
-        values = np.zeros(shape, np.result_type(first.values, second.values))
-        for each in (first.values, second.values):
-            values[tuple(map(slice, each.shape))] += each
-        return first.with_values(values)
+        return total([self, other])
+
+    def scaled(self, factor: complex) -> Piecewise:
+        """Its product with a number."""
+        if not factor:
+            return Piecewise.constant(0.0)
+        return Piecewise(self.axes, self.edges, _real_if_exact(self.values * factor))
 
     def __mul__(self, other: Piecewise) -> Piecewise:
         if not self.axes or not other.axes:
-            return (self if self.axes else other).with_values(self.values * other.values)
+            function, number = (self, other) if self.axes else (other, self)
+            return function.scaled(number.values.item())
         short, long = sorted(aligned([self, other]), key=lambda each: each.values.size)
         shape = list(long.values.shape)
         shape[1::2] = [
@@ -270,6 +273,19 @@ def aligned(functions: Sequence[Piecewise]) -> list[Piecewise]:
     terms = max(math.prod(function.values.shape[1::2]) for function in functions)
     require_values(max(pieces * terms, 2 ** len(edges) if len(edges) > _MAX_AXES else 0))
     return [function.refined(edges) for function in functions]
+
+
+def total(functions: Sequence[Piecewise]) -> Piecewise:
+    """The sum of one or more functions."""
+    if len(functions) == 1:
+        return functions[0]
+    first, *_ = common = aligned(functions)
+    shape = tuple(map(max, *(each.values.shape for each in common)))
+    require_values(math.prod(shape))
+    values = np.zeros(shape, np.result_type(*{each.values.dtype for each in common}))
+    for each in common:
+        values[tuple(map(slice, each.values.shape))] += each.values
+    return first.with_values(values)
 
 
 def pointwise(function: Callable[..., Any], *arguments: Piecewise) -> Piecewise:

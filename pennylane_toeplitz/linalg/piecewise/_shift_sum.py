@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -96,6 +96,7 @@ class ShiftSum:
         if self.num_fields > 1:
             return self @ other + (other @ self).scaled(-1)
 
+        @cache
         def change(coefficient: Coefficient, steps: Steps) -> Coefficient:
             moving = coefficient.touching(axis for axis, _ in steps)
             return moving.shifted(dict(steps)) - moving
@@ -104,8 +105,8 @@ class ShiftSum:
         for (_, _, steps), left in self:
             for (_, _, further), right in other:
                 # The terms left * right of the two products cancel.
-                own = left * change(right, steps) - right * change(left, further)
-                terms.append((Diagonal(0, 0, steps + further), own))
+                products = [left * change(right, steps), right * change(left, further).scaled(-1)]
+                terms += [(Diagonal(0, 0, steps + further), own) for own in products if own]
         return self.like(terms)
 
     def adjoint(self) -> ShiftSum:

@@ -30,7 +30,7 @@ _PHASE_SHARE = 0.5
 
 # Finite differences are taken in the gates' angles, and a damping angle is about sqrt(8 |log|).
 # This keeps it 10**4 times above PennyLane's step.
-_HEADROOM = 2.5e-7
+FILTER_HEADROOM = 2.5e-7
 _NEWTON_STEPS = 5
 _ROUNDINGS_BELOW_ONE = 4
 
@@ -44,7 +44,7 @@ def require_table(num_wires: int, remedy: str) -> None:
         )
 
 
-def _damping(terms: Terms, register: Sequence[int], pool: AncillaPool) -> Encoding:
+def damping(terms: Terms, register: Sequence[int], pool: AncillaPool) -> Encoding:
     """``cos(angle / 2)``, as ``<+| RZ(angle) |+>`` on a flag."""
     (flag,) = pool.take(1)
     rotation = multiplexed_rotation("Z", terms, register, flag, end=None)
@@ -82,12 +82,12 @@ def table_filter(
         return Encoding(circuit, error=error + float(1 - values.min()))
     # A cosine moves no further than its angle does.
     dampings = [
-        replace(_damping(string_terms(angles, 2.0), register, pool.fork()), error=angles.error)
+        replace(damping(string_terms(angles, 2.0), register, pool.fork()), error=angles.error)
         for angles in _affordable_strings(np.arccos(values), max(budget - error, 0.0), bound)
     ]
-    damping = min(dampings, key=lambda each: each.circuit.cnots)
-    pool.take(len(damping.flags))
-    return Encoding(circuit.add(damping.circuit), damping.flags, error=error + damping.error)
+    damped = min(dampings, key=lambda each: each.circuit.cnots)
+    pool.take(len(damped.flags))
+    return Encoding(circuit.add(damped.circuit), damped.flags, error=error + damped.error)
 
 
 def _arcsin(sines: Any) -> Any:
@@ -116,8 +116,8 @@ def trainable_filter(
     """
     moves = np.zeros(len(kept), dtype=bool) if moves is None else moves
     headroom = 0.0
-    if present is not None and (present[moves] > -_HEADROOM).any():
-        headroom = _HEADROOM
+    if present is not None and (present[moves] > -FILTER_HEADROOM).any():
+        headroom = FILTER_HEADROOM
     # Traced logs are lowered at run time instead, which the subnormalization cannot follow.
     is_lowered = present is None and bool(moves.any())
 
@@ -125,8 +125,8 @@ def trainable_filter(
         if headroom:
             exponents = exponents - headroom
         if is_lowered:
-            lowered = exponents - constants(_HEADROOM * moves, exponents)
-            exponents = tensors.where(exponents > -_HEADROOM, lowered, exponents)
+            lowered = exponents - constants(FILTER_HEADROOM * moves, exponents)
+            exponents = tensors.where(exponents > -FILTER_HEADROOM, lowered, exponents)
         # The arccos has no derivative at 1, so stay a few roundings below it.
         is_single = "32" in tensors.get_dtype_name(exponents)
         rounding = np.finfo(np.float32 if is_single else float).eps
@@ -136,6 +136,6 @@ def trainable_filter(
         return constants(kept.astype(float), exponents) * (4 * quarters - np.pi) + np.pi
 
     terms = table_terms(ParameterExpression(angles, logs), len(register))
-    damping = _damping(terms, register, pool)
-    error = _HEADROOM if is_lowered else 0.0
-    return replace(damping, subnormalization=math.exp(headroom), error=error)
+    damped = damping(terms, register, pool)
+    error = FILTER_HEADROOM if is_lowered else 0.0
+    return replace(damped, subnormalization=math.exp(headroom), error=error)

@@ -9,6 +9,7 @@ import pennylane as qml
 from pennylane.wires import Wires
 
 from ...linalg._frozen import UserFunction
+from ...linalg._grounds import LEVELS, Precomputed
 from ...linalg._limits import MAX_WIRES, PRECISION
 from ...linalg.inputs._containers import plain, shown
 from ...linalg.inputs._numbers import integer, not_single_error, real
@@ -64,6 +65,11 @@ def choice(value: Any, name: str, valid: Sequence[str]) -> str:
             f"{name} must be one of {', '.join(map(repr, valid))}; got {shown(value)}."
         )
     return value.lower()
+
+
+def precompute_level(value: Any) -> Precomputed:
+    """The most that planning may compute classically."""
+    return LEVELS[LEVELS.index(choice(value, "precompute", LEVELS))]  # type: ignore[arg-type]
 
 
 def function_of_eigenvalues(f: Any, example: str) -> UserFunction:

@@ -82,6 +82,11 @@ class ValueReader:
         node = replace(self.parser, names=names).parse(Text.of(name, content))
         feedback = summed([factor for factor, part in addends(node) if isinstance(part, Linear)])
         assert isinstance(feedback, Formula)
+        if feedback.varies_in_time:
+            raise ValueError(
+                f"{name} is {content!r}, in which the factor of value varies in time. Only a fixed "
+                "factor is offered."
+            )
         return Affine(source_of(node), feedback, content if len(content) <= _LONGEST_LABEL else "g")
 
     def _of_function(self, function: Callable[..., Any], name: str, is_py_pde: bool) -> Affine:

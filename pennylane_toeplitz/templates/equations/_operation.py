@@ -1,21 +1,15 @@
 """What the operations on an equation's matrix share."""
 
-from dataclasses import replace
 from typing import Any
 
-from ...constructions.functions._equation import EquationProblem
 from ...linalg._binary import wires_for
-from ...linalg.functions._scalar import ScalarFunction
 from .._base import BlockEncoding
-from .._function_operation import FunctionOperation
-from ..arguments._checks import tolerance
-from ..arguments._signature import Arguments
 from ._pde import PDE, require_equation
 
 
-def read_equation(num_wires: int, eq: Any) -> PDE:
+def read_equation(num_wires: int, eq: Any, has_gradient: bool = False) -> PDE:
     """The equation, if it fills so many wires."""
-    equation = require_equation(eq)
+    equation = require_equation(eq, has_gradient)
     sizes = {"the fields": len(equation.fields)} if len(equation.fields) > 1 else {}
     sizes |= dict(zip(equation.grid.axes, equation.grid.shape, strict=True))
     counts = {name: wires_for(size) for name, size in sizes.items()}
@@ -39,16 +33,3 @@ class EquationOperation(BlockEncoding):
     def equation(self) -> PDE:
         """The equation."""
         return self._problem.equation
-
-
-class EquationFunction(EquationOperation, FunctionOperation):
-    """A function of an equation's matrix."""
-
-    @classmethod
-    def _problem_of(
-        cls, num_wires: int, given: Arguments, function: ScalarFunction
-    ) -> EquationProblem:
-        operator = read_equation(num_wires, given.eq)._operator
-        settings = (cls._method(given.method), tolerance(given.epsilon))
-        problem = EquationProblem.of(operator, function, *settings)
-        return replace(problem, generators=given.eq._generators, equation=given.eq)

@@ -1,14 +1,18 @@
 """The inverse of an equation's matrix."""
 
+from dataclasses import replace
 from typing import Any
 
+from ...constructions.functions._equation import EquationProblem
 from ...linalg.functions._scalar import Reciprocal
 from ...planning._problem import Problem
+from .._function_operation import FunctionOperation
+from ..arguments._checks import precompute_level, tolerance
 from ..arguments._signature import Arguments, own_arguments
-from ._operation import EquationFunction
+from ._operation import EquationOperation, read_equation
 
 
-class PDEInverse(EquationFunction):
+class PDEInverse(EquationOperation, FunctionOperation):
     r"""The inverse of the matrix :math:`A` of the equation :math:`\dot u = A u + b`.
 
     It takes :math:`-b` to the steady state. A singular matrix is refused.
@@ -36,6 +40,8 @@ class PDEInverse(EquationFunction):
             :doc:`/algorithms/index`. The class's own names stand for groups of that list.
             ``"table"`` filters modes that are known in closed form, and ``"hierarchical"`` sums
             terms on cells of every size. ``"qsvt"`` and ``"dense"`` need no structure.
+        precompute: the most that planning may compute classically, from ``"angles"`` up to
+            ``"solution"``: see :doc:`/assumptions`.
 
     Example:
         >>> import pennylane_toeplitz as pt
@@ -56,9 +62,26 @@ class PDEInverse(EquationFunction):
         *,
         epsilon: float = 1e-6,
         method: str = "auto",
+        precompute: str = "solution",
     ) -> None:
         super().__init__(**own_arguments(locals()))
 
     @classmethod
     def _read(cls, num_wires: int, given: Arguments) -> tuple[Problem, tuple[()]]:
-        return cls._problem_of(num_wires, given, Reciprocal()), ()
+        eq, level = read_equation(num_wires, given.eq), precompute_level(given.precompute)
+        if eq._equation.has_timed_coefficients:
+            raise ValueError(
+                "eq has a coefficient that depends on t, so it has no one inverse. Put a number in "
+                "the place of t."
+            )
+        if level == "angles" and not eq._equation.has_constant_stencil:
+            raise ValueError(
+                "precompute='angles' allows an inverse only for one field with constant "
+                "coefficients, on up to three axes. Pass precompute='modes'."
+            )
+        settings = (cls._method(given.method), tolerance(given.epsilon))
+        problem = EquationProblem.of(eq._operator, Reciprocal(), *settings)
+        return replace(problem, generators=eq._generators, equation=eq, precompute=level), ()
+
+    def _public_arguments(self) -> dict[str, Any]:
+        return super()._public_arguments() | {"precompute": self._problem.precompute}

@@ -2,34 +2,25 @@
 
 from typing import Any
 
-from ...linalg.functions._scalar import Exponential
-from ...linalg.inputs._numbers import real
-from ...linalg.inputs._tracing import require_untraced
-from ...planning._problem import Problem
+from ...constructions.functions._propagator import PropagatorProblem
+from .._function_operation import FunctionOperation
 from ..arguments._signature import Arguments, own_arguments
-from ._operation import EquationFunction
+from ._evolving import Evolving, read_evolution
+from ._operation import read_equation
 
-_FOR_A_GRADIENT = "Pass a plain number, or use HeatPropagator, which has one for plain diffusion."
 
-
-class PDEPropagator(EquationFunction):
+class PDEPropagator(Evolving, FunctionOperation):
     r"""The propagator :math:`e^{tA}` of the equation :math:`\dot u = A u + b`.
 
-    The first wires pick the field, if there are several, and the axes follow in C order. Each takes
-    ``ceil(log2(size))`` wires, and the target is zero on the padding. It has no gradient. See
-    :class:`BlockEncoding` for the attributes.
+    It is ordered in time, from 0 to ``t``, if a coefficient depends on the time. The first wires
+    pick the field, if there are several, and the axes follow in C order. Each takes
+    ``ceil(log2(size))`` wires, and the target is zero on the padding. See :class:`BlockEncoding`
+    for the attributes.
 
     What :class:`HeatPropagator` or :class:`ToeplitzExp` can state costs no more here, on any number
-    of points. If each term acts along one axis, each axis gets a circuit of its own, and the limits
-    below hold for each. Any other equation needs one of these:
-
-    - at most 10 wires, for a dense circuit;
-    - at most 256 modes that survive, as under diffusion, of at most 65,536 values. In two axes that
-      is about 128 x 128 points, and in three about 16 x 16 x 16;
-    - a short time, for a polynomial of at most 5,000,000 gates. Its degree is about
-      :math:`t \|A\|`, or the root of that for pure diffusion and for a wave such as
-      ``{"u": "v", "v": "c**2 * laplace(u) - v"}``. If :math:`A` oscillates and is neither
-      skew-Hermitian nor a wave's, its subnormalization grows exponentially with that degree.
+    of points. Polynomial and piecewise constant coefficients may have any number of points and
+    axes too: see :doc:`/large`. Where the splitting applies, it is differentiable in ``t`` and in
+    the equation's ``consts``: see :doc:`/gradients`.
 
     Args:
         eq: a :class:`PDE`. Its sources and boundary values play no part: see :class:`PDEState`.
@@ -41,9 +32,16 @@ class PDEPropagator(EquationFunction):
             which every function of a grid operator shares. A construction's own name, as
             :func:`explain` prints it, is accepted, and :attr:`method` may report one: see
             :doc:`/algorithms/index`. The class's own names stand for groups of that list.
-            ``"table"`` filters modes that are known in closed form, and ``"modes"`` singular
-            vectors. ``"qubitization"`` needs a constant plus a multiple of a Hermitian matrix,
-            or fields that one such matrix couples. ``"taylor"`` and ``"dense"`` need no structure.
+            ``"table"`` filters modes that are known in closed form, and ``"modes"`` up to 256
+            singular vectors. ``"splitting"`` alternates between position and Fourier space.
+            ``"qubitization"`` needs a constant plus a multiple of a Hermitian matrix, or fields
+            that one such matrix couples. ``"lchs"``, ``"taylor"`` and, on up to 10 wires,
+            ``"dense"`` need no structure.
+        precompute: the most that planning may compute classically, from ``"angles"`` up to
+            ``"solution"``: see :doc:`/assumptions`.
+        steps: fixes the steps of the splitting. ``epsilon`` then only says which Pauli strings may
+            be left out, and ``error_bound`` may pass it.
+        order: fixes the order of the splitting at 2, 4 or 6. With ``steps`` alone it is 2.
 
     Example:
         >>> import pennylane_toeplitz as pt
@@ -53,30 +51,31 @@ class PDEPropagator(EquationFunction):
         array([0.71 , 0.481, 0.3  , 0.197])
     """
 
-    methods = ("table", "modes", "qubitization", "taylor", "dense")
+    methods = ("table", "modes", "splitting", "qubitization", "lchs", "taylor", "dense")
     _label = "exp(tA)"
 
     def __init__(
         self,
         eq: Any,
-        t: float,
+        t: Any,
         wires: Any,
         ancilla_wires: Any = (),
         *,
         epsilon: float = 1e-6,
         method: str = "auto",
+        precompute: str = "solution",
+        steps: int | None = None,
+        order: int | None = None,
     ) -> None:
         super().__init__(**own_arguments(locals()))
 
     @classmethod
-    def _read(cls, num_wires: int, given: Arguments) -> tuple[Problem, tuple[()]]:
-        require_untraced(given.t, "t", _FOR_A_GRADIENT)
-        return cls._problem_of(num_wires, given, Exponential(real(given.t, "t"))), ()
-
-    def _public_arguments(self) -> dict[str, Any]:
-        return {"eq": self.equation, "t": self.t, **super()._public_arguments()}
+    def _read(cls, num_wires: int, given: Arguments) -> tuple[PropagatorProblem, list[Any]]:
+        eq = read_equation(num_wires, given.eq, has_gradient=True)
+        return read_evolution(num_wires, eq, given, cls._method(given.method))
 
     @property
-    def t(self) -> float:
-        """The time."""
-        return self._problem.function.t
+    def _evolution(self) -> PropagatorProblem:
+        problem = self._settings.problem
+        assert isinstance(problem, PropagatorProblem)
+        return problem

@@ -10,7 +10,9 @@ from typing import Any
 import pennylane as qml
 
 from ...linalg.inputs._containers import is_mapping
+from ...linalg.inputs._numbers import real
 from ...linalg.operators._grid import Grid
+from ...templates.arguments._checks import precompute_level
 from ...templates.arguments._grid import grid_arguments
 from ...templates.arguments._transport import transport_arguments
 from ...templates.equations._pde import PDE, require_equation
@@ -101,6 +103,9 @@ def solve(
     method: str = "auto",
     breakpoints: Any = None,
     features: Any = None,
+    precompute: str = "solution",
+    steps: int | None = None,
+    order: int | None = None,
 ) -> Any:
     r"""Solve :math:`\dot u = A u + b(t)` from ``u0`` by one circuit.
 
@@ -117,6 +122,11 @@ def solve(
         cells: gives the means of each field over this many equal cells, along all the grid's axes
             or each, instead of every point.
         method: one of ``PDEState.methods``, or ``"auto"`` for the cheapest.
+        precompute: the most that planning may compute classically, from ``"angles"`` up to
+            ``"solution"``: see :doc:`/assumptions`. With ``"angles"`` nothing holds an array of the
+            grid's size: see :doc:`/large`.
+        steps: fixes the steps of the splitting, so that ``error_bound`` may pass ``epsilon``.
+        order: fixes the order of the splitting at 2, 4 or 6. With ``steps`` alone it is 2.
 
     The other arguments are those of :func:`solve_heat`.
 
@@ -137,10 +147,16 @@ def solve(
     run = Run.read(eq.grid.shape, *running, len(eq.fields))
     hints = {"breakpoints": breakpoints, "features": features}
     arguments = {"epsilon": epsilon, "method": method, **hints}
-    array = _as_array(eq, u0, run, arguments)
+    limits: dict[str, Any] = {
+        "precompute": precompute_level(precompute),
+        "steps": steps,
+        "order": order,
+    }
+    is_free = limits["precompute"] == "solution" and steps is None and order is None
+    array = _as_array(eq, u0, run, arguments) if is_free else None
 
     def solve_at(time: Any, run: Run) -> PDESolution:
-        build, found = partial(PDEState, eq, u0, time, **arguments), None
+        build, found = partial(PDEState, eq, u0, real(time, "t", 0), **arguments, **limits), None
         if array is not None:
             found = propagated(
                 array, run, _propagator_arguments(eq, arguments) | {"t": time}, build
@@ -167,6 +183,7 @@ def solve_steady(
     method: str = "auto",
     breakpoints: Any = None,
     features: Any = None,
+    precompute: str = "solution",
 ) -> PDESolution:
     r"""Solve :math:`A u + b = 0` by one circuit.
 
@@ -185,5 +202,6 @@ def solve_steady(
     running = (device, ancillas, cells, shots, seed, squared, mitigate)
     run = Run.read(eq.grid.shape, *running, len(eq.fields))
     hints = {"breakpoints": breakpoints, "features": features}
-    build = partial(PDEState, eq, None, None, epsilon=epsilon, method=method, **hints)
+    settings: dict[str, Any] = {"epsilon": epsilon, "method": method, "precompute": precompute}
+    build = partial(PDEState, eq, None, None, **settings, **hints)
     return PDESolution(**run.results(build), equation=eq, t=None)

@@ -278,7 +278,7 @@ def test_a_state_can_be_stored():
         pytest.param(
             pt.PDE("laplace(u) + sin(1e6 * t)", line(4)), 1, 1, "pieces in time", marks=slow
         ),
-        (pt.PDE("laplace(u) - x * u", line(HUGE)), 1, 1, "past the limit"),
+        (pt.PDE("laplace(u) - x * u", line(HUGE)), 1, 1, "past its limit"),
         (pt.PDE({"u": "v", "v": "laplace(u)"}, line(HUGE)), {"u": 1, "v": 0}, 1, "solve_wave"),
         (pt.PDE("laplace(u) + t", line(HUGE)), 1, 1, "past its limit"),
         (pt.PDE("laplace(u) - x * u + 1", pt.Grid([(0, 1)] * 3, 64)), 1, 1, "36 x 36 x 36"),
