@@ -12,7 +12,7 @@ import pennylane as qml
 from pennylane.operation import Operator
 from pennylane.wires import Wires
 
-from ...circuits._circuit import ROTATION_KINDS
+from ...circuits._circuit import ROTATION_KINDS, Gate
 from ...circuits._parameters import Evaluator
 from ...linalg.operators._exact import reduced_angle
 from ...planning._compiled import CompiledCircuit
@@ -84,18 +84,19 @@ def native_gates(
 
     operations = global_phase() if place.is_first else []
     known_wires: dict[tuple[int, ...], Wires] = {}
-    known_cnots: dict[tuple[int, ...], Operator] = {}
+    known: dict[Gate, Operator] = {}
     may_copy = not qml.capture.enabled()  # capture records only what a constructor makes
-    for kind, numbers, angle, _ in gates:
+    for gate in gates:
+        kind, numbers, angle, _ = gate
         if kind == "PHASE":
             continue
-        if kind == "CNOT" and numbers in known_cnots:  # a copy takes a seventh of the time
-            operations.append(copy.copy(known_cnots[numbers]).queue())
+        if gate in known:  # a copy is quicker to make, and a device need not check it again
+            operations.append(copy.copy(known[gate]).queue())
             continue
         if numbers not in known_wires:
             known_wires[numbers] = Wires([labels[number] for number in numbers])
         angles = (value(angle),) if kind in ROTATION_KINDS else ()
-        operations.append(GATE_CLASSES[kind](*angles, wires=known_wires[numbers]))
-        if kind == "CNOT" and may_copy:
-            known_cnots[numbers] = operations[-1]
+        operations.append(op := GATE_CLASSES[kind](*angles, wires=known_wires[numbers]))
+        if may_copy and isinstance(angle, float) and op.batch_size is None:
+            known[gate] = op
     return operations if place.is_first else operations + global_phase()
