@@ -16,7 +16,8 @@ def routed_cnots(circuit: Circuit) -> int:
     The busiest pairs of wires are made neighbours as long as they form a tree, since heavy-hex has
     no short loops. Every other CNOT is charged one swap.
     """
-    pairs = Counter(frozenset(gate.wires) for gate in circuit.gates if gate.kind == "CNOT")
+    pairs = circuit.tally(lambda gate: frozenset(gate.wires if gate.kind == "CNOT" else ()))
+    del pairs[frozenset()]
     trees, neighbours = DisjointSet(circuit.used_wires()), Counter[int]()
     swaps = 0
     for pair, count in pairs.most_common():

@@ -8,7 +8,9 @@ from pennylane_toeplitz.circuits._circuit import Circuit, conjugate
 from pennylane_toeplitz.circuits._control import controlled, controlled_from_zero
 from pennylane_toeplitz.circuits._depth import depth_of
 from pennylane_toeplitz.circuits._fusion import applied
+from pennylane_toeplitz.circuits._light_cone import light_cone
 from pennylane_toeplitz.circuits._peephole import peephole
+from pennylane_toeplitz.circuits._routing import routed_cnots
 from tests.circuits.test_rewrites import WIRES, random_circuit, unitary
 
 
@@ -67,6 +69,16 @@ def test_the_depth_is_that_of_the_flat_list(seed):
     step = nested(seed)[0].mapped({0: 3}).repeat(random_circuit(seed, 3), 5)
     circuit = random_circuit(seed).repeat(step, 11).h(4).repeat(step.mapped({1: 4}), 6)
     assert depth_of(circuit) == layers(circuit.gates)
+
+
+@pytest.mark.parametrize("count", [2, 9])
+def test_the_light_cone_and_the_routing_are_those_of_the_flat_list(count):
+    ladder = Circuit().cnot(3, 4).cnot(2, 3).cnot(1, 2).cnot(0, 1).h(5).phase(0.1)
+    circuit = Circuit().h(0, 4).repeat(Circuit().repeat(ladder).cnot(0, 4).x(6), count).h(1)
+    flat = Circuit(circuit.gates)
+    assert routed_cnots(circuit) == routed_cnots(flat)
+    for wire in range(7):
+        assert light_cone(circuit, [wire]).gates == light_cone(flat, [wire]).gates
 
 
 @pytest.mark.parametrize("count", [10**9, 10**20 + 1])

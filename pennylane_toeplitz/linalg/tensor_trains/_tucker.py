@@ -16,8 +16,9 @@ from ._train import TensorTrain, share_of_rest, truncated_svd
 
 MAX_MODES = 128
 
-# The core grows exponentially with the blocks, and no circuit loads one as large as this.
-_MAX_CORE_ENTRIES = MAX_MODES**3
+# The core grows exponentially with the blocks. On more than a few, a larger one than this is slow
+# to find, and costs more CNOTs than any other route.
+_FEW_BLOCKS, _MAX_CORE_ENTRIES = 3, 2**18
 
 # Inside a block only rounding noise is discarded. The circuit for the modes truncates them further.
 _INNER_SHARE = 1 / 64
@@ -74,7 +75,7 @@ def tucker(train: TensorTrain, sizes: Sequence[int], budget: float) -> Tucker:
         # Once one of two blocks is truncated, the other has nothing more to lose.
         share = share_of_rest(budget, error, 1 if len(sizes) == 2 else block + 1)
         found, rest, lost = _block_modes(cores[-sizes[block] :], rest, share)
-        if rest.shape[1] > _MAX_CORE_ENTRIES:
+        if len(sizes) > _FEW_BLOCKS and rest.shape[1] > _MAX_CORE_ENTRIES:
             raise Infeasible("it needs too many products of modes on its axes; use 'auto'")
         del cores[-sizes[block] :]
         modes.insert(0, found)

@@ -34,9 +34,39 @@ _CUT = 1e-13
 # Fewer gates than this are not worth a run of their own on a state vector.
 _LONG_PREFIX = 500
 
+# Of a circuit with repeats: this many CNOTs take some minutes even at a small bond.
+_MOST_CNOTS = 300_000
+# The time of a block doubles at this bond, and then grows as its cube.
+_DOUBLING_BOND = 45
+# At a small bond, this many blocks take about a quarter of an hour.
+_MOST_BLOCKS = 90_000
+_REMEDY = (
+    "Use fewer axes or points, a shorter t or a larger epsilon. To count the gates, build the "
+    "state, such as pt.PDEState, and call pt.cost on it, which needs no simulation."
+)
+
 
 class TooEntangled(ValueError):
-    """A state needs a larger bond than the limit."""
+    """A state needs a larger bond than the limit, or too many sweeps at its bond."""
+
+
+def require_short(circuit: Circuit, num_wires: int) -> None:
+    """Refuse a circuit whose repeats make it too long, before any of them is written out."""
+    if not circuit.is_flat and circuit.cnots > _MOST_CNOTS:
+        raise TooEntangled(
+            f"The circuit has {circuit.cnots:,} CNOTs on {num_wires} wires, which is too wide for "
+            f"a state vector and past the limit of {_MOST_CNOTS:,} for a matrix product state. "
+            + _REMEDY
+        )
+
+
+def _require_time(bond: int, blocks_left: int, num_wires: int) -> None:
+    """Stop repeated steps that have grown too slow. Each entangles about as the one before did."""
+    if blocks_left * (1 + (bond / _DOUBLING_BOND) ** 3) > _MOST_BLOCKS:
+        raise TooEntangled(
+            f"The state on {num_wires} wires has reached a bond of {bond} as a matrix product "
+            f"state, at which the remaining steps take too long. {_REMEDY}"
+        )
 
 
 def is_installed() -> bool:
@@ -119,6 +149,8 @@ def _kept_cores(state: Any, zero_sites: Sequence[int]) -> tuple[list[NDArray[Any
 
 def branch_of(program: Program, bar: Progress) -> Branch:
     """Run a program. No gate increases an error's norm, so the truncation errors add up."""
+    require_short(program.circuit, program.num_wires)
+    has_repeats = not program.circuit.is_flat
     sites = {wire: site for site, wire in enumerate(line_order(program))}
     sites.setdefault(1, 1)  # a line of one wire gets an idle second, since quimb needs two ends
     program = _after_narrow_prefix(program)
@@ -130,7 +162,8 @@ def branch_of(program: Program, bar: Progress) -> Branch:
     relative_cut = {"cutoff": _CUT**2, "cutoff_mode": "rsum2"}
     centre = {"cur_orthog": None}
     state.canonicalize_(0, info=centre)
-    for where, matrix in bar.over(line_blocks(program.circuit.mapped(sites).gates, zero_sites)):
+    blocks = line_blocks(program.circuit.mapped(sites).gates, zero_sites)
+    for done, (where, matrix) in enumerate(bar.over(blocks), 1):
         if len(where) == 1:
             state.canonicalize_(where[0], info=centre)
             state.gate_(matrix, where[0], contract=True)
@@ -147,6 +180,8 @@ def branch_of(program: Program, bar: Progress) -> Branch:
                 "product state, and cutting it down would spoil the result. Use a larger epsilon, "
                 "a smoother profile or fewer points; pt.cost(op) needs no simulation."
             )
+        if has_repeats:
+            _require_time(state.max_bond(), len(blocks) - done, program.num_wires)
 
     cores, factor = _kept_cores(state, zero_sites)
     if program.cells:  # their registers are system wires, and so in the order of the line

@@ -27,6 +27,7 @@ from ._experiment import (
     cheapest,
     in_modes,
     is_too_wide_for_reference,
+    require_simulator,
     with_each_reference,
     with_followed_reference,
     with_reductions,
@@ -106,6 +107,7 @@ def _for_means(
     state: BlockEncoding, cells: Sequence[int], with_shots: bool, device: Device | None
 ) -> Experiment:
     if with_shots:
+        require_simulator(state, device)
         return cheapest(signed_experiments(state, cells, device), device)
     whole = Experiment([_halved(state, cells)])  # a simulator sums over the cells itself
     return without_shots(whole, _reductions(state, cells), device)

@@ -25,7 +25,8 @@ from ...constructions.readouts._reduced import (
 from ...linalg._limits import Infeasible, Unsuited
 from ...linalg.tensor_trains._modal_sum import ModalSum
 from ...templates._base import BlockEncoding
-from ..execution._devices import Device
+from ..execution._devices import DEFAULT_DEVICE, Device, is_simulator, require_state
+from ..execution._mps import require_short
 from ..execution._program import Program
 from ..execution._run import holds, uses_mps
 from ._interference import closed, interfering
@@ -101,6 +102,17 @@ class Experiment:
             weights = np.abs(self.divisors[np.isfinite(self.divisors)]) ** 2
             variance = (1 + np.mean(1 / weights) / len(weights)) / 2
         return math.log(self.gates * math.sqrt(variance)) + math.log(self.scale)
+
+
+def require_simulator(state: BlockEncoding, device: Device | None) -> None:
+    """Refuse a state that no simulator will run, before a reference follows each of its gates."""
+    # A flat circuit is soon followed, and one that is made of modes may be reduced.
+    if state._current.circuit.is_flat or state._current.encoding.in_modes is not None:
+        return
+    if device is None and not holds(DEFAULT_DEVICE, len(state.wires)):
+        require_short(state._current.circuit, len(state.wires))
+    elif device is not None and is_simulator(device):
+        require_state(device, len(state.wires))
 
 
 def is_too_wide_for_reference(program: Program, device: Device | None) -> bool:

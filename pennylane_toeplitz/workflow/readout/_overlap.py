@@ -23,6 +23,7 @@ from ._experiment import (
     in_modes,
     is_too_wide_for_reference,
     phases_for,
+    require_simulator,
     with_each_reference,
     with_followed_reference,
     with_reductions,
@@ -88,6 +89,7 @@ def overlap_experiment(
     probe: BlockEncoding, state: BlockEncoding, with_shots: bool, device: Device | None
 ) -> Experiment:
     """The circuits to run for the inner product."""
+    require_simulator(state, device)
     whole = Experiment([overlap_program(probe, state)])
     reductions = [lambda: inner_product(in_modes(probe), in_modes(state))]
     if not with_shots:

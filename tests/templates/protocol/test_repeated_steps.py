@@ -16,6 +16,7 @@ from pennylane_toeplitz.circuits._parameters import ParameterExpression
 from pennylane_toeplitz.planning._problem import Problem
 from pennylane_toeplitz.planning._search import Candidate
 from pennylane_toeplitz.templates.protocol._gates import gate_counts
+from pennylane_toeplitz.workflow.execution import _mps
 from pennylane_toeplitz.workflow.execution._run import _stages, work_of
 from pennylane_toeplitz.workflow.solvers._running import Run
 
@@ -152,3 +153,20 @@ def test_the_stages_of_a_long_run_keep_their_repeats():
     stages = _stages(circuit, 7)
     assert [gate for stage in stages for gate in stage.gates] == circuit.gates
     assert len(stages) == 7 and not any(stage.is_flat for stage in stages)
+
+
+@pytest.mark.parametrize("squared", [False, True])
+def test_a_long_and_wide_circuit_is_refused_before_it_is_simulated(squared):
+    pytest.importorskip("quimb")
+    state = pt.product(Steps(0.3, 160_000, [0, 1]), pt.ProfilePrep(1, range(60)))
+    with pytest.raises(ValueError, match=r"320,000 CNOTs on 60 wires.*pt\.cost"):
+        pt.sample_cells(state, 4, None if squared else 100, squared=squared)
+
+
+def test_steps_that_would_take_too_long_at_their_bond_are_stopped(monkeypatch):
+    pytest.importorskip("quimb")
+    steps = [Steps(0.3, 2, [wire, wire + 1]) for wire in range(9)]
+    state = pt.product(*steps, pt.ProfilePrep(1, range(60)))
+    monkeypatch.setattr(_mps, "_DOUBLING_BOND", 0.01)
+    with pytest.raises(ValueError, match="has reached a bond of"):
+        pt.sample_cells(state, 4)
