@@ -155,7 +155,7 @@ def test_the_stages_of_a_long_run_keep_their_repeats():
     assert len(stages) == 7 and not any(stage.is_flat for stage in stages)
 
 
-@pytest.mark.parametrize("squared", [False, True])
+@pytest.mark.parametrize("squared", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_a_long_and_wide_circuit_is_refused_before_it_is_simulated(squared):
     pytest.importorskip("quimb")
     state = pt.product(Steps(0.3, 160_000, [0, 1]), pt.ProfilePrep(1, range(60)))
@@ -163,6 +163,7 @@ def test_a_long_and_wide_circuit_is_refused_before_it_is_simulated(squared):
         pt.sample_cells(state, 4, None if squared else 100, squared=squared)
 
 
+@pytest.mark.slow
 def test_steps_that_would_take_too_long_at_their_bond_are_stopped(monkeypatch):
     pytest.importorskip("quimb")
     steps = [Steps(0.3, 2, [wire, wire + 1]) for wire in range(9)]

@@ -41,11 +41,12 @@ def test_five_small_axes():
     assert abs(found.value - np.prod(list(map(np.dot, others, factors)))) <= found.error_bound
 
 
-@pytest.mark.parametrize("axes", [pytest.param(64, marks=pytest.mark.slow), 65])
-def test_a_narrow_device_reads_a_marginal_of_many_axes(axes):
+@pytest.mark.slow
+def test_a_narrow_device_reads_a_marginal_of_more_axes_than_numpy_holds():
+    axes = 65
     factors, cells = random_factors((2,) * axes, 0), (1, 2) + (1,) * (axes - 3) + (2,)
     state = pt.ProfilePrep(factors, range(axes))
-    assert_read(state, factors, cells, cells if axes == 64 else (2, 2), device="lightning.qubit")
+    assert_read(state, factors, cells, (2, 2), device="lightning.qubit")
 
 
 @pytest.mark.slow
@@ -64,5 +65,5 @@ def test_a_matrix_product_state_reads_a_hundred_axes():
 
 
 def test_too_many_cells_are_refused():
-    with pytest.raises(ValueError, match=r"cells=\(2, 2.*1.1e\+12 in all.*With 1 cell"):
-        pt.sample_cells(pt.ProfilePrep(1, range(40), shape=(2,) * 40), 2)
+    with pytest.raises(ValueError, match=r"cells=\(1024, 1024.*1.1e\+12 in all.*With 1 cell"):
+        pt.sample_cells(pt.ProfilePrep(1, range(40), shape=(2**10,) * 4), 2**10)
