@@ -77,7 +77,14 @@ class PropagatorProblem(Problem):
 
     def splitting(self, profile: Profile | None = None) -> Splitting:
         """The product formulas, for every input or for one."""
-        settings = (self.steps, self.order, self._constants, self.trainable, profile)
+        settings = (
+            self.steps,
+            self.order,
+            self._constants,
+            self.trainable,
+            profile,
+            self.must_split,
+        )
         return Splitting(self.equation, self.t, self.epsilon, *settings)
 
     def _by_pieces(self) -> list[Candidate]:

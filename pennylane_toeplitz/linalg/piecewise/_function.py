@@ -71,6 +71,11 @@ def _real_if_exact(values: Any) -> np.ndarray:
     return np.asarray(values.real if np.iscomplexobj(values) and not values.imag.any() else values)
 
 
+def _before(place: int) -> tuple[Any, ...]:
+    """The index that passes over the dimensions of the earlier axes."""
+    return (slice(None),) * (2 * place)
+
+
 def _pieces_at(edges: np.ndarray, indices: np.ndarray) -> np.ndarray:
     return np.searchsorted(edges, indices, side="right") - 1
 
@@ -163,7 +168,7 @@ class Piecewise:
     def _with_constant_points(self, place: int) -> np.ndarray:
         """The values with a constant on each piece that is a single point of one axis."""
         edges = self.edges[place]
-        single, before = np.flatnonzero(edges[1:] - edges[:-1] == 1), (slice(None),) * (2 * place)
+        single, before = np.flatnonzero(edges[1:] - edges[:-1] == 1), _before(place)
         if not self.values[(*before, single, slice(1, None))].any():
             return self.values
         values = self.values.copy()
@@ -180,7 +185,7 @@ class Piecewise:
             lines = lines.reshape(*lines.shape[:2], -1)
             terms = 1 + np.flatnonzero(lines.any(axis=(0, 2))).max(initial=0)
             is_kept = np.concatenate([[True], (lines[1:] != lines[:-1]).any(axis=(1, 2)), [True]])
-            values = values[(*(slice(None),) * (2 * place), is_kept[:-1], slice(terms))]
+            values = values[(*_before(place), is_kept[:-1], slice(terms))]
             edges[place] = edges[place][is_kept]
         sizes = [values.shape[2 * place : 2 * place + 2] for place in range(len(edges))]
         kept = [place for place, size in enumerate(sizes) if size != (1, 1)]

@@ -15,6 +15,7 @@ from .._limits import ROUNDING
 from ..equations._equation import LinearEquation
 from ._formulas import ProductFormula, Stage
 from ._groups import Cluster, Group, table_strings_of
+from ._lines import Eigenbasis
 from ._registers import Registers
 from ._terms import Bases, grouped, shared_bases, terms_of
 from ._varying import Varying
@@ -35,12 +36,20 @@ class Layout(NamedTuple):
     """The bases that all groups agree on, which are entered once."""
 
     @classmethod
-    def of(cls, equation: LinearEquation, max_marks: int, budget: float) -> Layout:
+    def of(
+        cls, equation: LinearEquation, max_marks: int, budget: float, has_dense_bases: bool
+    ) -> Layout:
         """``budget`` is about the error allowed in a term whose strings are searched for."""
-        terms = terms_of(equation)
+        terms = terms_of(equation, has_dense_bases)
         registers = Registers(equation, terms, max_marks)
         groups = [Group(own, registers, budget / max(len(terms), 1)) for own in grouped(terms)]
         return cls(equation, registers, groups, shared_bases(terms))
+
+    @property
+    def eigenbases(self) -> list[Eigenbasis]:
+        """The dense bases among those of its groups."""
+        bases = (basis for group in self.groups for basis in group.bases.values())
+        return list(dict.fromkeys(basis for basis in bases if isinstance(basis, Eigenbasis)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,6 +14,7 @@ from .._binary import wires_for
 from ..equations._formula import Formula
 from ..equations._products import formula_key
 from ..synthesis._pauli import walsh
+from ._lines import Eigenbasis, Modes
 from ._registers import (
     MAX_TABLE_WIRES,
     Registers,
@@ -23,7 +24,7 @@ from ._registers import (
     too_wide_to_damp,
     wires_in,
 )
-from ._terms import Modes, Term, joint_bases
+from ._terms import Term, joint_bases
 
 
 class Part(NamedTuple):
@@ -111,9 +112,7 @@ class Group:
             return None
         bits = {wire: 1 << place for place, wire in enumerate(wires)}
         places = [sum(bits[wire] for wire in wires_in(self.masks[member])) for member in members]
-        is_position = defaultdict(
-            bool, {r: not isinstance(b, Modes) for r, b in self.bases.items()}
-        )
+        is_position = defaultdict(bool, {r: b == "Z" for r, b in self.bases.items()})
         possible = self._registers.is_possible(wires, is_position)
         return Cluster(wires, np.array(members), np.array(places), possible)
 
@@ -136,12 +135,13 @@ class Group:
 
     def transform_cnots(self, shared: Iterable[int]) -> int:
         """About the CNOTs into its bases and back, but for the shared ones."""
-        wires = [
-            len(self._registers.wires(register, bool(basis.mirror)))
-            for register, basis in self.bases.items()
-            if isinstance(basis, Modes) and register not in shared
-        ]
-        return sum(2 * math.comb(count, 2) for count in wires)
+        total = 0
+        for register, basis in self.bases.items():
+            if isinstance(basis, Modes) and register not in shared:
+                total += 2 * math.comb(len(self._registers.wires(register, bool(basis.mirror))), 2)
+            elif isinstance(basis, Eigenbasis) and register not in shared:
+                total += basis.vectors.size
+        return total
 
 
 def _summed(diagonals: Iterable[ZSum]) -> ZSum:

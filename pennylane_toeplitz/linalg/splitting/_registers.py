@@ -17,7 +17,8 @@ from ..operators._band import Band
 from ..operators._symbol import Symbol
 from ..synthesis._pauli import phase_strings, walsh
 from ..synthesis._piecewise_strings import Digit, Mark, piecewise_strings
-from ._terms import Modes, Term
+from ._lines import DenseLine, FourierLine, Modes
+from ._terms import Term
 
 MAX_STRINGS = 2**19
 """Of one group."""
@@ -69,7 +70,8 @@ def too_wide_to_damp() -> Infeasible:
 
 def _damps(term: Term) -> bool:
     """Whether a term has a real part, if its varying factor is real."""
-    symbol = math.prod(_symbol(each.kind, np.ones(1)) for each in term.differences)
+    lines = [line for line in term.lines.values() if isinstance(line, FourierLine)]
+    symbol = math.prod(_symbol(kind, np.ones(1)) for line in lines for kind in line.kinds)
     return bool(np.any(np.real(term.fixed.values * symbol)))
 
 
@@ -94,6 +96,15 @@ def gray_bits(frequencies: np.ndarray, count: int) -> list[np.ndarray]:
 def table_index(bits: Iterable[np.ndarray]) -> np.ndarray:
     """The number that some wires spell, of which the first is the most significant."""
     return reduce(lambda index, bit: 2 * index + bit, bits, np.zeros((), int))
+
+
+def _of_table(table: np.ndarray, wires: Sequence[int], error: float = 0.0) -> ZSum:
+    coefficients = walsh(table, len(wires))
+    noise = ROUNDING * float(np.abs(table).max())
+    is_kept = np.abs(coefficients) > noise
+    terms = zip(masks_on(wires), coefficients.tolist(), is_kept, strict=True)
+    error += noise * len(wires) + float(np.abs(coefficients[~is_kept]).sum())
+    return ZSum({mask: value for mask, value, kept in terms if kept}, error)
 
 
 def _symbol(kind: str, angles: np.ndarray) -> np.ndarray:
@@ -155,28 +166,23 @@ class Registers:
         table[table_index(gray_bits(frequencies, len(wires)))] = math.prod(
             _symbol(kind, angles) for kind in kinds
         )
-        coefficients = walsh(table, len(wires))
-        noise = ROUNDING * float(np.abs(table).max())
-        is_kept = np.abs(coefficients) > noise
-        terms = zip(masks_on(wires), coefficients.tolist(), is_kept, strict=True)
-        error = noise * len(wires) + float(np.abs(coefficients[~is_kept]).sum())
-        return ZSum({mask: value for mask, value, kept in terms if kept}, error)
+        return _of_table(table, wires)
 
     def strings(self, term: Term, budget: float) -> ZSum:
         """A term without its varying factor, in its own bases and within about the budget."""
         signs = sum(1 << wire for wire, letter in enumerate(term.paulis) if letter != "I")
         result = self._of_coefficient(term).times(ZSum({signs: 1.0}))
-        kinds = defaultdict(list)
-        for each in term.differences:
-            kinds[each.axis].append(each.kind)
-            unit = self.grid.axes[each.axis].spacing ** (-2 if each.kind == "second" else -1)
-            result = result.times(ZSum({0: unit}))
-        for axis, own in kinds.items():
-            modes = term.bases[axis]
-            assert isinstance(modes, Modes)
-            if len(self.wires(axis, bool(modes.mirror))) > MAX_TABLE_WIRES and _damps(term):
+        for axis, line in term.lines.items():
+            if isinstance(line, DenseLine):
+                result = result.times(_of_table(line.eigenvalues, self.wires(axis), line.error))
+                continue
+            if len(self.wires(axis, bool(line.basis.mirror))) > MAX_TABLE_WIRES and _damps(term):
                 raise too_wide_to_damp()
-            result = result.times(self._of_differences(axis, own, modes, budget / result.size))
+            order = len(line.kinds) + line.kinds.count("second")
+            result = result.times(ZSum({0: self.grid.axes[axis].spacing ** -order}))
+            result = result.times(
+                self._of_differences(axis, line.kinds, line.basis, budget / result.size)
+            )
         return result
 
     def is_possible(self, wires: Sequence[int], is_position: Mapping[int, bool]) -> np.ndarray:

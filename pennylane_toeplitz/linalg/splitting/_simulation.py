@@ -12,9 +12,10 @@ import scipy.fft
 from ..synthesis._pauli import walsh
 from ._equation import Layout
 from ._formulas import Stage
+from ._lines import Eigenbasis, Modes
 from ._registers import gray_bits, table_index, wires_in
 from ._stages import Diagonals, Occupancy, Product
-from ._terms import Bases, Basis, Modes
+from ._terms import Bases, Basis
 
 _HADAMARD = np.array([[1, 1], [1, -1]]) / math.sqrt(2)
 _TO_BASIS = {"X": _HADAMARD, "Y": _HADAMARD @ np.diag([1, -1j])}
@@ -76,7 +77,8 @@ class Simulator:
         if isinstance(basis, Modes):
             lines = (_from_modes if back else _to_modes)(lines, basis)
         elif basis != "Z":
-            lines = lines @ (_TO_BASIS[basis].conj() if back else _TO_BASIS[basis].T)
+            into = basis.vectors.conj().T if isinstance(basis, Eigenbasis) else _TO_BASIS[basis]
+            lines = lines @ (into.conj() if back else into.T)
         return np.moveaxis(lines, -1, self._numbers.index(register))
 
     def _in_bases(self, state: np.ndarray, bases: Bases, back: bool = False) -> np.ndarray:

@@ -32,6 +32,7 @@ CASES = {
     "terms at 0": ("I * (laplace(u) - a * x * u) - b * x**2 * u", (0.4, 0.0, 0.0)),
     "no time yet": ("I * (laplace(u) - a * x * u) + b * d_dx(u)", (0.0, 0.7, 0.4)),
     "user's function": ("I * (laplace(u) - f(a * x, b) * x * u)", (0.5, 0.7, 1.3)),
+    "layers": ("a * divergence((3 + x) * gradient(u)) - b * x * d_dx(u)", (0.2, 0.3, 0.4)),
     "complex factor": ("I * laplace(u) + exp(I * a * x) * u / (1 + b**2)", (0.3, 0.7, 1.3)),
 }
 
@@ -143,7 +144,7 @@ def test_trainable_values_are_its_data():
 
 
 def test_a_value_that_is_only_marked_is_a_plain_number_elsewhere():
-    eq = pt.PDE("laplace(u) - a * x * d_dx(u)", GRID, consts={"a": qml.numpy.array(0.5)})
+    eq = pt.PDE("laplace(u) - sin(a * x) * d_dx(u)", GRID, consts={"a": qml.numpy.array(0.5)})
     op = pt.PDEPropagator(eq, qml.numpy.array(0.3), SYSTEM, POOL)
     assert not op.data
     exact = expm(0.3 * eq.matrix().toarray())
@@ -157,10 +158,13 @@ def with_constant(rate, a, **options):
 @pytest.mark.parametrize(
     "call, message",
     [
-        (lambda a: with_constant("a * x * d_dx(u)", a), "varies along that axis"),
+        (lambda a: with_constant("exp(a * x) * d_dx(u)", a), "fixed function of x alone"),
         (lambda a: with_constant("I * (t > a) * x * u", a), "a condition or a step"),
         (lambda a: with_constant("I * (t % a) * x * u", a), "remainder"),
-        (lambda a: with_constant("laplace(u)", a, bc={"mixed": "a"}), "Dirichlet or Neumann"),
+        (
+            lambda a: with_constant("laplace(u)", a, bc={"mixed": "a"}),
+            "mixed condition is trainable",
+        ),
         (lambda a: with_constant("I * d_dx(a * x) * u", a), "Write its derivative out"),
         (lambda a: with_constant("a * u", a * 1j), "real and imaginary"),
         (lambda a: pt.PDEState(with_constant("a - u", a), 1, 1, SYSTEM, POOL), "has a source"),

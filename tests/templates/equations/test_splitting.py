@@ -29,6 +29,12 @@ CONSTANT = {
     "three fields": pt.PDE({"a": "b + I * x * a", "b": "I * c - a", "c": "I * b"}, LINE),
     "commuting": pt.PDE("I * y * d2_dx2(u) - y * u", PADDED),
 }
+DENSE = {
+    "no power of two": pt.PDE("I * (laplace(u) / 8 - x**2 * u)", pt.Grid([(0, 2)], 5)),
+    "drift between ends": pt.PDE("laplace(u) / 4 - d_dx(u) - x * u", LINE, bc=pt.Robin(2)),
+    "layers": pt.PDE("y * divergence([(1 + x) * d_dx(u), 0]) / 8 + d_dx(x * d_dy(u))", PADDED),
+    "conservative": pt.PDE({"a": "divergence(x * gradient(a)) / 8 - b", "b": "x * a"}, LINE),
+}
 TIMED = {
     "pulse": pt.PDE("I * (laplace(u) / 8 - sin(3 * t) * x * u)", LINE),
     "moving trap": pt.PDE("I * ((1 + t) * laplace(u) / 8 - exp(-(x - t)**2) * u)", LINE),
@@ -63,6 +69,13 @@ def test_so_is_one_that_is_ordered_in_time(name, precompute):
     op = propagator(TIMED[name], 0.6, precompute=precompute)
     assert distance(op, ordered(TIMED[name], 0.6, [0.3])) <= op.error_bound <= 1e-2
     assert any("samples in time" in sentence for sentence in op.assumptions)
+
+
+@pytest.mark.parametrize("name", DENSE)
+def test_an_axis_without_a_fourier_basis_takes_a_dense_one(name):
+    op = propagator(DENSE[name], 0.3, precompute="modes")
+    assert distance(op, expm(0.3 * DENSE[name].matrix().toarray())) <= op.error_bound <= 1e-2
+    assert (op.precomputed, op.assumptions) == ("modes", ())
 
 
 def test_a_narrow_pulse_is_not_stepped_over():
@@ -157,10 +170,11 @@ def test_it_can_be_stored_and_controlled():
 @pytest.mark.parametrize(
     "eq, options, message",
     [
-        (pt.PDE("x * d_dx(u)", RING), {}, "varies along that axis"),
-        (pt.PDE("laplace(u) - x * u", pt.Grid([(0, 1)], 6)), {}, "use 8"),
-        (pt.PDE("d_dx(u) - x * u", LINE), {}, "only second derivatives"),
-        (pt.PDE("laplace(u) - x * u", LINE, bc=pt.Robin(2)), {}, "Dirichlet or Neumann"),
+        (pt.PDE("sin(x * t) * d_dx(u)", RING), {}, "fixed function of x alone"),
+        (pt.PDE("x * y * d_dx(u)", CHANNEL), {}, "fixed function of x alone"),
+        (pt.PDE("laplace(u) - x * u", pt.Grid([(0, 1)], 200)), {}, "no power of two; use at most"),
+        (pt.PDE("d_dx(u) - x * u", LINE), {"precompute": "angles"}, "pass precompute='modes'"),
+        (pt.PDE("laplace(u)", CHANNEL, bc={"y": {"mixed": "x"}}), {}, "varies along its side"),
         (CONSTANT["reaction"], {"order": 4}, "use order=2"),
         (TIMED["pulse"], {"order": 4, "precompute": "angles"}, "or set steps"),
         (PACKET, {"order": 3}, "2, 4 or 6; got 3"),

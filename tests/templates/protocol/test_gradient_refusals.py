@@ -11,7 +11,7 @@ from tests.small_cases import UNITARY
 jax.config.update("jax_enable_x64", True)
 
 SYSTEM, POOL = range(2), range(2, 14)
-EQUATION = pt.PDE("laplace(u) - x * d_dx(u)", pt.Grid([(0, 1)], 4))  # it has no splitting
+EQUATION = pt.PDE("laplace(u) - x * y * d_dx(u)", pt.Grid([(0, 1)] * 2, 2))  # it has no splitting
 
 # Each builds an operation from the variable, beside the argument that the error must name.
 REFUSED = {

@@ -76,6 +76,8 @@ class Splitting:
     parameters: tuple[float, ...] | None = ()
     is_trainable: bool = False
     profile: Profile | None = None
+    is_required: bool = False
+    """Whether no other method competes. Only then does an axis take a dense basis."""
     _splits: dict[int, SplitEquation] = field(default_factory=dict, init=False)
 
     @property
@@ -90,9 +92,8 @@ class Splitting:
 
     def layout_with(self, max_marks: int) -> Layout:
         """The equation's groups. It refuses one that has none, or none with a gradient."""
-        layout = Layout.of(
-            self.equation, max_marks, _SEARCH_SHARE * self.epsilon / abs(self.t or 1)
-        )
+        budget = _SEARCH_SHARE * self.epsilon / abs(self.t or 1)
+        layout = Layout.of(self.equation, max_marks, budget, self.is_required)
         for part in (part for group in layout.groups for part in group.parts):
             require_gradient(part.varying, in_time=self.is_trainable)
         return layout
@@ -165,14 +166,23 @@ class Splitting:
         formula = formula._replace(steps=max(formula.steps, fewest))
         runs = checked_runs(beside, formula)
         stages, scale = trainable_stages(split, beside, self.t, runs)
-        circuit, flags = product_circuit(split.layout, runs, stages, pool)
+        gates = product_circuit(split.layout, runs, stages, pool)
         if self._is_compiled:
-            return Encoding(circuit, flags, 1.0, math.inf, scale, _details(formula, budget))
+            return Encoding(
+                gates.circuit, gates.flags, 1.0, math.inf, scale, _details(formula, budget)
+            )
         present = (
             1.0 if scale is None else float(Evaluator((self.t, np.array(self._values)))(scale))
         )
         error = planner.formula_error(formula) + rounding_of(split, formula)
-        return Encoding(circuit, flags, present, error, scale, _details(formula, budget))
+        return Encoding(
+            gates.circuit,
+            gates.flags,
+            present,
+            error + present * gates.error,
+            scale,
+            _details(formula, budget),
+        )
 
     def _fixed(
         self, planner: Planner, budget: float, pool: AncillaPool, bound: CostBound
@@ -181,16 +191,24 @@ class Splitting:
         formula = self._formula(planner, request, bound)
         product, error = planner.product(formula, request)
         stages = fixed_stages(product.diagonals)
-        circuit, flags = product_circuit(planner.split.layout, product.runs, stages, pool)
+        gates = product_circuit(planner.split.layout, product.runs, stages, pool)
         scale = checked_exp(product.log_scale)
         # A scale below the range of floating point was raised.
         error += scale - math.exp(min(product.log_scale, math.log(scale)))
-        return Encoding(circuit, flags, scale, error, details=_details(formula, budget))
+        return Encoding(
+            gates.circuit,
+            gates.flags,
+            scale,
+            error + scale * gates.error,
+            details=_details(formula, budget),
+        )
 
     def _with_marks(
         self, level: Precomputed, marks: int, pool: AncillaPool, bound: CostBound
     ) -> Encoding:
         split = self._split(marks)
+        if split.layout.eigenbases:
+            precompute("modes")
         if level != "angles":
             self._require_trial(split)
         assume(*split.assumptions)

@@ -5,21 +5,25 @@ from __future__ import annotations
 import itertools
 import math
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache, reduce
 from typing import NamedTuple
 
 from ....circuits._circuit import Circuit, conjugate, fan_out
+from ....circuits._encoding import Encoding
 from ....circuits._parameters import Angle, ParameterEntry, ParameterExpression
+from ....linalg._binary import wires_for
 from ....linalg.splitting._equation import Layout
 from ....linalg.splitting._formulas import Run, Stage
+from ....linalg.splitting._lines import Eigenbasis, Modes
 from ....linalg.splitting._registers import Registers, wires_in
 from ....linalg.splitting._stages import Diagonals
-from ....linalg.splitting._terms import Bases, Modes
+from ....linalg.splitting._terms import Bases
 from ....planning._pool import AncillaPool
 from ....primitives.arithmetic._counter import Counter
 from ....primitives.arithmetic._marks import compute_marks
 from ....primitives.fourier._qft import to_frequencies, untwist
+from ....primitives.synthesis._dense import synthesise
 from ....primitives.synthesis._filter import damping
 from ....primitives.synthesis._multiplexer import Terms, string_terms
 from ....primitives.synthesis._recoded_phases import recoded_network
@@ -55,7 +59,9 @@ def fixed_stages(diagonals: Sequence[Diagonals]) -> dict[Stage, StageGates]:
     }
 
 
-def _into(bases: Bases, registers: Registers, places: Sequence[int]) -> Circuit:
+def _into(
+    bases: Bases, registers: Registers, places: Sequence[int], dense: Mapping[Eigenbasis, Circuit]
+) -> Circuit:
     """From position into these bases, up to phases that are diagonal in them."""
     circuit = Circuit()
     for register, basis in bases.items():
@@ -65,6 +71,8 @@ def _into(bases: Bases, registers: Registers, places: Sequence[int]) -> Circuit:
             if is_mirrored:
                 circuit.x_if(basis.mirror < 0, first).h(first).add(fan_out(first, others))
             circuit.add(untwist(wires if basis.skew else ())).add(to_frequencies(wires))
+        elif isinstance(basis, Eigenbasis):
+            circuit.add(dense[basis].mapped(dict(enumerate(wires))))
         elif basis != "Z":
             circuit.rotate("Z", -math.pi / 2 * (basis == "Y"), first).h(first)
     return circuit
@@ -83,8 +91,8 @@ def _with_angles(network: Circuit, angles: Sequence[Angle]) -> Circuit:
 
 def product_circuit(
     layout: Layout, runs: Sequence[Run], stages: dict[Stage, StageGates], pool: AncillaPool
-) -> tuple[Circuit, list[int]]:
-    """All stages in a row, each distinct one stored once, and the flags.
+) -> Encoding:
+    """All stages in a row, each distinct one stored once. Its error is that of the dense bases.
 
     The dampings share one flag, and a counter records each time that it is set.
     """
@@ -94,6 +102,11 @@ def product_circuit(
     counter = Counter(dampings if dampings > 1 else 0, pool)
     with_flag, flags = pool.fork(), pool.take(min(dampings, 1))
     counting = counter.count(flags, pool) if counter.wires else Circuit()
+    dense, error = dict[Eigenbasis, Circuit](), 0.0
+    for basis in layout.eigenbases:
+        wires = range(wires_for(len(basis.vectors)))
+        dense[basis], _, own = synthesise(basis.vectors.conj().T, wires, 0.0, up_to_diagonal=True)
+        error += 2 * own * sum(len(run.stages) * run.times for run in runs)
     places = [*range(registers.num_system_wires), *mirrors]
     axes = [registers.wires(axis) for axis in range(len(registers.grid.axes))]
 
@@ -101,7 +114,9 @@ def product_circuit(
     def surroundings(group: int, used: frozenset[int]) -> tuple[Circuit, list[int]]:
         """What is computed before a stage on these wires, and the place of every wire."""
         own = layout.groups[group].bases
-        compute = _into({r: b for r, b in own.items() if r not in layout.shared}, registers, places)
+        compute = _into(
+            {r: b for r, b in own.items() if r not in layout.shared}, registers, places, dense
+        )
         marks = [mark for mark, wire in registers.marks.items() if wire in used]
         marking, wires = compute_marks(marks, axes, pool.fork())
         found = dict(zip(marks, wires, strict=True))
@@ -131,5 +146,5 @@ def product_circuit(
         for stage in run.stages:
             step.repeat(gates(stage))
         whole.repeat(step, run.times)
-    circuit = counter.around(conjugate(_into(layout.shared, registers, places), whole))
-    return circuit, [*mirrors, *counter.wires, *flags]
+    circuit = counter.around(conjugate(_into(layout.shared, registers, places, dense), whole))
+    return Encoding(circuit, [*mirrors, *counter.wires, *flags], error=error)
