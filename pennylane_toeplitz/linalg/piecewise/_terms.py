@@ -32,13 +32,19 @@ class Move(NamedTuple):
 
 
 class Term(NamedTuple):
-    """``weight * factors(j)``, from the field ``column`` at ``j + steps`` to ``row`` at ``j``."""
+    """``weight * factors(j)``, from the field ``column`` at ``j + steps`` to ``row`` at ``j``.
+
+    A difference, which is real and lies within one field of a Hermitian sum, is read otherwise.
+    With ``F`` for its factors times its weight's sign, its entries are ``|weight| (1 + F) / 2``,
+    and it adds ``|weight| (1 - F) / 2`` to the diagonal at both of their ends.
+    """
 
     row: int
     column: int
     moves: tuple[Move, ...]
     weight: complex
     factors: tuple[Factor, ...]
+    is_difference: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -178,7 +184,9 @@ def _forms(
         ways.append((coefficient, [move._replace(is_open=False) for move in moves], 0.0))
     for function, own, dropped in ways:
         _, products, rounding = _products(function, factoriser)
-        terms = [Term(diagonal.row, diagonal.column, tuple(own), *each) for each in products]
+        terms = [
+            Term(diagonal.row, diagonal.column, tuple(own), w, factors) for w, factors in products
+        ]
         yield _Form(terms, dropped + rounding)
 
 
@@ -203,29 +211,66 @@ def general_terms(operator: ShiftSum, factoriser: Factoriser) -> TermSum:
     return TermSum(operator.shape, operator.num_fields, terms, False, error=error)
 
 
-def hermitian_terms(operator: ShiftSum, factoriser: Factoriser, centred: bool = True) -> TermSum:
-    """The terms of a Hermitian operator. Either diagonal of a mirrored pair may stand for both."""
+def _mirrored_pairs(operator: ShiftSum) -> list[list[tuple[Diagonal, Coefficient]]]:
+    """The diagonals of a Hermitian operator but the main one. Either of a pair stands for both."""
     one = Coefficient.constant(1.0)
-    pairs: dict[frozenset[Diagonal], list[_Form]] = {}
+    pairs: dict[frozenset[Diagonal], list[tuple[Diagonal, Coefficient]]] = {}
     for diagonal, coefficient in operator:
         row, column, steps = diagonal
         if steps or row != column:
             back = Diagonal(column, row, tuple((axis, -count) for axis, count in steps))
             pair = frozenset([diagonal, *operator.like([(back, one)]).diagonals])
             share = coefficient.scaled(len(pair) / 2)  # a shift by half an axis mirrors itself
-            pairs.setdefault(pair, []).extend(_forms(diagonal, share, operator.shape, factoriser))
-    forms = _cheapest_forms(list(pairs.values()))
+            pairs.setdefault(pair, []).append((diagonal, share))
+    return list(pairs.values())
 
+
+def _with_main_diagonal(forms: list[_Form], operator: ShiftSum, factoriser: Factoriser) -> TermSum:
+    """The Hermitian sum of some forms and of an operator's main diagonal, which is centred."""
     fields = range(operator.num_fields)
     mains = [operator.diagonals.get(Diagonal(f, f), Coefficient()).mapped(np.real) for f in fields]
     expansions = [factoriser.expand(main) for main in mains]
     constants = [each.constant for each in expansions]
-    centre = (max(constants) + min(constants)) / 2 if centred else 0.0
-    for f, each in enumerate(expansions):
-        _, products, error = factoriser.with_constant(
-            each._replace(constant=each.constant - centre)
-        )
-        forms.append(_Form([Term(f, f, (), w / 2, factors) for w, factors in products], error / 2))
-    terms = tuple(term for form in forms for term in form.terms)
+    centre = (max(constants) + min(constants)) / 2
+    terms = [term for form in forms for term in form.terms]
     error = 2 * sum(form.error for form in forms)
-    return TermSum(operator.shape, operator.num_fields, terms, True, centre, error)
+    for f, each in enumerate(expansions):
+        own = factoriser.with_constant(each._replace(constant=each.constant - centre))
+        terms += [Term(f, f, (), weight / 2, factors) for weight, factors in own.products]
+        error += own.error
+    return TermSum(operator.shape, operator.num_fields, tuple(terms), True, centre, error)
+
+
+def hermitian_terms(operator: ShiftSum, factoriser: Factoriser) -> TermSum:
+    """The terms of a Hermitian operator."""
+    choices = [
+        [form for each in pair for form in _forms(*each, operator.shape, factoriser)]
+        for pair in _mirrored_pairs(operator)
+    ]
+    return _with_main_diagonal(_cheapest_forms(choices), operator, factoriser)
+
+
+def difference_terms(operator: ShiftSum, factoriser: Factoriser) -> TermSum:
+    """The terms of a real symmetric operator, as differences.
+
+    For diffusion, the centre plus the subnormalization is then 0 however the conductivity varies.
+    """
+    forms, taken = [], []
+    for pair in _mirrored_pairs(operator):
+        (row, column, steps), coefficient = max(pair, key=lambda each: each[0].steps)
+        if row != column:  # two fields may pick a term unequally often, which a difference cannot
+            forms += _cheapest_forms([list(_forms(*pair[0], operator.shape, factoriser))])
+            continue
+        moves = tuple(Move(axis, count, False) for axis, count in steps)
+        own = factoriser.expand(coefficient)
+        middle = (own.constant + sum(abs(weight) for weight, _ in own.products)) / 2
+        own = factoriser.with_constant(own._replace(constant=own.constant - middle))
+        terms = [Term(row, column, moves, 2 * w, factors, True) for w, factors in own.products]
+        total = sum(abs(weight) for weight, _ in own.products)
+        if abs(middle - total) > _NOISE * total:  # as where the coefficient is negative
+            terms.append(Term(row, column, moves, middle - total, ()))
+        forms.append(_Form(terms, 2 * (own.error + _NOISE * total)))
+        at_row = coefficient - Coefficient.constant(total + middle)
+        at_column = at_row.shifted({axis: -count for axis, count in steps})
+        taken += [(Diagonal(row, row), at_row), (Diagonal(column, column), at_column)]
+    return _with_main_diagonal(forms, operator + operator.like(taken), factoriser)

@@ -39,16 +39,17 @@ def _cubes(users: Collection[int], codes: Sequence[int], wires: Sequence[int]) -
     return cover(chosen, set(codes) - chosen, wires)
 
 
-def _codes(terms: Sequence[Term], width: int) -> list[int]:
-    """A value for each term and then the free values, such that short tests find a part's users."""
+def _codes(terms: Sequence[Term], count: int) -> list[int]:
+    """So many values, those of the terms first, such that short tests find each part's users."""
+    width = wires_for(count)
     codes = list(range(2**width))
     if width > _SEARCHED_WIRES:
-        return codes
+        return codes[:count]
     keys = ([*t.moves, *t.factors, ("fields", t.row, t.column)] for t in terms)
     groups = users_of(keys).values()
 
     def cost(codes: list[int]) -> int:
-        covers = [_cubes(users, codes[: len(terms)], range(width)) for users in groups]
+        covers = [_cubes(users, codes[:count], range(width)) for users in groups]
         # Several cubes are each tested twice.
         return sum(min(len(cubes), 2) * sum(map(len, cubes)) for cubes in covers)
 
@@ -59,7 +60,7 @@ def _codes(terms: Sequence[Term], width: int) -> list[int]:
         pairs = itertools.combinations(range(len(codes)), 2)
         best = min([codes, *itertools.starmap(swapped, pairs)], key=cost)
         if best is codes:
-            return codes
+            return codes[:count]
         codes = best
 
 
@@ -75,6 +76,7 @@ class TermIndex:
     wires: list[int]
     side: list[int]
     codes: list[int]
+    """The value of each term, and then those that stand for none."""
     amplitudes: np.ndarray
     """As ``[field, side, value]``."""
 
@@ -87,14 +89,14 @@ class TermIndex:
         leftovers = 1 - (totals.sum(axis=0, keepdims=True) if side else totals)
         leaky = [i for i, own in enumerate(leftovers) if own.max() > LEAST_LEFTOVER]
         wires = take_index(count + len(leaky), pool)
-        codes = _codes(operator.terms, len(wires))
-        table = np.zeros((2 ** wires_for(operator.num_fields), 2, len(codes)))
+        codes = _codes(operator.terms, count + len(leaky))
+        table = np.zeros((2 ** wires_for(operator.num_fields), 2, 2 ** len(wires)))
         table[: operator.num_fields, :, codes[:count]] = probabilities.swapaxes(0, 1)
-        for which, code in zip(leaky, codes[count:], strict=False):
+        for which, code in zip(leaky, codes[count:], strict=True):
             table[: operator.num_fields, which, code] = np.maximum(leftovers[which], 0)
         if leaky:  # the padding must not take the partner of that value
             table[operator.num_fields :] = table[0]
-        return cls(operator, wires, side, codes[:count], np.sqrt(table))
+        return cls(operator, wires, side, codes, np.sqrt(table))
 
     def cubes(self, users: Collection[int]) -> list[Cube]:
         """The test for some of the terms."""
@@ -104,7 +106,7 @@ class TermIndex:
         """Pick a term from the field, and then clear the field, which the term now tells."""
         amplitudes = self.amplitudes[:, sides]
         sources = np.zeros_like(self.amplitudes)
-        for term, code in zip(self.operator.terms, self.codes, strict=True):
+        for term, code in zip(self.operator.terms, self.codes, strict=False):
             sources[term.row, 0, code] = sources[term.column, 1, code] = 1
         index = [*self.side, *self.wires]
         pick = prepare_sparse(amplitudes.ravel(), [*field, *index], len(field))
@@ -117,8 +119,8 @@ class TermIndex:
         """Each weight's phase on the column's side, and its conjugate on the row's."""
         angles = np.zeros((2 ** len(self.wires), 2))
         matters = np.zeros(angles.shape, dtype=bool)
-        for term, code in zip(self.operator.terms, self.codes, strict=True):
-            angle = cmath.phase(term.weight)
+        for term, code in zip(self.operator.terms, self.codes, strict=False):
+            angle = 0.0 if term.is_difference else cmath.phase(term.weight)
             angles[code] = math.pi if abs(angle) == math.pi else (-angle, angle)
             matters[code] = True
         sides = slice(0 if self.side else 1, 2)

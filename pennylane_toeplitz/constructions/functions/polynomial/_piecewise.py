@@ -24,16 +24,17 @@ from functools import cached_property, partial
 import numpy as np
 
 from ....circuits._circuit import Circuit, conjugate
+from ....circuits._control import controlled
 from ....circuits._encoding import Encoding
 from ....linalg._binary import wires_for
-from ....linalg._limits import Unsuited, checked_exp, require_precision
-from ....linalg.functions._chebyshev import ChebyshevSeries, bounded_extension, walk_series
+from ....linalg._limits import PRECISION, Unsuited, checked_exp, require_precision
+from ....linalg.functions._chebyshev import ChebyshevSeries, walk_series
 from ....linalg.operators._grid import Grid
 from ....linalg.piecewise._coefficient import Coefficient
 from ....linalg.piecewise._function import Piecewise
 from ....linalg.piecewise._products import Factoriser
 from ....linalg.piecewise._shift_sum import ShiftSum
-from ....linalg.piecewise._terms import TermSum, hermitian_terms
+from ....linalg.piecewise._terms import TermSum, difference_terms, hermitian_terms
 from ....linalg.polynomials._lchs_nodes import lchs_nodes
 from ....linalg.polynomials._paired_angles import paired_segments
 from ....linalg.polynomials._series import chebyshev_series
@@ -47,7 +48,7 @@ from ....primitives.transforms._lcu import require_index
 from ....primitives.transforms._paired_queries import evolve_walk
 from ....primitives.transforms._qubitization import walk_queries, walk_step
 from ...encodings.piecewise._encoding import TABLED_WIRES, require_short_polynomials
-from ...encodings.piecewise._query import Registers, TermQuery, fewest_cnots
+from ...encodings.piecewise._query import Registers, TermQuery, fewest_adder_cnots, fewest_cnots
 from ...encodings.stencil._padding import zero_on_padding
 
 # Of an evolution's budget: dropped terms + tables + series <= 1. The series takes what is left.
@@ -57,8 +58,7 @@ _ROUNDING_SHARE = 1 / 8  # the most that the operator's own error may take
 _SERIES_SHARE = 0.98  # of what is left. The rest is for the angles.
 _QUADRATURE_SHARE = 3 / 4  # of the budget of LCHS. The rest is for the evolution.
 _FEWEST_CNOTS_PER_QUERY = 3  # those of the reflection
-_WORTH_FITTING = 0.25  # the log of the growth beyond the spectrum, past which a fit is tried
-_FIT_SHARE = 1 / 2  # of the series' budget, for the series that the fit follows
+_LOG_NORM_SLACK = 1.0  # the terms seldom bound the real part by so much less than its rows do
 
 
 def _expect_queries(operator: TermSum, queries: float, scale: float, bound: CostBound) -> None:
@@ -89,11 +89,10 @@ def _evolution(
     scratch.take(wires_for(repeats))  # for the counter between segments
     query = layout.encoding(scratch)
     bound.expect(time * query.circuit.cnots, is_stored_once=True)
-    last = layout.encoding(scratch, signal)
-    change = math.expm1(max(query.error, last.error))
+    change = math.expm1(query.error)
     segments = paired_segments(time, _SERIES_SHARE * max(least, budget - change), is_long=True)
     bound.expect(segments.queries * query.circuit.cnots, is_stored_once=True)
-    stored = [Circuit().repeat(each.circuit) for each in (query, last)]
+    stored = [Circuit().repeat(each) for each in (query.circuit, controlled(query.circuit, signal))]
     walk = evolve_walk(segments, stored[0], stored[1], signal, layout.flags, pool)
     flags = [signal, *layout.flags, *walk.flags[1:]]
     return replace(walk, flags=flags, error=walk.error + change).times_exp(1j * operator.centre)
@@ -140,6 +139,19 @@ class _Exponent:
         return min(by_terms, self.real_part.log_norm + self.rounding)
 
     @cached_property
+    def fewest_cnots(self) -> float:
+        """About the least that any route costs, found before any coefficient is expanded."""
+        real, imaginary = (
+            max((own.peak for diagonal, own in part if diagonal.steps), default=0.0)
+            for part in (self.real_part, self.imaginary_part)
+        )
+        moves = {move for diagonal, _ in self.operator for move in diagonal.steps if move[1] > 0}
+        queries = imaginary + (real if imaginary > 1 else math.sqrt(real))
+        return math.floor(queries) * (
+            _FEWEST_CNOTS_PER_QUERY + fewest_adder_cnots(moves, self.operator.shape)
+        )
+
+    @cached_property
     def registers(self) -> Registers:
         return Registers.of(self.layout, self.operator.num_fields)
 
@@ -164,42 +176,47 @@ def _by_paired_queries(exponent: _Exponent, pool: AncillaPool, bound: CostBound)
     return _evolution(*given, pool, bound.rescaled(log_scale)).times_exp(log_scale)
 
 
-def _by_chebyshev_series(exponent: _Exponent, pool: AncillaPool, bound: CostBound) -> Encoding:
-    """Where the query's range passes the spectrum, the series is fitted to stay small there."""
-    operator = exponent.alone(exponent.real, exponent.imaginary)
-    rate, log_scale = operator.subnormalization, exponent.log_norm
-    if is_tight := operator.centre + rate - log_scale <= _WORTH_FITTING:
-        log_scale = operator.centre + rate
+def _by_chebyshev_series(
+    real: TermSum, exponent: _Exponent, pool: AncillaPool, bound: CostBound
+) -> Encoding:
+    """The subnormalization is the exponential at the top of the query's range."""
+    operator = exponent.alone(real, exponent.imaginary)
+    log_scale = operator.centre + operator.subnormalization
+    if log_scale - exponent.log_norm > -math.log(PRECISION):
+        raise Unsuited("the range of its query passes the spectrum by too much; use 'lchs'")
     budget, bound = exponent.budget(log_scale), bound.rescaled(log_scale)
     _require_room(operator, budget)
+    operator = operator.pruned(_DROPPED_SHARE * math.log1p(budget))
+    rate = operator.subnormalization
     _expect_queries(operator, math.sqrt(rate), 1.0, bound)
     (signal,) = pool.take(1)
     layout = TermQuery(operator, exponent.registers, _DROPPED_SHARE * math.log1p(budget), pool)
     query = layout.encoding(pool, signal)
-    bound.expect(math.sqrt(rate) * query.circuit.cnots, is_stored_once=True)
-    # The eigenvalues of what the query encodes may lie that much higher.
-    growth = math.exp(query.error)
-    change = growth * math.expm1(query.error)
-    allowed = _SERIES_SHARE * (budget - change) / growth
-    stop = 1.0 if is_tight else min(1.0, (log_scale + query.error - operator.centre) / rate)
-    half = chebyshev_series(rate * (1 + stop) / 2, allowed * (is_tight or _FIT_SHARE), None)
-    orders = half.coefficients[-half.lowest :].real
-    fit = ChebyshevSeries(np.concatenate([orders[:1], 2 * orders[1:]]), half.error)
-    series = walk_series(fit if is_tight else bounded_extension(fit, -1.0, stop, allowed))
+    change = math.expm1(query.error)
+    both = chebyshev_series(rate, _SERIES_SHARE * (budget - change), None)
+    orders = both.coefficients[-both.lowest :].real
+    series = walk_series(ChebyshevSeries(np.append(orders[0], 2 * orders[1:]), both.error))
     step = Circuit().repeat(walk_step(query.circuit, signal, layout.flags, pool))
     bound.expect(series.degree * step.cnots, series.maximum(), is_stored_once=True)
     inner = gqsp(series, walk_queries(series, step, signal), signal)
-    inner = inner.times_exp(operator.centre + rate * stop - log_scale)
     inner = replace(inner, flags=[signal, *layout.flags], error=inner.error + change)
-    return inner.times_exp(complex(log_scale, exponent.imaginary.centre))
+    return inner.times_exp(complex(operator.centre + rate, exponent.imaginary.centre))
 
 
 def _by_qubitization(exponent: _Exponent, pool: AncillaPool, bound: CostBound) -> Encoding:
     if exponent.is_constant(exponent.real):
         return _by_paired_queries(exponent, pool, bound)
     if exponent.is_constant(exponent.imaginary):
-        return _by_chebyshev_series(exponent, pool, bound)
+        return _by_chebyshev_series(exponent.real, exponent, pool, bound)
     raise Unsuited("it is for a constant plus a Hermitian or skew-Hermitian matrix; use 'lchs'")
+
+
+def _by_differences(exponent: _Exponent, pool: AncillaPool, bound: CostBound) -> Encoding:
+    is_symmetric = exponent.real_part.is_real and exponent.is_constant(exponent.imaginary)
+    if not is_symmetric or exponent.is_constant(exponent.real):
+        raise Unsuited("it is for a constant plus a real symmetric matrix; use 'lchs'")
+    real = difference_terms(exponent.real_part, exponent.factoriser)
+    return _by_chebyshev_series(real, exponent, pool, bound)
 
 
 def _by_lchs(exponent: _Exponent, pool: AncillaPool, bound: CostBound) -> Encoding:
@@ -247,6 +264,8 @@ _Route = Callable[[_Exponent, AncillaPool, CostBound], Encoding]
 def _built(route: _Route, exponent: _Exponent, pool: AncillaPool, bound: CostBound) -> Encoding:
     if exponent.tabled_wires and route is not _by_lchs:  # whose nodes are such a polynomial
         require_short_polynomials(exponent.operator)
+    scale = checked_exp(exponent.real_part.log_norm - _LOG_NORM_SLACK)
+    bound.expect(exponent.fewest_cnots, scale, is_stored_once=True)
     return zero_on_padding(exponent.layout, (), partial(route, exponent), pool, bound)
 
 
@@ -257,12 +276,15 @@ def piecewise_exponentials(
 
     The first axis of ``layout`` is the field, if there are several.
     """
-    exponents = {
-        "piecewise": _Exponent(operator, t, layout, epsilon, 0),
-        "piecewise, by tables": _Exponent(operator, t, layout, epsilon, TABLED_WIRES),
-    }
+    plain, tabled = (_Exponent(operator, t, layout, epsilon, wires) for wires in (0, TABLED_WIRES))
+    ways = [
+        ("qubitization", _by_qubitization, plain, "pieces"),
+        ("qubitization", _by_qubitization, tabled, "pieces as tables"),
+        ("qubitization", _by_differences, plain, "pieces as differences"),
+        ("lchs", _by_lchs, plain, "pieces"),
+        ("lchs", _by_lchs, tabled, "pieces as tables"),
+    ]
     return [
         Candidate(method, partial(_built, route, exponent), variant)
-        for method, route in [("qubitization", _by_qubitization), ("lchs", _by_lchs)]
-        for variant, exponent in exponents.items()
+        for method, route, exponent, variant in ways
     ]

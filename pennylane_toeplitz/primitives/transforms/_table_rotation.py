@@ -7,6 +7,7 @@ table where they can, and a multiplexer applies it.
 
 from __future__ import annotations
 
+import bisect
 import math
 from collections.abc import Sequence
 from functools import lru_cache
@@ -24,7 +25,7 @@ from ...linalg.synthesis._pauli import table_strings, walsh
 from ...linalg.synthesis._piecewise_strings import lowest_place
 from ...planning._pool import AncillaPool
 from ..arithmetic._modular_adder import flag_at_least
-from ._multiplexer import multiplexed_rotation, table_terms
+from ..synthesis._multiplexer import multiplexed_rotation, table_terms
 
 _COMPARISON_CNOTS = 12  # for each wire, with its undoing
 _FEW_BITS = 12  # past this many in all, an axis is compared if that leaves fewer bits
@@ -58,7 +59,7 @@ def _best_form(angles: np.ndarray, max_labels: int) -> tuple[int, Labelled]:
     return min(totals, key=lambda each: (each[0], len(each[1].labels)))
 
 
-def _rotation(form: Labelled, wires: Sequence[int], flag: int) -> Circuit:
+def _rotation(form: Labelled, wires: Sequence[int], about: str, flag: int) -> Circuit:
     """``wires`` holds the given bits and then the labels."""
     compute = Circuit()
     for label, target in zip(form.labels, wires[len(wires) - len(form.labels) :], strict=True):
@@ -66,7 +67,7 @@ def _rotation(form: Labelled, wires: Sequence[int], flag: int) -> Circuit:
         compute.add(_label_circuit(label.values).mapped(dict(enumerate(places))))
     terms = table_terms(form.table.ravel(), len(form.bits))
     selects = [wires[bit] for bit in form.bits]
-    return conjugate(compute, multiplexed_rotation("Y", terms, selects, flag))
+    return conjugate(compute, multiplexed_rotation(about, terms, selects, flag))
 
 
 class _Reading(NamedTuple):
@@ -127,23 +128,30 @@ def _approximations(values: np.ndarray, budget: float) -> list[np.ndarray]:
     flattened = values
     for level in (float(np.median(values)), -1.0, 1.0):
         flattened = np.where(np.abs(values - level) <= budget, level, flattened)
-    # The amplitude changes by at most half as much as the angle.
-    strings = table_strings(2 * np.arccos(values.ravel()), 2 * budget)
-    truncated = strings.table(values.ndim).reshape(values.shape)
-    return [2 * np.arccos(flattened), truncated]
+    strings = table_strings(2 * np.arccos(values.ravel()), 0.0)
+
+    def angles(count: int) -> np.ndarray:
+        return strings.first(count).table(values.ndim).reshape(values.shape)
+
+    def fits(count: int) -> bool:
+        return bool(np.abs(np.cos(angles(count) / 2) - values).max() <= budget)
+
+    count = bisect.bisect_left(range(len(strings.masks)), True, key=fits)
+    return [2 * np.arccos(flattened), angles(count)]
 
 
 def table_rotation(
     table: Piecewise,
     registers: Sequence[Sequence[int]],
+    about: str,
     flag: int,
     budget: float,
     control: int | None,
     pool: AncillaPool,
 ) -> tuple[Circuit, float]:
-    """``RY(2 arccos(table))`` on the flag if the control is 1, and the amplitude's error.
+    """Rotate the flag by ``2 arccos(table)`` if the control is 1, and give the amplitude's error.
 
-    ``registers`` holds the wires of each axis of the grid.
+    It rotates ``about`` Y or Z. ``registers`` holds the wires of each axis of the grid.
     """
     readings = _readings(table, len(pool.spare))
     scratch, compute, fold = pool.fork(), Circuit(), Circuit()
@@ -177,5 +185,5 @@ def table_rotation(
             cnots, form = _best_form(whole, max_labels)
             ways.append((cnots + 2 * change.cnots, error, change, form))
     _, error, change, form = min(ways, key=lambda way: way[:2])
-    rotation = _rotation(form, [*wires, *scratch.take(len(form.labels))], flag)
+    rotation = _rotation(form, [*wires, *scratch.take(len(form.labels))], about, flag)
     return conjugate(compute.add(change), rotation), error + math.pi * ROUNDING * len(wires)
