@@ -18,7 +18,7 @@ from ....primitives.arithmetic._zero_test import zero_encoding
 from ..stencil._padding import zero_on_padding
 from ._query import Registers, TermQuery, fewest_cnots
 
-TABLED_WIRES = 8
+TABLED_WIRES = 10
 """Up to so many wires an axis, polynomials are also tried as tables, which take fewer ancillas."""
 
 # Of epsilon: dropped terms + tables <= 1, which leaves the rest to rounding.

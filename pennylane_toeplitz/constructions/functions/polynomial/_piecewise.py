@@ -187,7 +187,8 @@ def _by_chebyshev_series(
     budget, bound = exponent.budget(log_scale), bound.rescaled(log_scale)
     _require_room(operator, budget)
     operator = operator.pruned(_DROPPED_SHARE * math.log1p(budget))
-    rate = operator.subnormalization
+    if not (rate := operator.subnormalization):
+        raise Unsuited("it is too near a constant for a series; use 'auto'")
     _expect_queries(operator, math.sqrt(rate), 1.0, bound)
     (signal,) = pool.take(1)
     layout = TermQuery(operator, exponent.registers, _DROPPED_SHARE * math.log1p(budget), pool)
