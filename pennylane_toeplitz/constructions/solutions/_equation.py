@@ -209,6 +209,11 @@ class EquationSolution(Problem):
             return [Candidate("selector", partial(stacked, self.by_field)), projection]
         if self.method != "krylov" and (profile := self._lone_input) is not None:
             return self._with_operation(profile, rival)
+        if not allows("trial") and self.method != "krylov":
+            raise Infeasible(
+                f"with precompute={self.precompute!r}, no route serves these sources or boundary "
+                "values; pass precompute='trial'"
+            )
         if allows("trial") and not self._system.inputs:
             return [Candidate(self._name("zero"), self._as_zero)]
         return [rival.candidate]

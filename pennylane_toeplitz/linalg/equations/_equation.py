@@ -22,7 +22,7 @@ from ._domain import MAX_UNKNOWNS, Domain
 from ._formula import Formula, Points
 from ._pieces import PieceReader
 from ._shifts import shift_sum
-from ._structure import structured_operator
+from ._structure import MAX_STRUCTURED_AXES, structured_operator
 from ._tree import (
     Difference,
     Field,
@@ -35,6 +35,7 @@ from ._tree import (
     with_parameters,
 )
 
+_IN_MANY_AXES = 2**16  # unknowns, past which no construction can use the assembled matrix
 _WIDEST_CAPACITIES = 1e8  # the ratio of weights past which they would cost too many digits
 
 
@@ -128,7 +129,8 @@ class LinearEquation:
     @property
     def can_be_assembled(self) -> bool:
         """Whether ``operator`` can hold ``A``, by its structure or entry by entry."""
-        is_small = len(self.rates) * self.domain.grid.points <= MAX_UNKNOWNS
+        limit = MAX_UNKNOWNS if len(self.domain.names) <= MAX_STRUCTURED_AXES else _IN_MANY_AXES
+        is_small = len(self.rates) * self.domain.grid.points <= limit
         return not self.has_timed_coefficients and (is_small or self.structured is not None)
 
     def forcing(

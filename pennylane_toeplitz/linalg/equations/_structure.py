@@ -25,7 +25,9 @@ from ._domain import MAX_UNKNOWNS, Domain
 from ._formula import Formula
 from ._tree import Difference, Field, Node, addends
 
-_MAX_AXES = 3  # of the constructions that use this structure
+MAX_STRUCTURED_AXES = 3
+"""Of the constructions that use this structure."""
+
 _HALF = Fraction(1, 2)
 _BANDS: dict[str, dict[int, Fraction | int]] = {
     "central": {-1: -_HALF, 1: _HALF},
@@ -115,7 +117,7 @@ def _parts(node: Node, domain: Domain, axes: Sequence[Axis]) -> _Parts:
 
 def structured_operator(domain: Domain, rate: Node, ends: Sequence[Ends]) -> GridOperator | None:
     """The operator of one field's rate, if it has that structure."""
-    if len(ends) > _MAX_AXES:
+    if len(ends) > MAX_STRUCTURED_AXES:
         return None
     try:
         axes = tuple(map(_axis, domain.grid.axes, ends))

@@ -32,6 +32,7 @@ _MOST_WORK = {2: 20_000, 4: 12_000, 6: 4_000}
 _VALUES_A_PRODUCT = 2**10  # parts of this size double the work of a product
 _IDLE_PAIRS = 10  # so many pairs of diagonals that do not meet take the time of one product
 _SCHUR_DIAGONALS = 32  # with more, the test takes longer than the commutator
+_MOST_WORDS = 2**12
 _INNER, _OUTER = 1 / 12, 1 / 24  # of order 2
 # Averaging a step's coefficients, and then sharing them equally between its halves, cost 1/4 each.
 _VARIATION = 1 / 2
@@ -185,7 +186,9 @@ class CommutatorBound:
 
     def proves(self, order: int) -> bool:
         """Whether there is a bound for this order."""
-        return order == 2 or (self._split.is_reversible and not set(self._split.timed) - {0})
+        split = self._split
+        has_few_words = (len(split.exponents) - 1) ** (order + 1) <= _MOST_WORDS
+        return order == 2 or (has_few_words and split.is_reversible and not set(split.timed) - {0})
 
     def constant(self, order: int, sequence: tuple[int, ...]) -> float:
         """The error of ``r`` steps is at most this over ``r**order``."""

@@ -73,6 +73,25 @@ def padded_points(points: int) -> np.ndarray:
     return np.minimum(np.arange(2 ** wires_for(points)), points - 1)
 
 
+def by_registers(
+    masks: Sequence[int], members: Iterable[int], registers: Registers
+) -> list[list[int]]:
+    """Some strings by their registers. Those on fewer join a set whose registers hold theirs."""
+    alike: dict[frozenset[int], list[int]] = defaultdict(list)
+    for member in members:
+        alike[frozenset(registers.owners[wire] for wire in wires_in(masks[member]))].append(member)
+    homes: dict[frozenset[int], list[int]] = defaultdict(list)
+    for own in sorted(alike, key=len, reverse=True):
+        homes[next((home for home in homes if own <= home), own)] += alike[own]
+    return list(homes.values())
+
+
+def places_among(masks: Iterable[int], wires: Sequence[int]) -> list[int]:
+    """The place of each string among those of a table on some wires."""
+    bits = {wire: 1 << place for place, wire in enumerate(wires)}
+    return [sum(bits[wire] for wire in wires_in(mask)) for mask in masks]
+
+
 class Group:
     """The sum of some terms that are diagonal in the same bases.
 
@@ -103,32 +122,20 @@ class Group:
         """Whether one of its terms varies in time."""
         return any(part.varying.varies_in_time for part in self.parts)
 
-    def _registers_of(self, member: int) -> frozenset[int]:
-        return frozenset(self._registers.owners[wire] for wire in wires_in(self.masks[member]))
-
     def _cluster(self, members: Sequence[int]) -> Cluster | None:
         wires = sorted({wire for member in members for wire in wires_in(self.masks[member])})
         if len(wires) > MAX_TABLE_WIRES:
             return None
-        bits = {wire: 1 << place for place, wire in enumerate(wires)}
-        places = [sum(bits[wire] for wire in wires_in(self.masks[member])) for member in members]
+        places = places_among([self.masks[member] for member in members], wires)
         is_position = defaultdict(bool, {r: b == "Z" for r, b in self.bases.items()})
         possible = self._registers.is_possible(wires, is_position)
         return Cluster(wires, np.array(members), np.array(places), possible)
 
-    def _partition(self, members: Iterable[int]) -> list[list[int]]:
-        """The strings by their registers. Those on fewer join a set whose registers hold theirs."""
-        by_registers: dict[frozenset[int], list[int]] = defaultdict(list)
-        for member in members:
-            by_registers[self._registers_of(member)].append(member)
-        homes: dict[frozenset[int], list[int]] = defaultdict(list)
-        for own in sorted(by_registers, key=len, reverse=True):
-            homes[next((home for home in homes if own <= home), own)] += by_registers[own]
-        return list(homes.values())
-
     def clusters(self, members: Iterable[int]) -> list[Cluster]:
         """Some strings as few tables."""
-        clusters = [self._cluster(own) for own in self._partition(members)]
+        clusters = [
+            self._cluster(own) for own in by_registers(self.masks, members, self._registers)
+        ]
         if None in clusters:
             raise too_wide_to_damp()
         return [cluster for cluster in clusters if cluster is not None]

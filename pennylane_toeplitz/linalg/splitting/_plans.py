@@ -107,8 +107,8 @@ class Proof:
             return min(formulas, key=bound.error)
         if not bound.proves(orders[0]):
             raise Infeasible(
-                f"order={orders[0]} has no proved bound for a coefficient that varies in time; use "
-                "order=2, or set steps"
+                f"order={orders[0]} has no proved bound for a coefficient that varies in time, or "
+                "for so many groups of terms; use order=2, or set steps"
             )
 
         def fewest(formula: ProductFormula, is_affordable: Affordable) -> ProductFormula | None:

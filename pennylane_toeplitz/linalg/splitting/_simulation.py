@@ -12,6 +12,7 @@ import scipy.fft
 from ..synthesis._pauli import walsh
 from ._equation import Layout
 from ._formulas import Stage
+from ._groups import by_registers, places_among
 from ._lines import Eigenbasis, Modes
 from ._registers import gray_bits, table_index, wires_in
 from ._stages import Diagonals, Occupancy, Product
@@ -33,7 +34,7 @@ class Simulator:
         self._layout, self._registers = layout, layout.registers
         self._numbers = list(range(-layout.registers.field_wires, len(layout.registers.grid.axes)))
         self._shape = [2 ** len(self._wires(number)) for number in self._numbers]
-        self._index = cache(self._table_index)
+        self._index, self._tables_of = cache(self._table_index), cache(self._tables)
 
     def _wires(self, register: int) -> list[int]:
         return self._registers.wires(register, register in self._registers.mirrors)
@@ -82,22 +83,33 @@ class Simulator:
         return np.moveaxis(lines, -1, self._numbers.index(register))
 
     def _in_bases(self, state: np.ndarray, bases: Bases, back: bool = False) -> np.ndarray:
-        for register, basis in bases.items():
-            state = self._transformed(state, register, basis, back)
-        return state
+        plain = {r: self._numbers.index(r) for r, basis in bases.items() if basis == Modes(False)}
+        for register in bases.keys() - plain.keys():
+            state = self._transformed(state, register, bases[register], back)
+        transform = scipy.fft.ifftn if back else scipy.fft.fftn
+        return (
+            transform(state, axes=[*plain.values()], norm="ortho", overwrite_x=True)
+            if plain
+            else state
+        )
+
+    def _tables(self, masks: tuple[int, ...]) -> list[tuple[tuple[int, ...], list[int], list[int]]]:
+        """Some strings as few small tables: the wires, the strings, and their places in each."""
+        tables = []
+        for members in by_registers(masks, range(len(masks)), self._registers):
+            wires = sorted({wire for member in members for wire in wires_in(masks[member])})
+            tables.append((tuple(wires), members, places_among([masks[i] for i in members], wires)))
+        return tables
 
     def _diagonal(self, group: int, own: Diagonals, place: int) -> np.ndarray:
         """One stage at every entry of a state."""
-        wires = wires_in(np.bitwise_or.reduce(np.array([0, *own.masks], object)))
-        bits = np.array([[mask >> wire & 1 for wire in wires] for mask in own.masks], int)
-        dense = np.zeros(2 ** len(wires))
-        dense[bits.reshape(len(own.masks), len(wires)) @ 2 ** np.arange(len(wires))] = own.angles[
-            place
-        ]
-        table = np.exp(own.log_scales[place] + 1j * len(dense) * walsh(dense, len(wires)))
-        values = table[self._index(group, tuple(wires))]
-        for wires, angles in own.dampings[place]:
-            values = values * np.cos(angles.table(len(wires)))[self._index(group, tuple(wires))]
+        values = np.exp(own.log_scales[place])
+        for wires, members, places in self._tables_of(tuple(own.masks)):
+            dense = np.zeros(2 ** len(wires))
+            dense[places] = len(dense) * own.angles[place, members]
+            values = values * np.exp(1j * walsh(dense, len(wires)))[self._index(group, wires)]
+        for damped, angles in own.dampings[place]:
+            values = values * np.cos(angles.table(len(damped)))[self._index(group, tuple(damped))]
         return values
 
     def run(

@@ -79,6 +79,7 @@ class Splitting:
     is_required: bool = False
     """Whether no other method competes. Only then does an axis take a dense basis."""
     _splits: dict[int, SplitEquation] = field(default_factory=dict, init=False)
+    _tried_on: set[range] = field(default_factory=set, init=False)
 
     @property
     def _is_compiled(self) -> bool:
@@ -227,11 +228,19 @@ class Splitting:
         return replace(encoding, error=min(encoding.error, encoding.subnormalization + scale))
 
     def _build(self, level: Precomputed, pool: AncillaPool, bound: CostBound) -> Encoding:
-        """With marks for the jumps of its coefficients or, if the pool lacks those, by tables."""
         precompute(level)
         longest = max(axis.num_wires for axis in self.equation.layout.axes)
         if longest > _QUICK_WIRES and math.isfinite(bound.ceiling):
             raise Unsuited("it is slow to plan here, and is tried only if no other serves")
+        if level == "angles" and pool.spare in self._tried_on and math.isfinite(bound.ceiling):
+            raise Unsuited("a proof takes no fewer steps than the trial did")
+        encoding = self._with_some_marks(level, pool, bound)
+        if level != "angles":
+            self._tried_on.add(pool.spare)
+        return encoding
+
+    def _with_some_marks(self, level: Precomputed, pool: AncillaPool, bound: CostBound) -> Encoding:
+        """With marks for the jumps of its coefficients or, if the pool lacks those, by tables."""
         marks = _MOST_MARKS * len(self.equation.layout.axes)
         try:
             return self._with_marks(level, marks, pool.fork(), bound)
