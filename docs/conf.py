@@ -68,6 +68,8 @@ TUTORIALS = [
     "exponentials",
     "hardware",
     "diffusivity",
+    "tunnelling",
+    "oscillators",
     "black_scholes",
 ]
 

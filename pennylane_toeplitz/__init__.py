@@ -52,7 +52,7 @@ from .workflow.solvers._series import SolutionSeries
 from .workflow.solvers._solution import HeatSolution, PoissonSolution, WaveSolution
 from .workflow.solvers._wave import solve_wave
 
-__version__ = "0.3.0.dev0"
+__version__ = "0.3.0"
 
 __all__ = [
     "BlockEncoding",
