@@ -15,7 +15,7 @@ ancillas"; the paper's QFT-Trotter step, for the strings of the symbol.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
@@ -24,14 +24,23 @@ import numpy as np
 from ....circuits._encoding import Encoding
 from ....circuits._parameters import Evaluator
 from ....linalg._grounds import Precomputed, allows, assume, precompute
-from ....linalg._limits import Infeasible, Unsuited, checked_exp, require_precision, require_within
+from ....linalg._limits import (
+    LOG_RANGE,
+    Infeasible,
+    Unsuited,
+    checked_exp,
+    require_precision,
+    require_within,
+)
 from ....linalg.equations._differentiable import require_gradient
 from ....linalg.equations._equation import LinearEquation
 from ....linalg.splitting._equation import Layout, SplitEquation
 from ....linalg.splitting._formulas import ProductFormula
 from ....linalg.splitting._neighbour import neighbour_of
-from ....linalg.splitting._plans import MAX_STEPS, Proof, Request, TooExpensive, Trial, rounding_of
+from ....linalg.splitting._plans import MAX_STEPS, Planner
+from ....linalg.splitting._proof import Proof
 from ....linalg.splitting._stages import checked_runs
+from ....linalg.splitting._trial import Trial
 from ....linalg.tensor_trains._profile import Profile
 from ....planning._budget import relative_budget
 from ....planning._cost_bound import CostBound, Outdone
@@ -41,11 +50,10 @@ from ...encodings.stencil._padding import zero_on_padding
 from ._stages import fixed_stages, product_circuit
 from ._trainable import trainable_stages
 
-_MATRIX_WIRES = 8  # up to here a trial may run on all columns, and with a coefficient in time:
-_TIMED_MATRIX_WIRES = 6
-_TRIAL_WIRES = 20
+# The most wires of a trial: on one input, on all columns, and on those with a coefficient in time.
+_TRIAL_WIRES, _MATRIX_WIRES, _TIMED_MATRIX_WIRES = 20, 8, 6
 _QUICK_WIRES = 13  # of one axis
-_MOST_MARKS = 4
+_MARKS_AN_AXIS = 4
 _SEARCH_SHARE = 1e-2  # of epsilon, for the strings of a symbol on an axis too long for a table
 _FEWEST_CNOTS = 100  # per success. A circuit that is as short is not worth a search for steps.
 _THINNING = 4  # the factor by which leaving out strings may lower a cost
@@ -56,8 +64,6 @@ _MEASURED = (
     "The error of the splitting is measured by a trial on {}, against the same splitting with more "
     "steps. That reference's own error is an estimate, and no proof."
 )
-
-Planner = Proof | Trial
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +85,6 @@ class Splitting:
     is_required: bool = False
     """Whether no other method competes. Only then does an axis take a dense basis."""
     _splits: dict[int, SplitEquation] = field(default_factory=dict, init=False)
-    _tried_on: set[range] = field(default_factory=set, init=False)
 
     @property
     def _is_compiled(self) -> bool:
@@ -105,169 +110,137 @@ class Splitting:
             self._splits[max_marks] = SplitEquation.of(self.layout_with(max_marks), t, self._values)
         return self._splits[max_marks]
 
-    def _proof(self, split: SplitEquation) -> tuple[Planner, float]:
-        scale = checked_exp(split.growth)
-        return Proof(split), relative_budget(self.epsilon, scale) * scale
-
-    def _trial(self, split: SplitEquation) -> tuple[Planner, float]:
-        _, budget = self._proof(split)
-        if self.profile is None:
-            inside = np.flatnonzero(self.equation.layout.pad(np.ones(self.equation.layout.shape)))
-            return Trial(
-                split, np.eye(2**self.equation.layout.num_wires)[:, inside], budget
-            ), budget
-        vector = self.equation.layout.pad(self.profile.normalised().dense())[:, None]
-        trial = Trial(split, vector, budget)
-        # The product of a few steps shows whether the solution is faint.
-        budget = min(budget, self.epsilon * max(trial.rough_norm(), _FAINT))
-        return Trial(split, vector, budget), budget
-
     def _require_trial(self, split: SplitEquation) -> None:
-        """Refuse a trial that is too large, and else state it."""
-        registers, is_timed = split.layout.registers, bool(split.timed)
-        limit = _TIMED_MATRIX_WIRES if is_timed else _MATRIX_WIRES
+        """Refuse a trial that is too large or has nothing to measure."""
+        limit = _TIMED_MATRIX_WIRES if split.timed else _MATRIX_WIRES
         limit = limit if self.profile is None else _TRIAL_WIRES
-        if len(registers.owners) > limit or len(split.exponents) == 1 or self._is_compiled:
+        is_too_wide = len(split.layout.registers.owners) > limit
+        if is_too_wide or len(split.exponents) == 1 or self._is_compiled:
             raise Unsuited(f"a trial takes at most {limit} wires, and terms that do not commute")
-        assume(_MEASURED.format("all columns" if self.profile is None else "this input"))
 
-    def _formula(self, planner: Planner, request: Request, bound: CostBound) -> ProductFormula:
-        # Fixed steps give one circuit for all values, so that training is not disturbed.
-        if self._is_compiled or (self.is_trainable and self.steps is not None):
-            if self.steps is None and len(planner.split.exponents) > 1:
-                raise Infeasible(
-                    "a value that is being compiled cannot choose the steps; set steps"
-                )
-            return ProductFormula(self.order or 2, self.steps or 1, planner.split.sequences()[0])
+    def _planner(self, split: SplitEquation, is_measured: bool) -> Planner:
+        scale, grid = checked_exp(split.growth), self.equation.layout
+        budget = relative_budget(self.epsilon, scale) * scale
+        if not is_measured:
+            return Proof(split, budget)
+        if self.profile is None:
+            inside = np.flatnonzero(grid.pad(np.ones(grid.shape)))
+            return Trial(split, budget, np.eye(2**grid.num_wires)[:, inside])
+        trial = Trial(split, budget, grid.pad(self.profile.normalised().dense())[:, None])
+        return replace(trial, budget=min(budget, self.epsilon * max(trial.rough_norm(), _FAINT)))
+
+    def _cheapest(self, planner: Planner, order: int | None, bound: CostBound) -> ProductFormula:
         most = min(bound.affordable(checked_exp(planner.split.growth)), bound.most)
-        try:
-            return planner.formula(request, _THINNING * most)
-        except TooExpensive:
-            if math.isfinite(min(bound.ceiling, bound.most)):
-                raise Outdone(most) from None
-            limit = f"{MAX_STEPS:,} steps" if isinstance(planner, Proof) else "a trial can run"
-            raise Infeasible(f"it needs more than {limit}; raise epsilon, or shorten t") from None
+        if (formula := planner.cheapest(order, _THINNING * most)) is not None:
+            return formula
+        if math.isfinite(min(bound.ceiling, bound.most)):
+            raise Outdone(most)
+        limit = f"{MAX_STEPS:,}" if isinstance(planner, Proof) else "a trial can run"
+        raise Infeasible(f"it needs more steps than {limit}; raise epsilon, or shorten t")
 
-    def _trainable(
-        self,
-        plan: Callable[[SplitEquation], tuple[Planner, float]],
-        split: SplitEquation,
-        pool: AncillaPool,
-        bound: CostBound,
-    ) -> Encoding:
-        """The steps must also serve values beside the present ones, or the derivative would not."""
-        beside = neighbour_of(split, self._values)
-        planner, budget = plan(split)
-        request = Request(budget, self.steps, self.order)
-        fewest = 1
-        if self.steps is None and split.t and self._values and not self._is_compiled:
-            order, fewest, *_ = self._formula(plan(beside)[0], request, bound)
-            request = request._replace(order=order)
-        formula = self._formula(planner, request, bound)
-        formula = formula._replace(steps=max(formula.steps, fewest))
-        runs = checked_runs(beside, formula)
-        stages, scale = trainable_stages(split, beside, self.t, runs)
-        gates = product_circuit(split.layout, runs, stages, pool)
-        if self._is_compiled:
-            return Encoding(
-                gates.circuit, gates.flags, 1.0, math.inf, scale, _details(formula, budget)
+    def _trainable_formula(
+        self, planner: Planner, beside: SplitEquation, bound: CostBound
+    ) -> ProductFormula:
+        """Its steps also serve values beside the present ones, or its derivative would be off."""
+        split = planner.split
+        if self.steps is not None or len(split.exponents) == 1:  # one circuit for all values
+            return ProductFormula(
+                planner.orders(self.order)[0], self.steps or 1, split.sequences()[0]
             )
-        present = (
-            1.0 if scale is None else float(Evaluator((self.t, np.array(self._values)))(scale))
-        )
-        error = planner.formula_error(formula) + rounding_of(split, formula)
-        return Encoding(
-            gates.circuit,
-            gates.flags,
-            present,
-            error + present * gates.error,
-            scale,
-            _details(formula, budget),
-        )
+        if self._is_compiled:
+            raise Infeasible("a value that is being compiled cannot choose the steps; set steps")
+        if not split.t or not self._values:
+            return self._cheapest(planner, self.order, bound)
+        other = self._cheapest(self._planner(beside, isinstance(planner, Trial)), self.order, bound)
+        own = self._cheapest(planner, other.order, bound)
+        return own._replace(steps=max(own.steps, other.steps))
 
-    def _fixed(
-        self, planner: Planner, budget: float, pool: AncillaPool, bound: CostBound
-    ) -> Encoding:
-        request = Request(budget, self.steps, self.order)
-        formula = self._formula(planner, request, bound)
-        product, error = planner.product(formula, request)
+    def _trainable(self, planner: Planner, pool: AncillaPool, bound: CostBound) -> Encoding:
+        split, beside = planner.split, neighbour_of(planner.split, self._values)
+        formula = self._trainable_formula(planner, beside, bound)
+        runs = checked_runs(beside, formula)
+        stages, varying = trainable_stages(split, beside, self.t, runs)
+        gates = product_circuit(split.layout, runs, stages, pool)
+        gates = replace(gates, subnormalization_expression=varying)
+        if self._is_compiled:
+            return replace(_finished(gates, planner, formula, 1.0, 0.0), error=math.inf)
+        scale = float(Evaluator((self.t, np.array(self._values)))(varying or 1.0))
+        return _finished(gates, planner, formula, scale, planner.formula_error(formula))
+
+    def _fixed(self, planner: Planner, pool: AncillaPool, bound: CostBound) -> Encoding:
+        require_precision(self.epsilon, checked_exp(planner.split.growth))
+        if self.steps is None:
+            formula = self._cheapest(planner, self.order, bound)
+        else:
+            formula = planner.with_steps(self.steps, self.order)
+        product, error = planner.product(formula)
         stages = fixed_stages(product.diagonals)
         gates = product_circuit(planner.split.layout, product.runs, stages, pool)
         scale = checked_exp(product.log_scale)
-        # A scale below the range of floating point was raised.
-        error += scale - math.exp(min(product.log_scale, math.log(scale)))
-        return Encoding(
-            gates.circuit,
-            gates.flags,
-            scale,
-            error + scale * gates.error,
-            details=_details(formula, budget),
-        )
+        raised = scale * (product.log_scale < -LOG_RANGE)  # the target may be anywhere below it
+        return _finished(gates, planner, formula, scale, error + raised)
 
     def _with_marks(
-        self, level: Precomputed, marks: int, pool: AncillaPool, bound: CostBound
+        self, is_measured: bool, marks: int, pool: AncillaPool, bound: CostBound
     ) -> Encoding:
         split = self._split(marks)
         if split.layout.eigenbases:
             precompute("modes")
-        if level != "angles":
+        if is_measured:
             self._require_trial(split)
+            assume(_MEASURED.format("all columns" if self.profile is None else "this input"))
         assume(*split.assumptions)
-        scale = checked_exp(split.growth)
-        bound.expect(_FEWEST_CNOTS, scale)
-        plan = self._proof if level == "angles" else self._trial
-        if self.is_trainable:
-            encoding = self._trainable(plan, split, pool, bound)
-        else:
-            require_precision(self.epsilon, scale)
-            encoding = self._fixed(*plan(split), pool, bound)
-        if self._is_compiled:
-            return encoding
-        if self.steps is None:
+        bound.expect(_FEWEST_CNOTS, checked_exp(split.growth))
+        build = self._trainable if self.is_trainable else self._fixed
+        encoding = build(self._planner(split, is_measured), pool.fork(), bound)
+        if self.steps is None and not self._is_compiled:
             require_within(self.epsilon, encoding.subnormalization, encoding.error)
-        return replace(encoding, error=min(encoding.error, encoding.subnormalization + scale))
-
-    def _build(self, level: Precomputed, pool: AncillaPool, bound: CostBound) -> Encoding:
-        precompute(level)
-        longest = max(axis.num_wires for axis in self.equation.layout.axes)
-        if longest > _QUICK_WIRES and math.isfinite(bound.ceiling):
-            raise Unsuited("it is slow to plan here, and is tried only if no other serves")
-        if level == "angles" and pool.spare in self._tried_on and math.isfinite(bound.ceiling):
-            raise Unsuited("a proof takes no fewer steps than the trial did")
-        encoding = self._with_some_marks(level, pool, bound)
-        if level != "angles":
-            self._tried_on.add(pool.spare)
         return encoding
 
-    def _with_some_marks(self, level: Precomputed, pool: AncillaPool, bound: CostBound) -> Encoding:
+    def _build(self, is_measured: bool, pool: AncillaPool, bound: CostBound) -> Encoding:
         """With marks for the jumps of its coefficients or, if the pool lacks those, by tables."""
-        marks = _MOST_MARKS * len(self.equation.layout.axes)
+        axes = self.equation.layout.axes
+        if math.isfinite(bound.ceiling) and max(axis.num_wires for axis in axes) > _QUICK_WIRES:
+            raise Unsuited("it is slow to plan here, and is tried only if no other serves")
+        marks = _MARKS_AN_AXIS * len(axes)
         try:
-            return self._with_marks(level, marks, pool.fork(), bound)
+            return self._with_marks(is_measured, marks, pool, bound)
         except PoolTooSmall as shortage:
-            if not self._splits[marks].layout.registers.marks:
-                raise
-            try:
-                return self._with_marks(level, 0, pool.fork(), bound)
-            except Infeasible:
-                raise shortage from None
+            with suppress(Infeasible):
+                if self._split(marks).layout.registers.marks:
+                    return self._with_marks(is_measured, 0, pool, bound)
+            raise shortage from None
 
     def candidates(self) -> list[Candidate]:
-        """One whose error is measured, and one whose bound is proved."""
-        levels: dict[str, Precomputed] = {
-            "measured": "matrix" if self.profile is None else "trial",
-            "proved": "angles",
-        }
-        candidates = []
-        for variant, level in levels.items():
-            if not allows(level):
-                continue
-            build = partial(self._build, level)
-            if self.profile is None:
-                build = partial(zero_on_padding, self.equation.layout, (), build)
-            candidates.append(Candidate("splitting", build, variant))
-        return candidates
+        """One whose error is measured, if that is allowed, and one whose bound is proved."""
+        level: Precomputed = "matrix" if self.profile is None else "trial"
+        measured_on: set[range] = set()
+
+        def measured(pool: AncillaPool, bound: CostBound) -> Encoding:
+            precompute(level)
+            encoding = self._build(True, pool, bound)
+            measured_on.add(pool.spare)
+            return encoding
+
+        def proved(pool: AncillaPool, bound: CostBound) -> Encoding:
+            if pool.spare in measured_on and math.isfinite(bound.ceiling):
+                raise Unsuited("a proof takes no fewer steps than the trial did")
+            return self._build(False, pool, bound)
+
+        ways = [measured, proved] if allows(level) else [proved]
+        if self.profile is not None:  # it is 0 on the padding
+            return [Candidate("splitting", way, way.__name__) for way in ways]
+        grid = self.equation.layout
+        return [
+            Candidate("splitting", partial(zero_on_padding, grid, (), way), way.__name__)
+            for way in ways
+        ]
 
 
-def _details(formula: ProductFormula, budget: float) -> dict[str, float]:
-    return {"steps": formula.steps, "order": formula.order, "budget": budget}
+def _finished(
+    gates: Encoding, planner: Planner, formula: ProductFormula, scale: float, error: float
+) -> Encoding:
+    """The gates with their figures. No error is above the sum of the two norms."""
+    error = min(error + scale * gates.error, scale + checked_exp(planner.split.growth))
+    details = {"steps": formula.steps, "order": formula.order, "budget": planner.budget}
+    return replace(gates, subnormalization=scale, error=error, details=details)
