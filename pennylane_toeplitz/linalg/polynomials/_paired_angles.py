@@ -28,9 +28,8 @@ MAX_LONG_DEGREE = 288
 """The same where queries are expensive, and so worth a few seconds of planning."""
 
 _DIGITS_PER_LAYER = (1, 4, 16)  # each is tried until one is enough
-# A long series starts from an estimate, which rises with the decades of its outer term below 1.
-_LONG_DIGITS_PER_LAYER = 0.25
-_LONG_DIGITS_PER_DECADE = 0.06
+# A long series starts from an estimate: these for each decade of its outer term and its headroom.
+_LONG_DIGITS_PER_DECADE = 0.065
 _FLOAT_DIGITS = 10  # the correct digits of a root in floating point
 _MAX_ITERATIONS = 100
 # This moves the first guesses off the real axis, which the iteration could not leave otherwise.
@@ -243,7 +242,7 @@ def paired_rotations(series: Series, headroom: float, is_long: bool = False) -> 
         raise Unsuited(f"paired queries serve the degrees 1 to {most}")
     schedule: tuple[float, ...] = _DIGITS_PER_LAYER
     if is_long:
-        first = _LONG_DIGITS_PER_LAYER - _LONG_DIGITS_PER_DECADE * math.log10(abs(coefficients[0]))
+        first = -_LONG_DIGITS_PER_DECADE * math.log10(abs(coefficients[0]) * headroom)
         schedule = (first, 2 * first, *_DIGITS_PER_LAYER[1:])
     matrices, _, distance = _rotations(tuple(coefficients), schedule)
     return PairedRotations(matrices, scale, series.error + scale * distance)

@@ -133,7 +133,7 @@ def test_random_equations(seed):
 
 def test_chebyshev_polynomials_in_place_of_tables(monkeypatch):
     monkeypatch.setattr(Factoriser, "is_tabled", lambda *_: False)
-    eq = pt.PDE("where(x < 0.5, x**4 - x, 1) * u", line(7))
+    eq = pt.PDE("(x**4 + (x > 0.3) * x) * u", line(14))
     terms = check_query(eq, hermitian_terms)
     assert Chebyshev(0, 4) in {factor for term in terms.terms for factor in term.factors}
 

@@ -63,7 +63,7 @@ def test_marks_stand_for_the_ends_of_a_long_axis(points):
 
 def test_the_cost_of_boundary_conditions_is_linear_in_the_wires():
     eq = pt.PDE("laplace(u) - 3 * d_dx(u)", box(HUGE), ENDS)
-    op = built(pt.PDEEncoding, eq, pool=50)
+    op = built(pt.PDEEncoding, eq, pool=50, method="diagonals")
     assert pt.cost(op).cnots < 100 * 40
     assert op.subnormalization == pytest.approx(4 * HUGE**2)
 
@@ -263,8 +263,9 @@ def test_bad_requests_are_refused(cls, times):
         cls(pt.PDE(SPECIES, box(3, 5)), *times, range(5))
     with pytest.raises(TypeError, match="eq must be a PDE"):
         cls("laplace(u)", *times, range(2))
-    with pytest.raises(ValueError, match="past the limit of 65,536; use fewer points"):
-        built(cls, pt.PDE("laplace(u) - x * u", box(2**17), ZERO), *times)
+    options = {"method": "diagonals"} if cls is pt.PDEEncoding else {}
+    with pytest.raises(ValueError, match="past the limit of 65,536; use "):
+        built(cls, pt.PDE("laplace(u) - x * u", box(2**17), ZERO), *times, **options)
 
 
 def test_the_smallest_pool_is_not_that_of_a_million_cnots():
@@ -272,13 +273,13 @@ def test_the_smallest_pool_is_not_that_of_a_million_cnots():
     assert pt.PDEPropagator.min_ancillas(eq, 0.5, range(10), epsilon=1e-2) > 1
 
 
-def test_operations_are_equal_if_their_matrices_are():
+def test_operations_are_equal_if_they_are_stated_alike():
     def encoded(rhs, **given):
         return built(pt.PDEEncoding, pt.PDE(rhs, box(4), **given))
 
     op = encoded("laplace(u) - k * x * u + t", consts={"k": 2})
-    assert op == encoded("laplace(u) - 2 * x * u")
-    assert op != encoded("laplace(u) - 3 * x * u")
+    assert op == encoded("laplace(u) - k * x * u + t", consts={"k": 2})
+    assert op != encoded("laplace(u) - k * x * u + t", consts={"k": 3})
     copy = pickle.loads(pickle.dumps(op))
     assert (copy, copy.equation.rhs) == (op, op.equation.rhs)
     assert "PDEEncoding(eq=PDE(" in repr(op)
