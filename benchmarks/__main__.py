@@ -15,6 +15,8 @@ SECTIONS = [
     "exponential",
     "shift",
     "equations",
+    "dynamics",
+    "published",
     "noise",
     "fault_tolerant",
     "times",

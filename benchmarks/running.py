@@ -56,14 +56,15 @@ def measure(names: list[str]) -> None:
 
 def report(names: list[str]) -> int:
     """Write every table and plot. The result is 1 if this library failed or missed a target."""
-    headers, rows = [], []
+    headers, rows, contests = [], [], []
     for name in names:
         if (path := _SAVED / f"{name}.jsonl").exists():
             header, *found = map(json.loads, path.read_text().splitlines())
             SECTIONS[name].write(found)
             headers.append(header)
             rows += found
-    summaries.write([row for row in rows if "kind" in row])
+            contests += getattr(SECTIONS[name], "contests", list)(found)
+    summaries.write([row for row in contests if "kind" in row])
     minutes = sum(header.pop("seconds") for header in headers) / 60
     setting = {key: "; ".join(sorted({header[key] for header in headers})) for key in headers[0]}
     write_table("run", [setting | {"Minutes": minutes}])

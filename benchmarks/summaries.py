@@ -8,6 +8,7 @@ from .tables import FIGURES, cell, figure, write_table
 
 # A smaller gap is within the noise of a time or a memory, or too small to matter.
 _MARGINS = {"subnormalization": 1.01, "build_seconds": 1.5, "run_seconds": 1.5, "run_megabytes": 2}
+_CONTESTED = {"price": "CNOTs per success"} | FIGURES
 
 
 def name_of(row: dict) -> str:
@@ -19,9 +20,9 @@ def name_of(row: dict) -> str:
 
 def _problem(row: dict) -> str:
     """Without the route, and without an epsilon where the circuit is exact."""
-    is_exact = row["epsilon"] == EXACT and not row["t"]
+    is_exact = row.get("epsilon") == EXACT and not row["t"]
     keys = ("case", "n") if is_exact else ("case", "n", "t", "epsilon")
-    return name_of({key: row[key] for key in keys})
+    return name_of({key: row[key] for key in keys if key in row})
 
 
 def _best(rows: list[dict], kind: str, key: str) -> dict | None:
@@ -51,7 +52,7 @@ def _loss(problems: list[list[dict]], key: str) -> dict | None:
         return None
     ours, peer = max(lost, key=lambda pair: pair[0][key] / max(pair[1][key], 1e-3))
     return {
-        "Figure": FIGURES[key],
+        "Figure": _CONTESTED[key],
         "Lost": f"{len(lost)} of {len(pairs)}",
         "Worst case": _problem(ours),
         "Ours": figure(ours, key),
@@ -69,4 +70,4 @@ def write(rows: list[dict]) -> None:
     groups = [list(section.values()) for section in sections.values()]
     problems = [rows for group in groups for rows in group]
     write_table("headline", [_headline(rows) for rows in problems if rows[0]["headline"]])
-    write_table("losses", [loss for key in FIGURES for g in groups if (loss := _loss(g, key))])
+    write_table("losses", [loss for key in _CONTESTED for g in groups if (loss := _loss(g, key))])

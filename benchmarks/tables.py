@@ -40,6 +40,13 @@ def small(value: float | None) -> str:
     return cell(value) if not value else f"{value:.1e}".replace("e-0", "e-")
 
 
+def error_cell(row: dict) -> str:
+    """The measured error, or else the bound."""
+    if row.get("error") is not None:
+        return small(row["error"])
+    return "" if row.get("error_bound") is None else f"≤{small(row['error_bound'])}"
+
+
 def figure(row: dict, key: str) -> str:
     return (seconds if key.endswith("seconds") else cell)(row.get(key))
 
