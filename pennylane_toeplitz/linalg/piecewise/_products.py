@@ -19,7 +19,7 @@ from numpy.polynomial import chebyshev
 from .._binary import wires_for
 from .._limits import ROUNDING, Infeasible
 from ._coefficient import Coefficient
-from ._function import Piecewise, require_values
+from ._function import Piecewise, require_values, unit_coordinate
 
 _NOISE = 64 * ROUNDING  # values this close, relative to the largest, differ only by rounding
 _SMALL_TABLE = 64  # distinct slices, up to which a table on several axes is never separated
@@ -78,6 +78,22 @@ def _without_noise(values: np.ndarray) -> np.ndarray:
     return np.where(np.abs(merged - whole) <= _NOISE, whole, merged)[places].reshape(values.shape)
 
 
+def _with_continued_points(part: Piecewise, place: int) -> np.ndarray:
+    """The values, with a piece of one point as a constant plus the polynomial of a longer piece.
+
+    A boundary condition then changes only the constant term along the axis.
+    """
+    edges, lines = part.edges[place], np.moveaxis(part.values, (2 * place, 2 * place + 1), (0, 1))
+    lines, is_single = lines.copy(), np.diff(edges) == 1
+    longer = np.flatnonzero(~is_single)
+    for piece in np.flatnonzero(is_single) if len(longer) else []:
+        nearest = lines[longer[np.abs(longer - piece).argmin()], 1:]
+        powers = unit_coordinate(edges[piece], part.shape[place]) ** np.arange(1, lines.shape[1])
+        lines[piece, 0] += np.tensordot(powers, lines[piece, 1:] - nearest, 1)
+        lines[piece, 1:] = nearest
+    return np.moveaxis(lines, (0, 1), (2 * place, 2 * place + 1))
+
+
 def _in_chebyshev(part: Piecewise, place: int) -> list[Piecewise]:
     """The factor on each Chebyshev polynomial along one axis."""
     points, terms = part.shape[place], part.values.shape[2 * place + 1]
@@ -86,7 +102,7 @@ def _in_chebyshev(part: Piecewise, place: int) -> list[Piecewise]:
     factors = np.zeros((terms, terms))
     for power in range(terms):
         factors[: power + 1, power] = chebyshev.chebpow(coordinate, power, terms)
-    lines = np.moveaxis(part.values, 2 * place + 1, -1)
+    lines = np.moveaxis(_with_continued_points(part, place), 2 * place + 1, -1)
     return [
         Piecewise(part.axes, part.edges, np.expand_dims(lines @ row, 2 * place + 1))
         for row in factors

@@ -26,6 +26,7 @@ _STRIP = 0.9  # its half width, short of the poles at 1
 _ALIASING_SHARE = 1 / 16  # of the budget. The integral and the tail share the rest.
 _LONGEST_REACH = 1e3
 _BISECTIONS = 24
+_MAX_WIRES = 17  # the weights are loaded as a table
 
 
 class LchsNodes(NamedTuple):
@@ -75,4 +76,9 @@ def lchs_nodes(norm: float, budget: float, idle_reach: float) -> LchsNodes:
     aliasing = _ALIASING_SHARE * budget
     step = 2 * math.pi * _STRIP / np.logaddexp(0, log_edges - math.log(aliasing))
     wires = max(2, wires_for(math.ceil(2 * reach / step) + 1))
+    if wires > _MAX_WIRES:
+        raise Infeasible(
+            f"its sum needs 2**{wires} nodes, past the limit of 2**{_MAX_WIRES}; shorten t or use "
+            "fewer points"
+        )
     return LchsNodes(wires, reach, delay, spread, float(errors(high)[best]) + aliasing)

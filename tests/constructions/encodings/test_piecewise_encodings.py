@@ -138,6 +138,12 @@ def test_chebyshev_polynomials_in_place_of_tables(monkeypatch):
     assert Chebyshev(0, 4) in {factor for term in terms.terms for factor in term.factors}
 
 
+def test_a_boundary_condition_leaves_a_polynomial_as_it_is():
+    eq = pt.PDE("laplace(u) - x * u", line(2**10))
+    terms = difference_terms(eq._equation.shifts, Factoriser())
+    assert terms.centre + terms.subnormalization == pytest.approx(0, abs=1e-3)
+
+
 def test_a_control_reaches_it():
     eq = pt.PDE({"a": "x * d_dx(b)", "b": "a"}, line(4, True))
     assert control_error(build(pt.PDEEncoding, eq, n=3, method="piecewise")) < 1e-10

@@ -27,7 +27,7 @@ from ....circuits._circuit import Circuit, conjugate
 from ....circuits._control import controlled
 from ....circuits._encoding import Encoding
 from ....linalg._binary import wires_for
-from ....linalg._limits import PRECISION, Unsuited, checked_exp, require_precision
+from ....linalg._limits import PRECISION, Unsuited, checked_exp, require_precision, require_within
 from ....linalg.functions._chebyshev import ChebyshevSeries, walk_series
 from ....linalg.operators._grid import Grid
 from ....linalg.piecewise._coefficient import Coefficient
@@ -44,7 +44,6 @@ from ....planning._pool import AncillaPool
 from ....planning._search import Candidate
 from ....primitives.synthesis._state import prepare
 from ....primitives.transforms._gqsp import gqsp
-from ....primitives.transforms._lcu import require_index
 from ....primitives.transforms._paired_queries import evolve_walk
 from ....primitives.transforms._qubitization import walk_queries, walk_step
 from ...encodings.piecewise._encoding import TABLED_WIRES, require_short_polynomials
@@ -55,7 +54,7 @@ from ...encodings.stencil._padding import zero_on_padding
 _DROPPED_SHARE = 1 / 16
 _TABLES_SHARE = 5 / 8
 _ROUNDING_SHARE = 1 / 8  # the most that the operator's own error may take
-_SERIES_SHARE = 0.98  # of what is left. The rest is for the angles.
+_SERIES_SHARE = 7 / 8  # of what is left. The rest is for the angles.
 _QUADRATURE_SHARE = 3 / 4  # of the budget of LCHS. The rest is for the evolution.
 _FEWEST_CNOTS_PER_QUERY = 3  # those of the reflection
 _LOG_NORM_SLACK = 1.0  # the terms seldom bound the real part by so much less than its rows do
@@ -232,8 +231,7 @@ def _by_lchs(exponent: _Exponent, pool: AncillaPool, bound: CostBound) -> Encodi
         _QUADRATURE_SHARE * budget,
         imaginary.subnormalization / real.subnormalization,
     )
-    require_index(count := 2**nodes.wires)
-    weights = nodes.magnitudes()
+    count, weights = 2**nodes.wires, nodes.magnitudes()
     scale, index = float(weights.sum()), pool.take(nodes.wires)
 
     position = Piecewise.polynomial(len(real.shape), count, [0, nodes.step * count / 2])
@@ -267,7 +265,9 @@ def _built(route: _Route, exponent: _Exponent, pool: AncillaPool, bound: CostBou
         require_short_polynomials(exponent.operator)
     scale = checked_exp(exponent.real_part.log_norm - _LOG_NORM_SLACK)
     bound.expect(exponent.fewest_cnots, scale, is_stored_once=True)
-    return zero_on_padding(exponent.layout, (), partial(route, exponent), pool, bound)
+    encoding = zero_on_padding(exponent.layout, (), partial(route, exponent), pool, bound)
+    require_within(exponent.epsilon, encoding.subnormalization, encoding.error)
+    return encoding
 
 
 def piecewise_exponentials(
