@@ -28,6 +28,7 @@ from ...planning._search import Candidate, refused
 from ...primitives.arithmetic._zero_test import zero_encoding
 from ..functions._equation import EquationProblem
 from ..functions._propagator import PropagatorProblem
+from ..functions.splitting._equation import MEASURED
 from ..states._candidates import load_profile
 from ._operator import (
     OPERATION_SHARE,
@@ -37,13 +38,15 @@ from ._operator import (
     times_norm,
 )
 from ._problem import SolutionProblem
-from ._reserve import as_last_resort
+from ._reserve import as_last_resort, in_reserve
 from ._rival import Rival
 from ._stacked import field_marker, stacked
 
 _LOOSEST = 0.5  # an epsilon above this buys nothing more
 _QUICK_WAVE_POINTS = 256
 _LARGE_OPERATION_SHARE = 0.97  # beside a circuit with a proved bound, loading costs little
+# Past so many unknowns times those of one slice, a sparse matrix is read only to beat these CNOTs.
+_QUICK_BAND, _SLOW_CNOTS = 2**22, 20_000
 _LARGE_CNOTS = 1000  # past these, a projection competes with the other circuits
 
 
@@ -158,16 +161,14 @@ class EquationSolution(Problem):
     def _without_operator(self, profile: Profile) -> list[Candidate]:
         """The propagators that read the equation's text, each applied to the one input."""
         epsilon = min(self.epsilon, _LOOSEST)
-        share = _LARGE_OPERATION_SHARE if self.precompute == "angles" else OPERATION_SHARE
-        propagator = replace(self._propagator, epsilon=share * epsilon)
-        tolerance = epsilon * profile.norm
-        candidates = [
-            each._replace(
-                build=partial(loaded_then_applied, each.build, profile, tolerance, share=share)
-            )
-            for each in propagator.without_operator(profile)
-        ]
-        if math.isinf(propagator.tolerance):
+        tolerance, candidates = epsilon * profile.norm, []
+        for share, is_measured in ((OPERATION_SHARE, True), (_LARGE_OPERATION_SHARE, False)):
+            propagator = replace(self._propagator, epsilon=share * epsilon)
+            for each in propagator.without_operator(profile):
+                build = partial(loaded_then_applied, each.build, profile, tolerance, share=share)
+                if (each.variant == MEASURED) == is_measured:
+                    candidates.append(each._replace(build=build))
+        if math.isinf(self._propagator.tolerance):
             return candidates
         return [_within(tolerance, each) for each in candidates]
 
@@ -219,27 +220,37 @@ class EquationSolution(Problem):
         return [rival.candidate]
 
     def candidates(self) -> list[Candidate]:
-        is_empty = not self.is_steady and self.stated.equation.is_homogeneous
-        if (self.t == 0 and not self.parameters) or (is_empty and self._lone_input is None):
-            return [Candidate(self._name("loading" if self.t == 0 else "zero"), self._by_loading)]
-        profile = None if self.is_steady else self._lone_input
-        if (
-            profile is None
-            and (self._propagator.must_split or self.method == "lchs")
-            and not self._fixed
-        ):
+        profile, must_split = (
+            None if self.is_steady else self._lone_input,
+            self._propagator.must_split,
+        )
+        if self.t == 0 and not self.parameters:
+            return [Candidate(self._name("loading"), self._by_loading)]
+        if profile is None and not self.is_steady and self.stated.equation.is_homogeneous:
+            return [Candidate(self._name("zero"), self._by_loading)]
+        if profile is None and (must_split or self.method == "lchs") and not self._fixed:
             raise Infeasible(
                 "it takes no source, no boundary value and no steady state; leave out method, "
                 "steps and order"
             )
-        candidates = [] if self._propagator.must_split else self._with_operator()
-        if profile is not None and self.method != "krylov":
-            candidates += self._without_operator(profile)
+        own = [] if must_split else self._with_operator()
+        if profile is None or self.method == "krylov":
+            return own
+        general = self._without_operator(profile)
         if self.method == "operation":
-            return [
-                each._replace(method="operation") for each in candidates if each.method != "krylov"
-            ]
-        return candidates
+            operations = [each for each in own + general if each.method != "krylov"]
+            return [each._replace(method="operation") for each in operations]
+        if self.method != "auto" or not self._is_slow_to_factorise:
+            return own + general
+        reserved = [in_reserve(each, profile.norm, _SLOW_CNOTS) for each in own]
+        return [*general[:1], *reserved, *general[1:]]
+
+    @property
+    def _is_slow_to_factorise(self) -> bool:
+        """Whether the routes that read a sparse matrix would take far longer than a splitting."""
+        unknowns, longest = self.layout.points, max(self.layout.shape)
+        is_wide = unknowns * (unknowns // longest) > _QUICK_BAND
+        return is_wide and self._fixed is None and not self.stated.equation.has_constant_stencil
 
     def solution(self) -> np.ndarray:
         """The solution from SciPy, of the shape of the vectors."""

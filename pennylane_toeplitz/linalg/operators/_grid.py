@@ -17,7 +17,7 @@ from ._boundaries import NAMED_CONDITIONS, BoundaryCondition, Ghost, Neumann, Ro
 BOUNDARY_NAMES = ("periodic", "neumann", "dirichlet", "dirichlet-cell")
 
 # Where the first point lies, in spacings from 0. Between Walls it is half a spacing.
-_FIRST_POINT = {"periodic": 0.0, "dirichlet": 1.0}
+_FIRST_POINT = {"periodic": 0.0, "antiperiodic": 0.0, "dirichlet": 1.0}
 
 
 @dataclass(frozen=True)

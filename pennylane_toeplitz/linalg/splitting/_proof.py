@@ -14,6 +14,7 @@ from ._stages import Product
 # formula + rounding + strings <= budget. The strings take most of what the other two leave.
 _FORMULA_SHARE = 0.85
 _STRINGS_SHARE = 0.9
+_HOPED = 0.5  # of the steps that an order would take with the error constant of order 2
 
 
 class Proof(Planner):
@@ -37,10 +38,20 @@ class Proof(Planner):
     def _with_fewest_steps(
         self, formula: ProductFormula, is_affordable: Affordable
     ) -> ProductFormula | None:
+        def steps_by(order: int) -> float:
+            excess = self._bound.error(formula._replace(order=order)) / (
+                _FORMULA_SHARE * self.budget
+            )
+            return float(excess ** (1 / formula.order))
+
         if not is_affordable(formula):
             return None
-        excess = self._bound.error(formula) / (_FORMULA_SHARE * self.budget)
-        steps = excess ** (1 / formula.order)
+        # Long commutators are slow to find, and the short ones show about what they could give.
+        if not is_affordable(
+            formula._replace(steps=int(min(_HOPED * steps_by(2), MAX_STEPS)) or 1)
+        ):
+            return None
+        steps = steps_by(formula.order)
         return formula._replace(steps=max(math.ceil(steps), 1)) if steps <= MAX_STEPS else None
 
     def product(self, formula: ProductFormula) -> tuple[Product, float]:

@@ -46,9 +46,12 @@ from ....planning._budget import relative_budget
 from ....planning._cost_bound import CostBound, Outdone
 from ....planning._pool import AncillaPool, PoolTooSmall
 from ....planning._search import Candidate
-from ...encodings.stencil._padding import zero_on_padding
+from ...encodings.stencil._padding import Builder, zero_on_padding
 from ._stages import fixed_stages, product_circuit
 from ._trainable import trainable_stages
+
+MEASURED = "measured"
+"""The variant whose error a trial measures."""
 
 # The most wires of a trial: on one input, on all columns, and on those with a coefficient in time.
 _TRIAL_WIRES, _MATRIX_WIRES, _TIMED_MATRIX_WIRES = 20, 8, 6
@@ -56,11 +59,11 @@ _QUICK_WIRES = 13  # of one axis
 _MARKS_AN_AXIS = 4
 _SEARCH_SHARE = 1e-2  # of epsilon, for the strings of a symbol on an axis too long for a table
 _FEWEST_CNOTS = 100  # per success. A circuit that is as short is not worth a search for steps.
-_THINNING = 4  # the factor by which leaving out strings may lower a cost
+_THINNING, _PROVED_THINNING = 4, 2  # the factors by which leaving out strings may lower a cost
 _FAINT = 1e-3  # of the input: a fainter solution is found to this share of epsilon
 _UNKNOWN = 0.618  # stands for a value that is being compiled, where only the strings matter
 
-_MEASURED = (
+_BY_TRIAL = (
     "The error of the splitting is measured by a trial on {}, against the same splitting with more "
     "steps. That reference's own error is an estimate, and no proof."
 )
@@ -131,7 +134,8 @@ class Splitting:
 
     def _cheapest(self, planner: Planner, order: int | None, bound: CostBound) -> ProductFormula:
         most = min(bound.affordable(checked_exp(planner.split.growth)), bound.most)
-        if (formula := planner.cheapest(order, _THINNING * most)) is not None:
+        thinning = _THINNING if isinstance(planner, Trial) else _PROVED_THINNING
+        if (formula := planner.cheapest(order, thinning * most)) is not None:
             return formula
         if math.isfinite(min(bound.ceiling, bound.most)):
             raise Outdone(most)
@@ -188,7 +192,7 @@ class Splitting:
             precompute("modes")
         if is_measured:
             self._require_trial(split)
-            assume(_MEASURED.format("all columns" if self.profile is None else "this input"))
+            assume(_BY_TRIAL.format("all columns" if self.profile is None else "this input"))
         assume(*split.assumptions)
         bound.expect(_FEWEST_CNOTS, checked_exp(split.growth))
         build = self._trainable if self.is_trainable else self._fixed
@@ -214,27 +218,17 @@ class Splitting:
     def candidates(self) -> list[Candidate]:
         """One whose error is measured, if that is allowed, and one whose bound is proved."""
         level: Precomputed = "matrix" if self.profile is None else "trial"
-        measured_on: set[range] = set()
 
         def measured(pool: AncillaPool, bound: CostBound) -> Encoding:
             precompute(level)
-            encoding = self._build(True, pool, bound)
-            measured_on.add(pool.spare)
-            return encoding
+            return self._build(True, pool, bound)
 
-        def proved(pool: AncillaPool, bound: CostBound) -> Encoding:
-            if pool.spare in measured_on and math.isfinite(bound.ceiling):
-                raise Unsuited("a proof takes no fewer steps than the trial did")
-            return self._build(False, pool, bound)
-
-        ways = [measured, proved] if allows(level) else [proved]
-        if self.profile is not None:  # it is 0 on the padding
-            return [Candidate("splitting", way, way.__name__) for way in ways]
-        grid = self.equation.layout
-        return [
-            Candidate("splitting", partial(zero_on_padding, grid, (), way), way.__name__)
-            for way in ways
-        ]
+        ways: dict[str, Builder] = {MEASURED: measured} if allows(level) else {}
+        ways["proved"] = partial(self._build, False)
+        if self.profile is None:  # a profile is 0 on the padding
+            grid = self.equation.layout
+            ways = {name: partial(zero_on_padding, grid, (), way) for name, way in ways.items()}
+        return [Candidate("splitting", way, name) for name, way in ways.items()]
 
 
 def _finished(
