@@ -221,8 +221,10 @@ def _by_differences(exponent: _Exponent, pool: AncillaPool, bound: CostBound) ->
 
 def _by_lchs(exponent: _Exponent, pool: AncillaPool, bound: CostBound) -> Encoding:
     real, imaginary, log_scale = exponent.real, exponent.imaginary, exponent.log_norm
-    if exponent.is_constant(real):
-        raise Unsuited("nothing in it decays faster than the rest; use 'qubitization'")
+    if exponent.is_constant(real):  # the sum then has a single node
+        if math.isfinite(bound.ceiling):
+            raise Unsuited("nothing in it decays faster than the rest, so it is qubitization")
+        return _by_paired_queries(exponent, pool, bound)
     budget, bound = exponent.budget(log_scale), bound.rescaled(log_scale)
     _expect_queries(real, real.subnormalization + imaginary.subnormalization, 1.0, bound)
     mean_decay = log_scale - real.centre
