@@ -78,7 +78,9 @@ def gradient(interface, loss, values):
 
 
 @pytest.mark.parametrize("interface", ["autograd", pytest.param("torch", marks=slow)])
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=slow if name == "jump in time" else ()) for name in CASES]
+)
 def test_the_gradient_is_that_of_the_equation(name, interface):
     found = gradient(interface, loss_of(name), CASES[name][1])
     assert np.abs(expected(name)).max() > 25 * EPSILON

@@ -28,7 +28,7 @@ def assert_within_errors(solution, truth):
     "name, cnots",
     [
         ("periodic heat", 17),
-        ("heat with held ends", 18),
+        pytest.param("heat with held ends", 18, marks=pytest.mark.slow),
         ("Poisson", 28),
         pytest.param("wave", 43, marks=pytest.mark.slow),
     ],
@@ -107,6 +107,7 @@ def test_a_solver_takes_a_state_that_can_be_reduced():
     assert_within_errors(solution, solution.reference())
 
 
+@pytest.mark.slow
 def test_an_overlap_with_a_solution_on_a_trillion_points():
     state = SOLVERS["wave"](shape=2**40, shots=1).state
     probe = pt.ProfilePrep(lambda x: 1.0 * (x < 0.25), range(40), boundary=pt.Dirichlet())
@@ -115,6 +116,7 @@ def test_an_overlap_with_a_solution_on_a_trillion_points():
     assert abs(result.value - truth) < 4 * result.standard_error + result.error_bound < 0.1 * truth
 
 
+@pytest.mark.slow
 def test_a_device_that_is_too_narrow_is_told_the_fewest_wires():
     with pytest.raises(ValueError, match="device has 4 wires, but the circuit .* needs 6"):
         SOLVERS["wave"](shape=2**40, shots=100, device=narrow(4))
