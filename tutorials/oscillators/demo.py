@@ -88,7 +88,7 @@ assert not twelve.assumptions and twelve.error_bound <= 1e-2 * twelve.subnormali
 config = qre.ResourceConfig()
 config.set_single_qubit_rot_precision(1e-3 / counts.arbitrary_rotations)
 t_gates = qre.estimate(twelve, config=config).gate_counts["T"]
-print(f"{counts.arbitrary_rotations:,} rotations take {t_gates:,} T gates")
+print(f"{counts.arbitrary_rotations:,} rotations by arbitrary angles take {t_gates:,} T gates")
 
 ###############################################################################
 # How the cost grows

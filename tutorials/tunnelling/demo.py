@@ -20,6 +20,8 @@ Schrödinger's equation.
 #
 # The pulse starts and ends at 0. Its three amplitudes are constants of the equation.
 
+import warnings
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pennylane as qml
@@ -27,6 +29,9 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import minimize
 
 import pennylane_toeplitz as pt
+
+# Autograd warns whenever default.qubit differentiates a real angle through complex amplitudes.
+warnings.filterwarnings("ignore", category=np.exceptions.ComplexWarning)
 
 n, duration = 4, 4.0
 grid = pt.Grid([(-3, 3)], 2**n, periodic=True)
