@@ -96,7 +96,7 @@ def fitted_matrix(
     """
     checks = [matrix_at(t * piece.shares(_CHECK)) for piece in pieces]
     size, exponent = checks[0].shape[0], abs(t) * max(norm(each, 1) for each in checks)
-    share = float(np.clip(negligible / (exponent or 1.0), PRECISION, _COARSEST))
+    share = float(np.clip(negligible / max(exponent or 1.0, negligible), PRECISION, _COARSEST))
     entries = _Entries(matrix_at, size)
     vectors, signals, _ = separated_on(entries, t, pieces, share, share)
     order = np.argsort(entries.places)

@@ -161,8 +161,14 @@ def _frequency(projection: Projection) -> float:
     return float(np.linalg.norm(amplitudes * rates.imag) / (np.linalg.norm(amplitudes) or 1.0))
 
 
+def _pole(system: LinearSystem, t: float) -> float:
+    """A pole for the time ``t``. One past the matrix's last digit would only overflow."""
+    shortest = UNIT_ROUNDING / (float(abs(system.matrix).max()) or 1.0)
+    return _POLE_TIMES_T / max(t, shortest)
+
+
 def _in_time(system: LinearSystem, t: float, tolerance: Tolerance) -> Trial:
-    space = KrylovSpace(system, _POLE_TIMES_T / t)
+    space = KrylovSpace(system, _pole(system, t))
     slowest = 1 / abs(dominant(space.resolvent, system.matrix.shape[0])[1])
     horizon = min(t, _POLE_TIMES_T / slowest)
     if slowest > 2 * space.pole.real:  # every mode changes sooner than by t
@@ -208,10 +214,8 @@ def _timed(system: LinearSystem, timed: TimedMatrix, tolerance: Tolerance) -> Tr
         trajectory, change = _integrated(system, timed.t, tolerance)
     except Overflow:
         raise Infeasible(_OVERFLOWS) from None
-    space, solution = (
-        KrylovSpace(system, _POLE_TIMES_T / timed.t, trajectory),
-        trajectory.snapshots[-1],
-    )
+    space = KrylovSpace(system, _pole(system, timed.t), trajectory)
+    solution = trajectory.snapshots[-1]
     largest = _largest_size(space)
     # The smallest stable projection tells how much each input adds, and how errors grow.
     stable = (space.projection(size) for size in _sizes(space, largest))

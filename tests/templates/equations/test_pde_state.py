@@ -334,3 +334,11 @@ def test_the_reference_of_a_large_stiff_equation_takes_steps():
     eq = pt.PDE("(1 + I * x) * laplace(u)", line(2500), {"value": "sin(t)"})
     solution = pt.solve(eq, 0, 0.1)
     assert_solves(solution, solution.reference())
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("t", [5e-324, 1e-200])
+@pytest.mark.parametrize("rate", ["(1 + x) * laplace(u) + sin(t)", "(1 + x * t) * laplace(u)"])
+def test_a_vanishing_time_leaves_the_initial_value(rate, t):
+    eq = pt.PDE(rate, line(16), {"value": 2})
+    assert_solves(pt.solve(eq, bump, t, method="krylov"), bump(eq.grid.coordinates[0]))
