@@ -116,9 +116,9 @@ def state(cls, args, values, pool, **options):
     return Request(cls, args, np.pad(values, widths).reshape(-1, 1), pool, options)
 
 
-def stated(cls, rhs, points, *times, pool=10, epsilon=1e-2):
+def stated(cls, rhs, points, *times, pool=10, epsilon=1e-2, **options):
     eq = pt.PDE(rhs, box(points, length=points), ROBIN)
-    return Request(cls, (eq, *times), target(cls, eq, *times), pool, {"epsilon": epsilon})
+    return Request(cls, (eq, *times), target(cls, eq, *times), pool, {"epsilon": epsilon} | options)
 
 
 def bump(x):
@@ -216,6 +216,9 @@ OTHER_REQUESTS = {
         {"hermitian": True, "hankel": True},
     ),
     "an equation": lambda: stated(pt.PDEEncoding, "laplace(u) - x * d_dx(u)", 14),
+    "an evolution from its text": lambda: stated(
+        pt.PDEPropagator, "I * (laplace(u) - x * u)", 8, 0.2, precompute="angles"
+    ),
     "an outer product": lambda: Request(
         pt.ToeplitzBlockEncoding,
         (np.outer([1, 2, 1], [1, 0, -2]),),
@@ -296,7 +299,8 @@ def offered_and_simulated(name):
     problem = request.winner._problem
     offered, simulated = set(), set()
     if name in ENGINE_REQUESTS:
-        options = [each for each in problem.target.allowed_options() if each.estimate < math.inf]
+        engine = getattr(problem, "_assembled", problem)  # an equation has further candidates
+        options = [each for each in engine.target.allowed_options() if each.estimate < math.inf]
         builders = [(each.names, each.variant, each.encoding) for each in options]
     else:
         builders = [((each.method,), each.variant, each.build) for each in problem.candidates()]
