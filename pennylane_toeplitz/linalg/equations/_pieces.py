@@ -18,7 +18,7 @@ import numpy as np
 
 from .._limits import Unsuited
 from ..piecewise._coefficient import Coefficient
-from ..piecewise._function import Piecewise, aligned, as_edges, pointwise, require_values
+from ..piecewise._function import Piecewise, as_edges, pointwise, require_values
 from ._domain import Domain
 from ._formula import Formula, Points, narrowed
 
@@ -150,7 +150,7 @@ def _of_steps(function: Any, arguments: Sequence[Coefficient]) -> Coefficient:
     """A function of stepwise arguments."""
     if not all(part.is_stepwise for each in arguments for part in each.parts):
         raise Unsuited("it is no polynomial")
-    return _finite(pointwise(function, *aligned([each.merged() for each in arguments])))
+    return _finite(pointwise(function, *(each.merged() for each in arguments)))
 
 
 def _finite(function: Piecewise) -> Coefficient:

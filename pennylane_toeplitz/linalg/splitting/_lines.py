@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.linalg
 
+from .._binary import wires_for
 from .._limits import ROUNDING, Unsuited
 from ..equations._conditions import Condition
 from ..equations._domain import Domain
@@ -131,7 +132,7 @@ def normal_parts(
     A basis is taken from the known ones of this axis if one serves, and else added to them.
     """
     noise, points = _NOISE * float(np.abs(matrix).max()), len(matrix)
-    padding = (1 << (points - 1).bit_length()) - points
+    padding = 2 ** wires_for(points) - points
     for unit in (1, 1j):
         hermitian = (matrix / unit + (matrix / unit).conj().T) / 2
         hermitian = hermitian if hermitian.imag.any() else hermitian.real
